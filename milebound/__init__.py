@@ -1,0 +1,1 @@
+"""Last-mile delivery optimisation in which every answer is a checked plan with a proven bound."""

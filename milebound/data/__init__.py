@@ -1,0 +1,1 @@
+"""Instances, plans, results, the checkers and file formats."""

@@ -1,0 +1,106 @@
+"""Field types and base classes that the instances of all problems share."""
+
+import re
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+TOLERANCE = 1e-6
+"""Limits on time, load and distance are inclusive up to this much."""
+
+EARTH_RADIUS_KM = 6371.0088
+
+Rounding = Literal["exact", "round", "trunc1"]
+
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
+
+
+def _minutes(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    match = _CLOCK.fullmatch(value.strip())
+    if match is None:
+        raise ValueError(f'{value!r} is not a time: give a number, "HH:MM" or "HH:MM:SS"')
+    return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
+
+
+Id = Annotated[str, Field(min_length=1)]
+Number = Annotated[float, Field(strict=True)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Count = Annotated[int, Field(ge=0, strict=True)]
+Time = Annotated[Number, BeforeValidator(_minutes)]
+
+
+class Record(BaseModel):
+    """A frozen value that refuses unknown fields, NaN and infinity."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
+
+
+class Place(Record):
+    """A point, as `x`, `y` or as `lon`, `lat`. Both may be absent where a matrix gives the distances."""
+
+    x: Number | None = None
+    y: Number | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+
+    @model_validator(mode="after")
+    def _one_whole_pair(self) -> Self:
+        given = [name for name in ("x", "y", "lon", "lat") if getattr(self, name) is not None]
+        if given not in ([], ["x", "y"], ["lon", "lat"]):
+            raise ValueError(f"a place is x and y, or lon and lat, but this has {', '.join(given)}")
+        return self
+
+    @property
+    def point(self) -> tuple[float, float] | None:
+        if self.x is not None and self.y is not None:
+            return self.x, self.y
+        if self.lon is not None and self.lat is not None:
+            return self.lon, self.lat
+        return None
+
+
+class Site(Place):
+    """A place with an id."""
+
+    id: Id
+
+
+class Matrix(Record):
+    """Road distances and times between ids. `None` means no arc, and the diagonal is ignored."""
+
+    ids: tuple[Id, ...]
+    distance: tuple[tuple[Number | None, ...], ...]
+    time: tuple[tuple[Number | None, ...], ...] | None = None
+
+    @model_validator(mode="after")
+    def _square_and_non_negative(self) -> Self:
+        size = len(self.ids)
+        for name, rows in (("distance", self.distance), ("time", self.time)):
+            if rows is None:
+                continue
+            if len(rows) != size:
+                raise ValueError(f"{name} has {len(rows)} rows for {size} ids")
+            for i, row in enumerate(rows):
+                if len(row) != size:
+                    raise ValueError(f"{name}[{i}] has {len(row)} entries for {size} ids")
+                for j, entry in enumerate(row):
+                    if i != j and entry is not None and entry < 0:
+                        raise ValueError(f"{name}[{i}][{j}] is negative ({entry:g})")
+                    if i != j and entry is None and self.distance[i][j] is not None:
+                        raise ValueError(f"time[{i}][{j}] is null, but distance has that arc")
+        return self
+
+
+class Instance(Record):
+    """What the instances of all problems have in common."""
+
+    maximise: ClassVar[bool] = False
+
+    format_version: Literal[1] = 1
+    problem: str
+    name: str | None = None
+    source: str | None = None
+    matrix: Matrix | None = Field(default=None, repr=False)

@@ -1,0 +1,77 @@
+"""The outcome of solving an instance."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from milebound.data.fields import Record
+from milebound.data.plan import Plan, Route
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+OPTIMALITY_TOLERANCE = 1e-6
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / max(abs(objective), 1e-9)
+
+
+def is_proven(objective: float, bound: float) -> bool:
+    """Whether plan and bound meet, relatively or absolutely."""
+    return abs(objective - bound) <= OPTIMALITY_TOLERANCE * max(1.0, abs(objective))
+
+
+class Event(Record):
+    """A moment at which the plan or the bound improved, and the part of the method that did it."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    moved: Literal["plan", "bound"]
+    by: str
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+class Result(Record):
+    """A checked plan and a proven bound.
+
+    `details` are the checker's figures for the plan, `statistics` the method's own (LP bound, nodes, model size), and
+    `reason` says why there is no plan.
+    """
+
+    format_version: Literal[1] = 1
+    problem: str
+    instance: str | None = None
+    method: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    reason: str | None = None
+    interrupted: bool = False
+    settings: dict[str, Any] = Field(default_factory=dict, repr=False)
+    routes: tuple[Route, ...] = Field(default=(), repr=False)
+    details: dict[str, Any] = Field(default_factory=dict, repr=False)
+    statistics: dict[str, Any] = Field(default_factory=dict, repr=False)
+    history: tuple[Event, ...] = Field(default=(), repr=False)
+
+    @property
+    def plan(self) -> Plan | None:
+        return None if self.objective is None else Plan(routes=self.routes)
+
+    def __str__(self) -> str:
+        figures = [
+            f"{name} {value:.10g}" for name in ("objective", "bound") if (value := getattr(self, name)) is not None
+        ]
+        if self.gap is not None:
+            figures.append(f"gap {self.gap:.2%}")
+        outcome = ", ".join([self.status, *figures])
+        return f"{self.problem} by {self.method}: {outcome}, {self.seconds:.1f} s" + (
+            f". {self.reason}" if self.reason else ""
+        )

@@ -1,0 +1,1 @@
+"""The capacitated routing problem with time windows."""

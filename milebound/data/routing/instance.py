@@ -1,0 +1,60 @@
+"""The routing instance."""
+
+from typing import Literal, Self
+
+from pydantic import StrictBool, model_validator
+
+from milebound.data import validation
+from milebound.data.fields import Count, Id, Instance, NonNegative, Positive, Record, Rounding, Site, Time
+
+
+class Depot(Site):
+    open: Time = 0
+    close: Time | None = None
+
+
+class VehicleType(Record):
+    """Identical vehicles at one depot. A `count`, `capacity` or `close` of None means no limit."""
+
+    id: Id
+    depot: Id
+    count: Count | None = None
+    capacity: NonNegative | None = None
+    fixed_cost: NonNegative = 0
+    cost_per_distance: NonNegative = 1
+    returns: StrictBool = True
+    close: Time | None = None
+
+
+class Customer(Site):
+    """A stop whose service starts between `open` and `close`. With a `penalty` it may be skipped at that price."""
+
+    demand: NonNegative = 0
+    open: Time = 0
+    close: Time | None = None
+    service: NonNegative = 0
+    penalty: NonNegative | None = None
+
+
+class RoutingInstance(Instance):
+    """Serve customers from depots at least cost. `rounding` applies to every distance and every travel time."""
+
+    problem: Literal["routing"] = "routing"
+    depots: tuple[Depot, ...]
+    vehicles: tuple[VehicleType, ...]
+    customers: tuple[Customer, ...]
+    speed: Positive = 1
+    rounding: Rounding = "exact"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        sites = validation.by_path(depots=self.depots, customers=self.customers)
+        vehicles = validation.by_path(vehicles=self.vehicles)
+        validation.refuse(
+            validation.duplicate_ids(sites),
+            validation.duplicate_ids(vehicles),
+            validation.unknown_references(vehicles, "depot", self.depots, "depot"),
+            validation.reversed_windows(sites),
+            validation.geometry_faults(sites, self.matrix),
+        )
+        return self

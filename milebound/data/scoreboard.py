@@ -1,0 +1,54 @@
+"""The best solution and the best bound known for a network, shared by the search and the proof."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from milebound.data.network import Network, Tour
+from milebound.data.result import OPTIMALITY_TOLERANCE
+
+
+class Scoreboard:
+    """Keeps what improves and tells its listeners who did it. A bound of infinity proves that there is no solution."""
+
+    def __init__(
+        self,
+        network: Network,
+        gap: float = 0.0,
+        on_solution: Callable[[Sequence[Tour], str], None] | None = None,
+        on_bound: Callable[[float, str], None] | None = None,
+    ) -> None:
+        self.network = network
+        self.tours: tuple[Tour, ...] | None = None
+        self.cost = math.inf
+        self.bound = -math.inf
+        self._gap = gap
+        self._on_solution = on_solution
+        self._on_bound = on_bound
+
+    def offer(self, tours: Sequence[Tour], by: str) -> bool:
+        """Keep the solution if it is legal and the best so far."""
+        cost = self.network.cost(tours)
+        if cost == math.inf or cost >= self.cost - 1e-12 * abs(cost):
+            return False
+        self.tours, self.cost = tuple(tour for tour in tours if tour.nodes), cost
+        if self._on_solution:
+            self._on_solution(self.tours, by)
+        return True
+
+    def prove(self, bound: float, by: str) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            if self._on_bound:
+                self._on_bound(bound, by)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound at or above this leaves nothing to gain within the wanted gap."""
+        if self.tours is None:
+            return math.inf
+        # Half the tolerance, so that rounding in the checker's own sum cannot reopen a closed gap.
+        return self.cost - max(self._gap * abs(self.cost), OPTIMALITY_TOLERANCE / 2 * max(1.0, abs(self.cost)))
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cutoff

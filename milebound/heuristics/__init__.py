@@ -1,0 +1,1 @@
+"""Ways to find good plans quickly. None of them proves a bound."""

@@ -1,0 +1,1 @@
+"""Named methods: each composes the lower layers for one problem."""

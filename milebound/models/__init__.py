@@ -1,0 +1,1 @@
+"""Pyomo formulations, and the one gateway to HiGHS and SCIP."""

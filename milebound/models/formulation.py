@@ -1,0 +1,28 @@
+"""A formulation as a value: it builds a Pyomo model, loads a plan into it, and reads a plan back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from milebound.data.fields import Instance
+from milebound.data.plan import Plan
+
+Model: TypeAlias = Any
+"""A `pyomo.environ.ConcreteModel`. Its components are added at run time, so a type checker cannot know them."""
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[InstanceT]):
+    """An exact model of a problem: its optimum is the problem's optimum."""
+
+    name: str
+    summary: str
+    build: Callable[[InstanceT], Model]
+    load: Callable[[Model, InstanceT, Plan], None]
+    """Set the variables to a legal plan, as a warm start."""
+    read: Callable[[Model, InstanceT], Plan]
+    """The plan that the variables' values describe."""
+    refusal: Callable[[InstanceT], str | None] = lambda instance: None
+    """Why the instance cannot be expressed or is too large, found without building the model."""

@@ -1,0 +1,14 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def benchmark_data():
+    """The folder of public benchmark files, which is not part of this repository."""
+    default = Path(__file__).parents[2] / "shared" / "benchmarks"
+    folder = Path(os.environ.get("MILEBOUND_BENCHMARKS", default))
+    if not folder.is_dir():
+        pytest.skip("public benchmark files are absent; set MILEBOUND_BENCHMARKS to their folder")
+    return folder
