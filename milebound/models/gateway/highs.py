@@ -1,0 +1,117 @@
+"""HiGHS, through highspy."""
+
+from typing import Any
+
+import numpy as np
+
+from milebound.data.clock import Deadline
+from milebound.data.errors import UnsupportedError
+from milebound.models.formulation import Model
+from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program, compile_model
+from milebound.models.gateway.search import Ending, Search
+
+_ENDINGS: dict[str, Ending] = {
+    "kOptimal": "finished",
+    "kInfeasible": "infeasible",
+    "kUnboundedOrInfeasible": "infeasible or unbounded",
+}
+_LIMITS = {"kTimeLimit", "kSolutionLimit", "kInterrupt"}
+
+
+def live_highs(model: Model) -> Any:
+    """A silent, one-thread `highspy.Highs` that holds the model's LP relaxation, in the model's own sense.
+
+    Rows follow `model.component_data_objects(Constraint)` and columns `model.component_data_objects(Var)`, one for one.
+    A fixed variable keeps its coefficients, so its column can be freed later.
+    """
+    import pyomo.environ as pyo
+
+    fixed = [(index, v) for index, v in enumerate(model.component_data_objects(pyo.Var)) if v.fixed]
+    for _, variable in fixed:
+        variable.unfix()
+    try:
+        program = compile_model(model, Deadline(), relax=True)
+    finally:
+        for _, variable in fixed:
+            variable.fixed = True
+    for index, variable in fixed:
+        program.lower[index] = program.upper[index] = variable.value
+    return _load(program, program.sign)
+
+
+def run_highs(search: Search) -> None:
+    highs = _load(search.program, sense=1)
+    highs.setOptionValue("random_seed", search.seed)
+    highs.setOptionValue("time_limit", search.deadline.remaining)
+    if search.program.integer.any():
+        _run_mip(highs, search)
+    else:
+        _run_lp(highs, search)
+    search.ending = _ENDINGS.get(highs.getModelStatus().name, "stopped")
+
+
+def _run_lp(highs: Any, search: Search) -> None:
+    def poll(event: Any) -> None:
+        event.interrupt(search.deadline.passed)
+
+    highs.cbSimplexInterrupt.subscribe(poll)
+    highs.run()
+    if highs.getModelStatus().name == "kOptimal":
+        search.found(np.array(highs.getSolution().col_value))
+        search.proved(highs.getInfo().objective_function_value)
+
+
+def _run_mip(highs: Any, search: Search) -> None:
+    import highspy
+
+    def poll(event: Any) -> None:
+        search.proved(event.data_out.mip_dual_bound)
+        search.nodes = event.data_out.mip_node_count
+        event.interrupt(search.deadline.passed)
+
+    highs.setOptionValue("mip_rel_gap", search.gap)
+    highs.setOptionValue("mip_abs_gap", FEASIBILITY_TOLERANCE)
+    highs.setOptionValue("mip_feasibility_tolerance", FEASIBILITY_TOLERANCE)
+    if search.node_limit is not None:
+        highs.setOptionValue("mip_max_nodes", search.node_limit)
+    if search.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = search.start
+        highs.setSolution(start)
+    highs.cbMipInterrupt.subscribe(poll)
+    highs.cbMipImprovingSolution.subscribe(lambda event: search.found(np.array(event.data_out.mip_solution)))
+    highs.run()
+    info, status = highs.getInfo(), highs.getModelStatus().name
+    search.nodes = max(0, info.mip_node_count)
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        search.found(np.array(highs.getSolution().col_value))
+    if info.valid and (status == "kOptimal" or status in _LIMITS):
+        search.proved(info.mip_dual_bound)
+
+
+def _load(program: Program, sense: int) -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    status = highs.passModel(
+        len(program.cost),
+        len(program.row_lower),
+        len(program.columns),
+        int(highspy.MatrixFormat.kRowwise),
+        sense,
+        sense * program.offset,
+        sense * program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        program.starts.astype(np.int32),
+        program.columns.astype(np.int32),
+        program.coefficients,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise UnsupportedError("HiGHS refused the model: a coefficient or a limit is too large for it.")
+    return highs

@@ -1,0 +1,138 @@
+"""A linear Pyomo model as sparse matrices, which both solvers take directly."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from milebound.data.arrays import Bools, Floats, Ints
+from milebound.data.clock import Deadline
+from milebound.data.errors import UnsupportedError
+from milebound.models.formulation import Model
+
+FEASIBILITY_TOLERANCE = 1e-7
+"""For rows and integrality. The solvers' own 1e-6 could move an objective by all that "optimal" allows."""
+
+_FOREIGN_COMPONENTS = {"SOSConstraint", "LogicalConstraint", "Disjunction", "Disjunct", "Complementarity"}
+
+
+class OutOfTime(Exception):
+    """The deadline passed before the solver had the model."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost·x + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper, with A stored by rows."""
+
+    variables: list[Any]
+    sign: int  # −1 where the model maximises, and `cost` and `offset` are its objective negated
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    row_lower: Floats
+    row_upper: Floats
+    starts: Ints
+    columns: Ints
+    coefficients: Floats
+
+    def objective(self, values: Floats) -> float:
+        return float(self.cost @ values) + self.offset
+
+    def admits(self, values: Floats) -> bool:
+        """Whether the values are a solution. A missing value is NaN, and fails every comparison."""
+        row_count, slack = len(self.row_lower), FEASIBILITY_TOLERANCE
+        rows = np.repeat(np.arange(row_count), np.diff(self.starts))
+        activity = np.bincount(rows, self.coefficients * values[self.columns], row_count)
+        return bool(
+            np.all((self.row_lower - slack <= activity) & (activity <= self.row_upper + slack))
+            and np.all((self.lower - slack <= values) & (values <= self.upper + slack))
+            and np.all(np.abs(values - np.round(values))[self.integer] <= slack)
+        )
+
+    def current_values(self) -> Floats:
+        return np.array([math.nan if v.value is None else v.value for v in self.variables], dtype=np.float64)
+
+    def store(self, values: Floats) -> None:
+        """Set the Pyomo variables, the integer ones to whole numbers."""
+        for variable, value in zip(
+            self.variables, np.where(self.integer, values.round(), values).tolist(), strict=True
+        ):
+            if not variable.fixed:
+                variable.set_value(value + 0.0, skip_validation=True)
+
+
+def compile_model(model: Model, deadline: Deadline, *, relax: bool) -> Program:
+    """One column a variable and one row a constraint, in the model's order. A deactivated constraint's row is empty."""
+    import pyomo.environ as pyo
+
+    if foreign := _FOREIGN_COMPONENTS & {kind.__name__ for kind in model.collect_ctypes(active=True)}:
+        raise UnsupportedError(f"The model has a {min(foreign)} component; only linear constraints can be solved.")
+    variables = list(model.component_data_objects(pyo.Var))
+    column = {id(variable): index for index, variable in enumerate(variables)}
+    sign, cost, offset = _objective(model, column)
+    active = {id(constraint) for constraint in model.component_data_objects(pyo.Constraint, active=True)}
+    starts, limits = [0], []
+    columns: list[int] = []
+    coefficients: list[float] = []
+    for constraint in model.component_data_objects(pyo.Constraint):
+        if len(starts) % 256 == 0 and deadline.passed:
+            raise OutOfTime
+        low, body, high = constraint.to_bounded_expression(True) if id(constraint) in active else (None, 0, None)
+        indices, factors, constant = _linear_terms(body, constraint, column)
+        columns += indices
+        coefficients += factors
+        starts.append(len(columns))
+        limits.append(_interval(low, high, constant))
+    bounds = [_interval(v.value, v.value) if v.fixed else _interval(*v.bounds) for v in variables]
+    lower, upper = np.array(bounds, dtype=np.float64).reshape(-1, 2).T.copy()
+    row_lower, row_upper = np.array(limits, dtype=np.float64).reshape(-1, 2).T.copy()
+    return Program(
+        variables=variables,
+        sign=sign,
+        cost=sign * cost,
+        offset=sign * offset,
+        lower=lower,
+        upper=upper,
+        integer=np.array([not (relax or v.fixed) and v.is_integer() for v in variables], dtype=np.bool_),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        starts=np.array(starts, dtype=np.int64),
+        columns=np.array(columns, dtype=np.int64),
+        coefficients=np.array(coefficients, dtype=np.float64),
+    )
+
+
+def _objective(model: Model, column: dict[int, int]) -> tuple[int, Floats, float]:
+    import pyomo.environ as pyo
+
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    cost = np.zeros(len(column))
+    if len(objectives) > 1:
+        raise UnsupportedError(f"The model has {len(objectives)} active objectives; deactivate all but one.")
+    if not objectives:
+        return 1, cost, 0.0
+    indices, factors, constant = _linear_terms(objectives[0].expr, objectives[0], column)
+    cost[indices] = factors
+    return (1 if objectives[0].is_minimizing() else -1), cost, constant
+
+
+def _linear_terms(expression: Any, owner: Any, column: dict[int, int]) -> tuple[list[int], list[float], float]:
+    """Columns, coefficients and constant. Fixed variables count as constants."""
+    from pyomo.repn import generate_standard_repn
+
+    terms = generate_standard_repn(expression, quadratic=False)
+    if terms.nonlinear_expr is not None:
+        raise UnsupportedError(f"{owner.name} is not linear; only linear models can be solved.")
+    if not all(map(math.isfinite, (terms.constant, *terms.linear_coefs))):
+        raise UnsupportedError(f"{owner.name} has a coefficient that is not a finite number.")
+    try:
+        return [column[id(v)] for v in terms.linear_vars], list(terms.linear_coefs), float(terms.constant)
+    except KeyError:
+        raise UnsupportedError(f"{owner.name} uses a variable of another model.") from None
+
+
+def _interval(low: float | None, high: float | None, shift: float = 0.0) -> tuple[float, float]:
+    return (-math.inf if low is None else low - shift, math.inf if high is None else high - shift)

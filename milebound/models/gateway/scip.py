@@ -1,0 +1,109 @@
+"""SCIP, through PySCIPOpt."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from milebound.data.errors import UnsupportedError
+from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, OutOfTime
+from milebound.models.gateway.search import Ending, Search
+
+_ENDINGS: dict[str, Ending] = {
+    "optimal": "finished",
+    "gaplimit": "finished",
+    "infeasible": "infeasible",
+    "inforunbd": "infeasible or unbounded",
+}
+
+
+def run_scip(search: Search) -> None:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    try:
+        columns = _load(scip, search)
+        _configure(scip, search)
+        _watch(scip, columns, search)
+        scip.optimizeNogil()
+        if scip.getStatus() != "unbounded":
+            _collect_solution(scip, columns, search)
+            _collect_bound(scip, search)
+        search.ending = _ENDINGS.get(scip.getStatus(), "stopped")
+    finally:
+        scip.free()  # the event handler and the model refer to each other
+
+
+def _load(scip: Any, search: Search) -> list[Any]:
+    from pyscipopt.scip import Expr, ExprCons, Term
+
+    program = search.program
+    if max(np.abs(program.cost).max(), np.abs(program.coefficients).max(initial=0)) >= scip.infinity():
+        raise UnsupportedError("SCIP refused the model: a coefficient is too large for it.")
+    columns = [
+        scip.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=cost)
+        for integer, low, high, cost in zip(program.integer, program.lower, program.upper, program.cost, strict=True)
+    ]
+    scip.addObjoffset(program.offset)
+    terms = [Term(column) for column in columns]
+    for row, (low, high) in enumerate(zip(program.row_lower, program.row_upper, strict=True)):
+        if search.deadline.passed:
+            raise OutOfTime
+        if math.isfinite(low) or math.isfinite(high):
+            span = slice(program.starts[row], program.starts[row + 1])
+            entries = zip(program.columns[span].tolist(), program.coefficients[span].tolist(), strict=True)
+            scip.addCons(ExprCons(Expr({terms[j]: factor for j, factor in entries}), _finite(low), _finite(high)))
+    if search.start is not None:
+        start = scip.createSol()
+        for column, value in zip(columns, search.start.tolist(), strict=True):
+            scip.setSolVal(start, column, value)
+        scip.addSol(start)
+    return columns
+
+
+def _configure(scip: Any, search: Search) -> None:
+    scip.setParams(
+        {
+            "misc/catchctrlc": False,
+            "lp/threads": 1,
+            "numerics/feastol": FEASIBILITY_TOLERANCE,
+            "randomization/randomseedshift": search.seed,
+            "limits/gap": search.gap,
+            "limits/absgap": FEASIBILITY_TOLERANCE,
+            "limits/time": min(search.deadline.remaining, scip.infinity()),
+            "limits/totalnodes": -1 if search.node_limit is None else search.node_limit,
+        }
+    )
+
+
+def _watch(scip: Any, columns: list[Any], search: Search) -> None:
+    from pyscipopt import SCIP_EVENTTYPE as EVENT
+    from pyscipopt import SCIP_STAGE as STAGE
+
+    def on_event(_: Any, event: Any) -> None:
+        if event.getType() == EVENT.BESTSOLFOUND:
+            _collect_solution(scip, columns, search)
+        elif scip.getStage() == STAGE.SOLVING:
+            _collect_bound(scip, search)
+        if search.deadline.passed and scip.getStage() in (STAGE.PRESOLVING, STAGE.SOLVING):
+            scip.interruptSolve()
+
+    events = [EVENT.BESTSOLFOUND, EVENT.PRESOLVEROUND, EVENT.LPEVENT, EVENT.NODEFOCUSED, EVENT.DUALBOUNDIMPROVED]
+    scip.attachEventHandlerCallback(on_event, events)
+
+
+def _collect_solution(scip: Any, columns: list[Any], search: Search) -> None:
+    if scip.getNSols():
+        best = scip.getBestSol()
+        search.found(np.array([scip.getSolVal(best, column) for column in columns]))
+
+
+def _collect_bound(scip: Any, search: Search) -> None:
+    search.nodes = scip.getNTotalNodes()
+    if abs(bound := scip.getDualbound()) < scip.infinity():
+        search.proved(bound)
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if math.isfinite(limit) else None

@@ -1,0 +1,137 @@
+"""Solve a linear Pyomo model, on time and in silence, and say exactly what was proven."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milebound.data.arrays import Floats
+from milebound.data.clock import Deadline
+from milebound.data.errors import InputError
+from milebound.data.result import Status, is_proven
+from milebound.models.formulation import Model
+from milebound.models.gateway.highs import run_highs
+from milebound.models.gateway.program import OutOfTime, compile_model
+from milebound.models.gateway.scip import run_scip
+from milebound.models.gateway.search import Search
+
+_SOLVERS = {"highs": run_highs, "scip": run_scip}
+_LEAST_GAP = 1e-7
+_COMPLETION_NODES = 500
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`objective` and `bound` are in the model's own sense. An unbounded model's status is never optimal."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    nodes: int
+    variables: int
+    constraints: int
+
+
+def solve_model(
+    model: Model,
+    *,
+    solver: str = "highs",
+    deadline: Deadline,
+    gap: float = 0.0,
+    seed: int = 0,
+    warm_start: bool = False,
+    relax: bool = False,
+    node_limit: int | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    on_solution: Callable[[], None] | None = None,
+) -> Outcome:
+    """Solve the model, or with `relax` its LP relaxation, and leave the best solution in its variables.
+
+    `warm_start` starts from the variables' values. If some are missing or break a constraint, the integer values that
+    are given are kept and the rest solved for; if that fails, the start is dropped.
+
+    `on_bound` gets each better finite bound, and `on_solution` is called with a better solution in the variables. Both
+    run in the caller's thread. Ctrl-C stops the solver, reports what it has through them, and is raised again.
+    """
+    if solver not in _SOLVERS:
+        raise InputError(f"Unknown solver {solver!r}; choose from {', '.join(_SOLVERS)}.")
+    try:
+        program = compile_model(model, deadline, relax=relax)
+    except OutOfTime:
+        return Outcome("unknown", None, None, 0, model.nvariables(), model.nconstraints())
+    search = Search(program, deadline, max(gap, _LEAST_GAP), seed, node_limit)
+    if warm_start and program.integer.any():
+        search.start = search.values = _completed_start(search, _SOLVERS[solver])
+    reporter = _Reporter(search, on_bound, on_solution)
+    _run(search, _SOLVERS[solver], reporter)
+    if search.ending == "infeasible or unbounded" and search.values is None:
+        costless = Search(replace(program, cost=np.zeros_like(program.cost)), deadline, search.gap, seed, node_limit)
+        _run(costless, _SOLVERS[solver])
+        search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
+    return reporter.outcome(model.nconstraints())
+
+
+def _run(search: Search, solver: Callable[[Search], None], report: Callable[[], None] = lambda: None) -> None:
+    program = search.program
+    if np.any(program.lower > program.upper) or np.any(program.row_lower > program.row_upper):
+        search.ending = "infeasible"
+    elif program.variables and not search.deadline.passed:
+        search.run(solver, report)
+    elif not program.variables and program.admits(np.zeros(0)):
+        search.values, search.bound, search.ending = np.zeros(0), program.offset, "finished"
+    elif not program.variables:
+        search.ending = "infeasible"
+    report()
+
+
+def _completed_start(search: Search, solver: Callable[[Search], None]) -> Floats | None:
+    """Done here, not by the solver, whose callbacks would report the restricted model's bounds as the whole one's."""
+    program = search.program
+    values = program.current_values()
+    if program.admits(values):
+        return values
+    given = program.integer & ~np.isnan(values)
+    if not given.any():
+        return None
+    lower = np.where(given, np.maximum(program.lower, values.round()), program.lower)
+    upper = np.where(given, np.minimum(program.upper, values.round()), program.upper)
+    restricted = replace(program, lower=lower, upper=upper)
+    completion = Search(restricted, search.deadline.share(0.5), search.gap, search.seed, _COMPLETION_NODES)
+    _run(completion, solver)
+    return completion.values
+
+
+class _Reporter:
+    """Passes on what is new in a search, in the model's own sense."""
+
+    def __init__(
+        self, search: Search, on_bound: Callable[[float], None] | None, on_solution: Callable[[], None] | None
+    ) -> None:
+        self._search, self._on_bound, self._on_solution = search, on_bound, on_solution
+        self._values: Floats | None = None
+        self._cost = math.inf
+        self._bound = -math.inf
+
+    def __call__(self) -> None:
+        program, bound, values = self._search.program, self._search.bound, self._search.values
+        if values is not None and values is not self._values:
+            program.store(values)
+            if self._on_solution:
+                self._on_solution()
+            self._values, self._cost = values, program.objective(values)
+        if (bound := min(bound, self._cost)) > self._bound:
+            if self._on_bound:
+                self._on_bound(program.sign * bound)
+            self._bound = bound
+
+    def outcome(self, constraints: int) -> Outcome:
+        search, sign = self._search, self._search.program.sign
+        size = (search.nodes, len(search.program.variables), constraints)
+        bound = sign * min(self._bound, self._cost) if math.isfinite(self._bound) else None
+        if self._values is not None:
+            proven = bound is not None and is_proven(sign * self._cost, bound)
+            return Outcome("optimal" if proven else "feasible", sign * self._cost, bound, *size)
+        if search.ending == "infeasible":
+            return Outcome("infeasible", None, None, *size)
+        return Outcome("unknown", None, bound, *size)
