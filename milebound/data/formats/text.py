@@ -1,0 +1,74 @@
+"""The one place where a file's bytes become text, and the pieces that line-based formats share."""
+
+import codecs
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from milebound.data.errors import InputError
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, without a byte-order mark and with every line ended by a line feed."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
+    if not text.strip():
+        raise InputError("is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(raw: bytes) -> str:
+    for marks, encoding in _MARKS:
+        if raw.startswith(marks):
+            return encoding
+    # Every format starts with an ASCII character, so a zero byte beside it gives away UTF-16 that has no mark.
+    if raw[:2].count(0) == 1:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def fault(self, cause: str) -> str:
+        return f"line {self.number}: {cause}"
+
+
+def lines_of(text: str) -> list[Line]:
+    """The lines that are neither blank nor `#` comments, stripped."""
+    lines = (Line(number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
+    return [line for line in lines if line.text and not line.text.startswith("#")]
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None and math.isfinite(float(word))
+
+
+def number_faults(line: Line, columns: tuple[str, ...], more: bool = False) -> list[str]:
+    """What keeps the line from being one number for each column, and with `more`, any further numbers."""
+    words = line.text.split()
+    if len(words) < len(columns) or (len(words) > len(columns) and not more):
+        return [line.fault(f"expected {len(columns)} values ({', '.join(columns)}), found {len(words)}")]
+    names = columns + ("value",) * (len(words) - len(columns))
+    return [line.fault(f"{n} {w!r} is not a number") for n, w in zip(names, words, strict=True) if not is_number(w)]
+
+
+def numbers(line: Line) -> list[float]:
+    """The line's numbers. Whole ones are integers, so that they serve as counts and print as ids."""
+    return [int(value) if value.is_integer() else value for value in map(float, line.text.split())]

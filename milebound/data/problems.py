@@ -1,0 +1,33 @@
+"""The table of problems: each one's instance class, checker and diagnosis."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from milebound.data.fields import Instance
+from milebound.data.plan import Plan
+from milebound.data.routing import check as routing_check
+from milebound.data.routing import diagnosis as routing_diagnosis
+from milebound.data.routing.instance import RoutingInstance
+from milebound.data.verdict import Verdict
+
+
+class Problem(NamedTuple):
+    instance: type[Instance]
+    check: Callable[[Any, Plan], Verdict]
+    diagnose: Callable[[Any], str | None] | None = None
+
+
+PROBLEMS: dict[str, Problem] = {
+    "routing": Problem(RoutingInstance, routing_check.check, routing_diagnosis.infeasibility),
+}
+
+
+def check_plan(instance: Instance, plan: Plan) -> Verdict:
+    """The plan's broken rules and true value, from the instance alone."""
+    return PROBLEMS[instance.problem].check(instance, plan)
+
+
+def diagnose(instance: Instance) -> str | None:
+    """A proven reason why the instance has no plan, if a cheap test finds one."""
+    diagnosis = PROBLEMS[instance.problem].diagnose
+    return diagnosis(instance) if diagnosis else None

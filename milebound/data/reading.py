@@ -1,0 +1,113 @@
+"""Instances, plans and results from files, whose format is recognised by content."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+from milebound.data.errors import InputError
+from milebound.data.faults import blaming, suggestion, validated
+from milebound.data.fields import Instance, Rounding
+from milebound.data.formats import cordeau, json_text, sol, solomon
+from milebound.data.formats.text import read_text
+from milebound.data.plan import Plan
+from milebound.data.problems import PROBLEMS
+from milebound.data.result import Result
+
+_BENCHMARK_FORMATS = (solomon, cordeau)
+_NOT_AN_INSTANCE = "is a plan or a result, not an instance"
+
+
+def read(path: str | PathLike[str], *, customers: int | None = None, rounding: str | None = None) -> Instance:
+    """The instance in a JSON, Solomon, VRPLIB or Cordeau file.
+
+    `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
+    """
+    with blaming(path):
+        text = read_text(Path(path))
+        if not json_text.recognises(text):
+            instance = parse(_first_customers(_benchmark_fields(text), customers))
+        elif customers is None:
+            instance = json_text.load(text, parse)
+        else:
+            raise InputError("customers: applies to Solomon, VRPLIB and Cordeau files, not to JSON")
+        return instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
+
+
+def parse(mapping: Mapping[str, Any]) -> Instance:
+    """The instance that a JSON object describes. Its `problem` tells which kind."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"an instance is an object with a field 'problem', not a {type(mapping).__name__}")
+    if "routes" in mapping:
+        raise InputError(_NOT_AN_INSTANCE)
+    problem = mapping.get("problem")
+    if not isinstance(problem, str) or problem not in PROBLEMS:
+        cause = "is missing" if problem is None else f"there is no problem {problem!r}"
+        raise InputError(f"problem: {cause}{suggestion(str(problem or ''), PROBLEMS)}")
+    return validated(PROBLEMS[problem].instance, mapping)
+
+
+def read_plan(path: str | PathLike[str], instance: Instance) -> Plan:
+    """The plan in a JSON plan, a JSON result or a .sol file."""
+    with blaming(path):
+        text = read_text(Path(path))
+        if json_text.recognises(text):
+            return json_text.load(text, as_plan)
+        if sol.recognises(text):
+            return sol.read(text, instance)
+        raise InputError("is not a plan: expected JSON with 'routes', or lines such as 'Route #1: 3 1 2'")
+
+
+def as_plan(value: Plan | Result | Mapping[str, Any]) -> Plan:
+    """The routes of a plan, a result or the JSON object of either. A result without a plan has no routes."""
+    if isinstance(value, Plan):
+        return value
+    if isinstance(value, Result):
+        return Plan(routes=value.routes)
+    if not isinstance(value, Mapping):
+        raise InputError(f"a plan is an object with a field 'routes', not a {type(value).__name__}")
+    if "routes" not in value:
+        raise InputError('routes: is missing; a plan is {"routes": [{"vehicle": ..., "stops": [...]}]}')
+    # What a result says about its routes is a claim, and the checker takes nothing on trust.
+    claims = (value.keys() if "status" in value else Result.model_fields.keys()) - Plan.model_fields.keys()
+    return validated(Plan, {key: item for key, item in value.items() if key not in claims})
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """The result stored in a JSON file."""
+    with blaming(path):
+        return json_text.load(read_text(Path(path)), _as_result)
+
+
+def _as_result(content: Any) -> Result:
+    if not isinstance(content, Mapping) or "status" not in content:
+        raise InputError("is not a result: expected an object with 'status', 'objective', 'bound' and 'routes'")
+    return validated(Result, content)
+
+
+def _benchmark_fields(text: str) -> dict[str, Any]:
+    for form in _BENCHMARK_FORMATS:
+        if form.recognises(text):
+            return {"problem": "routing", **form.fields(text)}
+    if sol.recognises(text):
+        raise InputError(_NOT_AN_INSTANCE)
+    raise InputError("is in no known format: expected JSON, Solomon, VRPLIB or Cordeau")
+
+
+def _first_customers(fields: dict[str, Any], count: int | None) -> dict[str, Any]:
+    if count is None:
+        return fields
+    available = len(fields["customers"])
+    if type(count) is not int or not 1 <= count <= available:
+        raise InputError(f"customers: must be a whole number from 1 to the file's {available}, not {count!r}")
+    return fields | {"customers": fields["customers"][:count]}
+
+
+def _rounding(instance: Instance, rounding: str | None) -> dict[str, str]:
+    if rounding is None:
+        return {}
+    if rounding not in get_args(Rounding):
+        raise InputError(f"rounding: there is no rule {rounding!r}{suggestion(str(rounding), get_args(Rounding))}")
+    if "rounding" not in type(instance).model_fields:
+        raise InputError(f"rounding: does not apply to {instance.problem} instances")
+    return {"rounding": rounding}
