@@ -1,0 +1,117 @@
+"""The compiled loop: ruin, recreate, then keep the result or undo it."""
+
+import math
+
+import numpy as np
+
+from milebound.data.arrays import Ints
+from milebound.heuristics.search.chance import below, uniform
+from milebound.heuristics.search.compiling import entry, hot, inner
+from milebound.heuristics.search.pool import Pool, remember
+from milebound.heuristics.search.recreate import recreate
+from milebound.heuristics.search.routes import restore, store
+from milebound.heuristics.search.ruin import ruin
+from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, Memory, State
+from milebound.heuristics.search.terrain import Terrain
+from milebound.heuristics.search.vehicles import choose_vehicle, shake_vehicle
+
+_SHAKE_RATE = 0.1
+
+
+@entry
+def anneal(terrain: Terrain, state: State, memory: Memory, pool: Pool, steps: int, cooling: float) -> None:
+    """Take some steps, multiplying the temperature by `cooling` after each."""
+    status, mixed = state.status[0], terrain.facts[0].mixed
+    for _ in range(steps):
+        status.queue_length = status.touched_count = 0
+        ruin(terrain, state)
+        missed = _missing_weight(state, memory) if status.missing else 0
+        if mixed and status.touched_count and uniform(status) < _SHAKE_RATE:
+            slot = state.touched[below(status, status.touched_count)]
+            if _is_driven(terrain, state, slot):
+                shake_vehicle(terrain, state, slot)
+        recreate(terrain, state)
+        if mixed or len(terrain.stocked):
+            for index in range(status.touched_count):
+                if _is_driven(terrain, state, state.touched[index]):
+                    choose_vehicle(terrain, state, state.touched[index])
+        _settle(terrain, state, memory, pool, missed)
+        status.fresh = 0
+        status.temperature *= cooling
+
+
+@entry
+def load(terrain: Terrain, state: State, memory: Memory, rows: Ints) -> None:
+    """Make these stored tours, one a slot, the current solution."""
+    status = state.status[0]
+    for job in range(len(state.slot_of)):
+        state.slot_of[job] = ABSENT
+    status.slots = max(status.slots, len(rows))
+    for slot in range(FIRST_SLOT, status.slots):
+        restore(terrain, state, slot, rows[slot if slot < len(rows) else 0])
+        state.routes[slot].changed = 1
+    status.missing, status.fresh = 0, 1
+    for job in range(len(state.slot_of)):
+        status.missing += state.slot_of[job] == ABSENT and terrain.nodes[job].skip_cost == np.inf
+    _take_stock(state, memory)
+
+
+@hot
+def _is_driven(terrain: Terrain, state: State, slot: int) -> bool:
+    return bool(state.routes[slot].length > 0 and terrain.fleet[state.routes[slot].vehicle].routed)
+
+
+@hot
+def _missing_weight(state: State, memory: Memory) -> int:
+    """Count one more absence for each missing job, and add up their absences. They head the queue after a ruin."""
+    weight = 0
+    for index in range(0 if state.status[0].fresh else state.status[0].missing):
+        memory.absences[state.queue[index]] += 1
+        weight += memory.absences[state.queue[index]]
+    return weight
+
+
+@hot
+def _settle(terrain: Terrain, state: State, memory: Memory, pool: Pool, missed: int) -> None:
+    """Accept or undo the step. While jobs are missing, it is progress to leave out those that were seldom left out."""
+    status = state.status[0]
+    change, faults, missing, weight = 0.0, 0, 0, 0
+    for index in range(status.touched_count):
+        route = state.routes[state.touched[index]]
+        change, faults = change + (route.cost - route.prize - route.value_before), faults + route.faults
+        route.touched = 0
+    for index in range(status.queue_length):
+        job = state.queue[index]
+        if state.slot_of[job] == ABSENT and terrain.nodes[job].skip_cost == np.inf:
+            missing, weight = missing + 1, weight + memory.absences[job]
+    tolerable = change < -status.temperature * math.log(1 - uniform(status))
+    if faults or not (missing < status.missing or weight < missed or (missing == status.missing and tolerable)):
+        for index in range(status.queue_length):
+            state.slot_of[state.queue[index]] = ABSENT
+        for index in range(status.touched_count):
+            restore(terrain, state, state.touched[index], state.backup[state.touched[index]])
+        return
+    for index in range(status.touched_count):
+        state.routes[state.touched[index]].changed = 1
+    if change != 0 or missing != status.missing:
+        status.missing = missing
+        _take_stock(state, memory)
+        if not missing:
+            remember(state, pool)
+
+
+@inner
+def _take_stock(state: State, memory: Memory) -> None:
+    """Sum the value afresh, so that no rounding builds up, and copy the changed routes if it is the best so far."""
+    status = state.status[0]
+    status.value = 0.0
+    for slot in range(FIRST_SLOT, status.slots):
+        status.value += state.routes[slot].cost - state.routes[slot].prize
+    if status.missing or status.value >= status.best_value:
+        return
+    status.best_value = status.value
+    status.improvements += 1
+    for slot in range(FIRST_SLOT, status.slots):
+        if state.routes[slot].changed:
+            state.routes[slot].changed = 0
+            store(state, slot, memory.best[slot])

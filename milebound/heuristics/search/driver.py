@@ -1,0 +1,110 @@
+"""The plan of a search: a first solution, rounds of annealing, recombination, and a last cool pass."""
+
+import math
+
+import numpy as np
+
+from milebound.data.clock import Deadline
+from milebound.data.network import Fleet, Network, Nodes, Tour
+from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.search.pool import best_tours
+from milebound.heuristics.search.walk import Walk
+
+# Temperatures, in units of the mean cost of a stop.
+_HOT, _WARM, _COLD = 1.0, 0.1, 0.02
+
+_ROUND_STEPS = 20  # times jobs², beyond which a new round gains more than a longer one
+_MOST_ROUNDS = 12
+_ANNEALING_SHARE = 0.85
+_OPENING_STEPS = 200
+_GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, while there is no plan at all
+
+# Below these budgets, building a MIP costs more than it gains.
+_RECOMBINE_SECONDS, _RECOMBINE_STEPS = 1.5, 50_000
+_MIP_TOURS, _MIP_NODES, _MIP_BRANCHES = 2500, 25_000, 200
+_RETURNED_TOURS, _RETURNED_NODES = 2000, 40_000
+
+
+def search(
+    board: Scoreboard, deadline: Deadline, *, seed: int = 0, iterations: int | None = None, solver: str = "highs"
+) -> list[Tour]:
+    """Improve the board's solution, or find a first one, and return the tours of the best solutions met.
+
+    With `iterations`, cooling follows the count of steps, and a seed gives the same run unless the deadline strikes.
+    Otherwise it follows the clock. With no limit of either kind, the count is chosen from the number of jobs.
+    """
+    network = board.network
+    if network.job_count == 0 or not network.fleet.size.any():
+        board.offer([], "search")
+        return []
+    if iterations is None and deadline.remaining == math.inf:
+        iterations = 2000 * network.job_count
+    recombining = deadline.remaining >= _RECOMBINE_SECONDS if iterations is None else iterations >= _RECOMBINE_STEPS
+    walk = Walk(board, seed)
+    opening = _OPENING_STEPS if iterations is None else min(_OPENING_STEPS, max(0, iterations))
+    _open(walk, board, deadline, opening)
+    scale = walk.cost_scale()
+    steps = None if iterations is None else max(0, iterations - opening)
+    in_rounds = None if steps is None else int(_ANNEALING_SHARE * steps)
+    _anneal_in_rounds(walk, board, scale, deadline.share(_ANNEALING_SHARE) if steps is None else deadline, in_rounds)
+    if recombining and not (deadline.passed or board.closed):
+        _recombine(walk, board, deadline.share(0.8) if steps is None else deadline, solver, seed)
+    if board.tours is not None and not (deadline.passed or board.closed):
+        walk.start_from(board.tours)
+    walk.cool(_WARM * scale, _COLD * scale / 2, deadline, None if steps is None else steps - (in_rounds or 0))
+    return _pooled(walk, board, _RETURNED_TOURS, _RETURNED_NODES)
+
+
+def compile_search() -> None:
+    """Compile every kernel, or load it from the cache, so that no later search pays for that out of its time."""
+    zero, never, one, no = np.zeros(2), np.full(2, np.inf), np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.bool_)
+    nodes = Nodes(demand=zero, service=zero, open=zero, close=never, due=never, partner=np.full(2, -1))
+    free, endless = zero[:1], never[:1]
+    fleet = Fleet(one, one, one, free, endless, endless, free, free, ~no[None], no, ~no, free[None])
+    network = Network(np.ones((2, 2)), np.ones((2, 2)), nodes, fleet, endless, np.zeros((0, 1), dtype=np.bool_))
+    search(Scoreboard(network), Deadline(), iterations=1)
+
+
+def _open(walk: Walk, board: Scoreboard, deadline: Deadline, steps: int) -> None:
+    """Reach a first solution, and descend a little to learn the pace and the scale of costs."""
+    walk.start_from(board.tours or ())
+    temperature = _WARM * walk.cost_scale()
+    grace = Deadline(_GRACE_SECONDS) if deadline.remaining < _GRACE_SECONDS else deadline
+    for _ in range(_GRACE_STEPS // 100):
+        if board.tours is None:
+            walk.cool(temperature, temperature, grace, 100)
+    walk.cool(temperature, temperature, deadline, steps)
+
+
+def _anneal_in_rounds(walk: Walk, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None) -> None:
+    """Each round heats the last one's result until little of it is left, which fills the pool with varied tours."""
+    jobs = board.network.job_count
+    budget = walk.pace * deadline.remaining if steps is None else steps
+    rounds = int(np.clip(budget // (_ROUND_STEPS * jobs**2), 1, _MOST_ROUNDS))
+    # A budget too small to recover from full heat starts cooler.
+    hottest = float(np.clip(budget / (500 * jobs), _WARM, _HOT))
+    for left in range(rounds, 0, -1):
+        if steps is None:
+            walk.cool(hottest * scale, _COLD * scale, deadline.share(1 / left), None)
+        else:
+            walk.cool(hottest * scale, _COLD * scale, deadline, (steps + left - 1) // rounds)
+
+
+def _recombine(walk: Walk, board: Scoreboard, deadline: Deadline, solver: str, seed: int) -> None:
+    from milebound.models.partition import best_partition
+
+    network = board.network
+    tours = _pooled(walk, board, _MIP_TOURS, _MIP_NODES)
+    # With every offer present, the MIP also finds the best matching of jobs to unrouted vehicles.
+    offers = np.argwhere(network.fleet.allowed & ~network.fleet.routed[:, None]).tolist()
+    if len(offers) <= 4 * _MIP_TOURS:
+        tours = list(dict.fromkeys([*tours, *(Tour(vehicle, (job,)) for vehicle, job in offers)]))
+    chosen = best_partition(
+        network, tours, solver=solver, deadline=deadline, start=board.tours, seed=seed, node_limit=_MIP_BRANCHES
+    )
+    if chosen is not None:
+        board.offer(chosen, "recombination")
+
+
+def _pooled(walk: Walk, board: Scoreboard, count: int, nodes: int) -> list[Tour]:
+    return list(dict.fromkeys([*(board.tours or ()), *best_tours(walk.pool, count, nodes)]))

@@ -1,0 +1,60 @@
+"""A hash table of the tours met in good solutions: for each class and set of nodes, the cheapest order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milebound.data.arrays import Ints
+from milebound.data.network import Network, Tour
+from milebound.heuristics.search.compiling import inner
+from milebound.heuristics.search.routes import store
+from milebound.heuristics.search.state import FIRST_SLOT, State, longest_tour, stored_tours
+from milebound.heuristics.search.terrain import Records
+
+_ENTRY = np.dtype([("key", "i8"), ("cost", "f8"), ("score", "f8")], align=True)
+_PROBES = 4
+_LONGEST = 126  # longer tours are of no use to set partitioning
+
+
+class Pool(NamedTuple):
+    entries: Records  # `score` is the value of the best solution that held the tour
+    rows: Ints  # stored tours
+
+
+def new_pool(network: Network) -> Pool:
+    size = min(2**15, 2 ** (128 * network.job_count).bit_length()) + _PROBES
+    entries = np.zeros(size, dtype=_ENTRY)
+    entries["score"] = np.inf
+    return Pool(entries, np.zeros((size, min(_LONGEST, longest_tour(network)) + 2), dtype=np.int64))
+
+
+def best_tours(pool: Pool, count: int, nodes: int) -> list[Tour]:
+    """The tours of the best solutions: at most `count`, with at most `nodes` nodes in all."""
+    ranked = np.argsort(pool.entries["score"], kind="stable")[:count]
+    return stored_tours(pool.rows[ranked[np.cumsum(pool.rows[ranked, 0]) <= nodes]])
+
+
+@inner
+def remember(state: State, pool: Pool) -> None:
+    """Enter the current solution's tours. Where the table is crowded, the tour with the worst score gives way."""
+    value = state.status[0].value
+    for slot in range(FIRST_SLOT, state.status[0].slots):
+        route = state.routes[slot]
+        if not 0 < route.length <= pool.rows.shape[1] - 2:
+            continue
+        home = place = route.key & (len(pool.entries) - _PROBES - 1)
+        for probe in range(home, home + _PROBES):
+            if pool.entries[probe].key == route.key:
+                place = probe
+                break
+            if pool.entries[probe].score > pool.entries[place].score:
+                place = probe
+        entry = pool.entries[place]
+        if entry.key != route.key:
+            if entry.score <= value:
+                continue
+            entry.key, entry.cost = route.key, np.inf
+        entry.score = min(entry.score, value)
+        if route.cost < entry.cost:
+            entry.cost = route.cost
+            store(state, slot, pool.rows[place])

@@ -1,0 +1,103 @@
+"""The cheapest position for a job in one route.
+
+Each scan returns the added cost, the position that the job follows and the one that its drop-off follows, both counted
+in the route as it is. A scan that finds nothing below `limit` returns `limit`.
+"""
+
+import numpy as np
+
+from milebound.heuristics.search.chance import blinks
+from milebound.heuristics.search.compiling import hot, inner, whole
+from milebound.heuristics.search.routes import copy_route, evaluate, insert
+from milebound.heuristics.search.state import DRAFT, TRIAL, State
+from milebound.heuristics.search.terrain import Terrain
+from milebound.heuristics.search.vehicles import draft, price_draft
+
+
+@hot
+def scan_single(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+    """The fast path: an unpaired job in a sound route, with windows checked in constant time."""
+    route, path, node, facts = state.routes[slot], state.paths[slot], terrain.nodes[job], terrain.facts[0]
+    rate, refund = terrain.fleet[route.vehicle].rate, route.waiting_cost  # a detour can save waiting, at most all of it
+    inbound, outbound, visits = terrain.inbound[job], terrain.distance[job], state.visits[slot]
+    choice = 0
+    for after in range(route.gate, route.length + 1):
+        at, following = np.uint64(after), np.uint64(after + 1)  # unsigned indices need no test for wrapping
+        visit, here, there = visits[at], np.uint64(path[at]), np.uint64(path[following])
+        if visit.departure > node.close:
+            break
+        added = rate * (inbound[here] + outbound[there] - visit.leg)
+        if not added - refund < limit:
+            continue
+        arrival = visit.departure + terrain.time[here, job]
+        begin = max(arrival, node.open)
+        onward = begin + node.service + terrain.time[job, there]
+        if begin > node.close or onward > visits[following].latest:
+            continue
+        if facts.wait_rate > 0 or facts.late_rate > 0:
+            added += facts.wait_rate * (begin - arrival) + facts.late_rate * max(0.0, arrival - node.due)
+            if added - refund < limit:
+                added += _cost_of_shift(terrain, state, slot, after + 1, onward)
+        if added < limit and not blinks(state.status[0]):
+            limit, choice = added, after
+    return limit, choice, choice
+
+
+@hot
+def _cost_of_shift(terrain: Terrain, state: State, slot: int, first: int, arrival: float) -> float:
+    """The change in priced waiting and lateness when the vehicle reaches position `first` at a new time."""
+    facts, change = terrain.facts[0], 0.0
+    for position in range(first, state.routes[slot].length + 2):
+        node, before = terrain.nodes[state.paths[slot, position]], state.visits[slot, position].arrival
+        shift = max(arrival, node.open) - max(before, node.open)
+        change += facts.wait_rate * (shift - (arrival - before))
+        change += facts.late_rate * (max(0.0, arrival - node.due) - max(0.0, before - node.due))
+        if shift == 0:
+            break
+        arrival = state.visits[slot, position + 1].arrival + shift
+    return change
+
+
+@inner
+def scan_by_trial(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+    """For a pair, or in a broken route: price in full each position that its detour does not rule out."""
+    route, path, trial = state.routes[slot], state.paths[slot], state.routes[TRIAL]
+    partner, rate, distance = terrain.nodes[job].partner, terrain.fleet[route.vehicle].rate, terrain.distance
+    best = (limit, 0, 0)
+    for after in range(route.length + 1):
+        to_job = distance[path[after], job] - state.visits[slot, after].leg
+        for second in range(after, after + 1 if partner < 0 else route.length + 1):
+            if not route.faults:
+                detour = to_job + distance[partner, path[second + 1]]
+                if second == after:
+                    detour += distance[job, partner]
+                else:
+                    detour += distance[job, path[after + 1]] + distance[path[second], partner]
+                    detour -= state.visits[slot, second].leg
+                if not rate * detour - route.waiting_cost < best[0]:
+                    continue
+            copy_route(state, slot, whole(TRIAL))
+            if partner >= 0:
+                insert(state, whole(TRIAL), second, partner)
+            insert(state, whole(TRIAL), after, job)
+            evaluate(terrain, state, whole(TRIAL))
+            if trial.faults <= route.faults and trial.cost - route.cost < best[0] and not blinks(state.status[0]):
+                best = (trial.cost - route.cost, after, second)
+    return best
+
+
+@inner
+def scan_with_new_gate(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+    """For an unpaired job in a gated route whose gate, if it has one, does not stock the job."""
+    route, path = state.routes[slot], state.paths[slot]
+    rate, choice = terrain.fleet[route.vehicle].rate, 0
+    for after in range(route.length + 1):
+        detour = terrain.inbound[job, path[after]] + terrain.distance[job, path[after + 1]]
+        if not route.gate and np.inf > rate * (detour - state.visits[slot, after].leg) - route.waiting_cost >= limit:
+            continue
+        draft(terrain, state, slot)
+        insert(state, whole(DRAFT), after - (0 < route.gate <= after), job)
+        added = price_draft(terrain, state, route.cost + limit)[0] - route.cost
+        if added < min(limit, terrain.facts[0].fault_cost / 2) and not blinks(state.status[0]):
+            limit, choice = added, after
+    return limit, choice, choice

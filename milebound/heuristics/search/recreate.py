@@ -1,0 +1,141 @@
+"""Putting the queued jobs back, each where it costs least, with random nudges past what greed cannot see."""
+
+import numpy as np
+
+from milebound.heuristics.search.chance import below, blinks, uniform
+from milebound.heuristics.search.compiling import hot, inner
+from milebound.heuristics.search.positions import scan_by_trial, scan_single, scan_with_new_gate
+from milebound.heuristics.search.routes import insert, open_route, refresh, touch
+from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, State
+from milebound.heuristics.search.terrain import Terrain
+from milebound.heuristics.search.vehicles import refit
+
+_OPEN_RATE = 0.05  # how often the first job opens a route, whatever that costs
+_INSIST_RATE = 0.2  # how often the first few jobs refuse skipping and offers: together they may pay for a trip
+_FORCE_RATE = 0.15  # how often a job with no legal place takes an illegal one, for later jobs to mend
+
+
+@inner
+def recreate(terrain: Terrain, state: State) -> None:
+    status, facts = state.status[0], terrain.facts[0]
+    _order_queue(terrain, state)
+    opening = not status.fresh and uniform(status) < _OPEN_RATE
+    forcing = not status.fresh and uniform(status) < _FORCE_RATE
+    insisting = 0
+    if (facts.optional or facts.offers) and not status.fresh and uniform(status) < _INSIST_RATE:
+        insisting = 1 + int(uniform(status) ** 2 * status.queue_length)
+    for index in range(status.queue_length):
+        job = state.queue[index]
+        limit = np.inf if index < insisting else terrain.nodes[job].skip_cost
+        slot, after, second = -1, 0, 0
+        vehicle = _random_vehicle(terrain, state, job) if opening and index == 0 else -1
+        if vehicle < 0:
+            limit, vehicle = _cheapest_vehicle(terrain, state, job, limit, index < insisting)
+            slot, after, second = _cheapest_position(terrain, state, job, limit)
+        if slot < 0 and limit == np.inf and forcing:
+            forcing = False
+            slot, after = _random_position(terrain, state, job)
+            second, vehicle = after, _random_vehicle(terrain, state, job)
+        if slot < 0 and vehicle >= 0:
+            slot = open_route(state, vehicle)
+        if slot < 0:
+            state.slot_of[job] = ABSENT
+        else:
+            _place(terrain, state, job, slot, after, second)
+
+
+@hot
+def _order_queue(terrain: Terrain, state: State) -> None:
+    """Shuffle, then sort by a random rule."""
+    status, queue = state.status[0], state.queue
+    for index in range(1, status.queue_length):
+        other = below(status, index + 1)
+        queue[index], queue[other] = queue[other], queue[index]
+    keys = terrain.orders[below(status, len(terrain.orders))]
+    for index in range(1, status.queue_length):
+        job, place = queue[index], index
+        while place and keys[queue[place - 1]] > keys[job]:
+            queue[place] = queue[place - 1]
+            place -= 1
+        queue[place] = job
+
+
+@hot
+def _cheapest_vehicle(terrain: Terrain, state: State, job: int, limit: float, routed: bool) -> tuple[float, int]:
+    """The cost and class of the best new tour for the job, or the limit and -1."""
+    status, classes, choice = state.status[0], len(terrain.fleet), -1
+    index = below(status, classes)  # a random start breaks ties between equal offers
+    for _ in range(classes):
+        index = index + 1 if index + 1 < classes else 0
+        vehicle = terrain.fleet[index]
+        cheaper = terrain.solo[job, index] < limit and state.used[index] < vehicle.size
+        if cheaper and (vehicle.routed or not routed) and (limit == np.inf or not blinks(status)):
+            limit, choice = terrain.solo[job, index], index
+    return limit, choice
+
+
+@hot
+def _cheapest_position(terrain: Terrain, state: State, job: int, limit: float) -> tuple[int, int, int]:
+    """The slot (-1 if none beats the limit) and the positions that the job and its drop-off follow."""
+    node, stops, best = terrain.nodes[job], terrain.facts[0].stops, (-1, 0, 0)
+    for slot in range(FIRST_SLOT, state.status[0].slots):
+        if not _has_room(terrain, state, slot, job):
+            continue
+        route = state.routes[slot]
+        needs_gate = terrain.fleet[route.vehicle].gated and node.partner < 0
+        if needs_gate and not (route.gate and terrain.stocked[state.paths[slot, route.gate] - stops, job]):
+            added, after, second = scan_with_new_gate(terrain, state, slot, job, limit)
+        elif node.partner >= 0 or route.faults:
+            added, after, second = scan_by_trial(terrain, state, slot, job, limit)
+        else:
+            added, after, second = scan_single(terrain, state, slot, job, limit)
+        if added < limit:
+            limit, best = added, (slot, after, second)
+    return best
+
+
+@hot
+def _has_room(terrain: Terrain, state: State, slot: int, job: int) -> bool:
+    route = state.routes[slot]
+    vehicle = terrain.fleet[route.vehicle]
+    if route.load + terrain.nodes[job].demand > vehicle.capacity or route.length == 0 or not vehicle.routed:
+        return False
+    return bool(terrain.allowed[route.vehicle, job])
+
+
+@inner
+def _random_vehicle(terrain: Terrain, state: State, job: int) -> int:
+    """A free routed class that may carry the job, or -1."""
+    choice, seen = -1, 0
+    for index in range(len(terrain.fleet)):
+        vehicle = terrain.fleet[index]
+        free = vehicle.routed and state.used[index] < vehicle.size
+        if free and terrain.allowed[index, job] and terrain.nodes[job].demand <= vehicle.capacity:
+            seen += 1
+            if below(state.status[0], seen) == 0:
+                choice = index
+    return choice
+
+
+@inner
+def _random_position(terrain: Terrain, state: State, job: int) -> tuple[int, int]:
+    """A place in a ruined route with room for the job; or slot -1, as likely as each route, to ask for a new one."""
+    status, choice, seen = state.status[0], -1, 1
+    for index in range(status.touched_count):
+        if _has_room(terrain, state, state.touched[index], job):
+            seen += 1
+            if below(status, seen) == 0:
+                choice = state.touched[index]
+    return choice, 0 if choice < 0 else below(status, state.routes[choice].length + 1)
+
+
+@hot
+def _place(terrain: Terrain, state: State, job: int, slot: int, after: int, second: int) -> None:
+    route = state.routes[slot]
+    touch(state, slot)
+    if terrain.nodes[job].partner >= 0:
+        insert(state, slot, second, terrain.nodes[job].partner)
+    insert(state, slot, after, job)
+    refresh(terrain, state, slot)
+    if route.faults and terrain.fleet[route.vehicle].gated:
+        refit(terrain, state, slot, route.vehicle)

@@ -1,0 +1,129 @@
+"""Pricing and editing one route, and the journal by which a rejected step is undone."""
+
+import numpy as np
+
+from milebound.data.arrays import Ints
+from milebound.heuristics.search.compiling import hot, inner
+from milebound.heuristics.search.state import FIRST_SLOT, State
+from milebound.heuristics.search.terrain import Terrain
+
+
+@inner
+def evaluate(terrain: Terrain, state: State, slot: int) -> None:
+    """Schedule and price a route as `Network.tour_cost` does, but count broken rules instead of giving up."""
+    route, path, facts = state.routes[slot], state.paths[slot], terrain.facts[0]
+    vehicle = terrain.fleet[route.vehicle]
+    path[0], path[route.length + 1] = vehicle.start, vehicle.end
+    clock = arrival = vehicle.departure
+    distance = waiting = lateness = load = prize = 0.0
+    faults = gate = 0
+    for position in range(1, route.length + 2):
+        here, there = path[position - 1], path[position]
+        node, previous = terrain.nodes[there], state.visits[slot, position - 1]
+        previous.departure, previous.leg = clock, terrain.distance[here, there]
+        if previous.leg < np.inf:
+            distance += previous.leg
+            arrival = clock + terrain.time[here, there]
+        else:
+            faults += 1
+            arrival = clock
+        state.visits[slot, position].arrival = arrival
+        begin = max(arrival, node.open)
+        waiting += begin - arrival
+        lateness += max(0.0, arrival - node.due)
+        if begin > node.close:
+            faults += 1
+            begin = node.close
+        clock, load, prize = begin + node.service, load + node.demand, prize + node.prize
+        if there < facts.jobs:
+            faults += not terrain.allowed[route.vehicle, there]
+            if vehicle.gated and node.partner < 0:
+                faults += gate == 0 or not terrain.stocked[path[gate] - facts.stops, there]
+        elif node.job < 0 and position <= route.length:
+            gate = position
+    faults += (arrival > vehicle.deadline) + (load > vehicle.capacity)
+    route.load, route.prize, route.gate, route.faults = load, prize, gate, faults
+    route.waiting_cost = facts.wait_rate * waiting
+    route.cost = vehicle.fixed_cost + vehicle.rate * distance + route.waiting_cost + facts.late_rate * lateness
+    route.cost += facts.fault_cost * faults
+    if route.length == 0:
+        route.cost, route.faults = 0.0, 0
+    elif not vehicle.routed:
+        route.cost, route.faults = terrain.solo[path[1], route.vehicle], 0
+
+
+@hot
+def refresh(terrain: Terrain, state: State, slot: int) -> None:
+    """Bring all that is known about a route of the solution up to date with its path."""
+    evaluate(terrain, state, slot)
+    route, path = state.routes[slot], state.paths[slot]
+    latest = min(terrain.fleet[route.vehicle].deadline, terrain.nodes[path[route.length + 1]].close)
+    state.visits[slot, route.length + 1].latest = latest
+    key = route.vehicle
+    for position in range(route.length, 0, -1):
+        node = terrain.nodes[path[position]]
+        latest = min(node.close, latest - terrain.time[path[position], path[position + 1]] - node.service)
+        state.visits[slot, position].latest = latest
+        key ^= node.key
+        if node.job >= 0:
+            state.slot_of[node.job] = slot
+    route.key = key
+
+
+@hot
+def insert(state: State, slot: int, after: int, node: int) -> None:
+    route, path = state.routes[slot], state.paths[slot]
+    for position in range(route.length, after, -1):
+        path[position + 1] = path[position]
+    path[after + 1] = node
+    route.length += 1
+
+
+@hot
+def copy_route(state: State, source: int, target: int) -> None:
+    state.routes[target].vehicle = state.routes[source].vehicle
+    state.routes[target].length = state.routes[source].length
+    for position in range(1, state.routes[source].length + 1):
+        state.paths[target, position] = state.paths[source, position]
+
+
+@hot
+def store(state: State, slot: int, row: Ints) -> None:
+    row[0], row[1] = state.routes[slot].length, state.routes[slot].vehicle
+    for position in range(1, row[0] + 1):
+        row[position + 1] = state.paths[slot, position]
+
+
+@inner
+def restore(terrain: Terrain, state: State, slot: int, row: Ints) -> None:
+    route = state.routes[slot]
+    state.used[route.vehicle] -= route.length > 0
+    route.length, route.vehicle = row[0], row[1]
+    state.used[route.vehicle] += route.length > 0
+    for position in range(1, route.length + 1):
+        state.paths[slot, position] = row[position + 1]
+    refresh(terrain, state, slot)
+
+
+@hot
+def touch(state: State, slot: int) -> None:
+    """Call before changing a route."""
+    route, status = state.routes[slot], state.status[0]
+    if not route.touched:
+        route.touched, route.value_before = 1, route.cost - route.prize
+        store(state, slot, state.backup[slot])
+        state.touched[status.touched_count] = slot
+        status.touched_count += 1
+
+
+@hot
+def open_route(state: State, vehicle: int) -> int:
+    """Take a vehicle of the class and return its slot, which the caller must give a job."""
+    slot = FIRST_SLOT
+    while state.routes[slot].length:
+        slot += 1
+    state.status[0].slots = max(state.status[0].slots, slot + 1)
+    touch(state, slot)
+    state.routes[slot].vehicle = vehicle
+    state.used[vehicle] += 1
+    return slot

@@ -1,0 +1,78 @@
+"""One run of the kernels, seen from Python: it works in short chunks, polls the deadline and reports to the board."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from milebound.data.clock import Deadline
+from milebound.data.network import Tour
+from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.search.annealing import anneal, load
+from milebound.heuristics.search.pool import new_pool
+from milebound.heuristics.search.state import FIRST_SLOT, new_state, stored_tours
+from milebound.heuristics.search.terrain import build_terrain
+from milebound.heuristics.search.vehicles import price_solo_tours
+
+_CHUNK_SECONDS = 0.025
+
+
+class Walk:
+    def __init__(self, board: Scoreboard, seed: int) -> None:
+        self.pool = new_pool(board.network)
+        self.pace = 1000.0  # steps a second; measured from the first chunk on
+        self._board = board
+        self._terrain = build_terrain(board.network)
+        self._state, self._memory = new_state(board.network, seed)
+        self._status = self._state.status[0]
+        self._reported = 0
+        price_solo_tours(self._terrain, self._state)
+
+    def start_from(self, tours: Sequence[Tour]) -> None:
+        """Take up these tours, and insert greedily the jobs that they leave out."""
+        rows = np.zeros((FIRST_SLOT + len(tours), self._state.paths.shape[1]), dtype=np.int64)
+        for row, (vehicle, nodes) in zip(rows[FIRST_SLOT:], tours, strict=True):
+            row[: len(nodes) + 2] = len(nodes), vehicle, *nodes
+        load(self._terrain, self._state, self._memory, rows)
+        self._status["temperature"] = 0.0
+        anneal(self._terrain, self._state, self._memory, self.pool, 1, 1.0)
+        self._report()
+
+    def cost_scale(self) -> float:
+        """What a stop costs on average in the current solution, fixed costs apart: the unit of temperature."""
+        routes = self._state.routes[FIRST_SLOT:]
+        routes = routes[routes["length"] > 0]
+        fleet = self._board.network.fleet
+        fixed = np.where(fleet.routed, fleet.fixed_cost, 0)[routes["vehicle"]].sum()
+        total, stops = routes["cost"].sum(), max(1, routes["length"].sum())
+        prizes = self._terrain.nodes["prize"]
+        return float(max(total - fixed, total / 100) / stops or prizes.mean() or 1.0)
+
+    def cool(self, hottest: float, coldest: float, deadline: Deadline, steps: int | None) -> None:
+        """Anneal over this many steps or, without a count, until the deadline."""
+        self._status["temperature"] = hottest
+        left = steps
+        while left != 0 and not deadline.passed and not self._board.closed:
+            if steps is None:
+                horizon = max(1, int(self.pace * deadline.remaining))
+                cooling = min(1.0, coldest / self._status["temperature"]) ** (1 / horizon)
+                chunk = min(max(horizon // 4, 16), self._chunk())
+            else:
+                cooling = (coldest / hottest) ** (1 / steps)  # the same in every chunk, so their sizes change nothing
+                chunk = min(left or 0, self._chunk())
+                left = (left or 0) - chunk
+            self._advance(chunk, float(cooling))
+
+    def _chunk(self) -> int:
+        return max(1, int(self.pace * _CHUNK_SECONDS))
+
+    def _advance(self, steps: int, cooling: float) -> None:
+        began = time.perf_counter()
+        anneal(self._terrain, self._state, self._memory, self.pool, steps, cooling)
+        self.pace = min(8 * self.pace, steps / max(time.perf_counter() - began, 1e-6))
+        self._report()
+
+    def _report(self) -> None:
+        if self._status["improvements"] > self._reported:
+            self._reported = int(self._status["improvements"])
+            self._board.offer(stored_tours(self._memory.best[: self._status["slots"]]), "search")
