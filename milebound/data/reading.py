@@ -8,13 +8,13 @@ from typing import Any, get_args
 from milebound.data.errors import InputError
 from milebound.data.faults import blaming, suggestion, validated
 from milebound.data.fields import Instance, Rounding
-from milebound.data.formats import cordeau, json_text, sol, solomon
+from milebound.data.formats import cordeau, json_text, sol, solomon, vrp
 from milebound.data.formats.text import read_text
 from milebound.data.plan import Plan
 from milebound.data.problems import PROBLEMS
 from milebound.data.result import Result
 
-_BENCHMARK_FORMATS = (solomon, cordeau)
+_BENCHMARK_FORMATS = (solomon, cordeau, vrp)
 _NOT_AN_INSTANCE = "is a plan or a result, not an instance"
 
 

@@ -60,3 +60,19 @@ def _repeated_keys(value: Any, path: tuple[int | str, ...]) -> Iterator[str]:
     if isinstance(value, dict | list):
         for step, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _repeated_keys(item, (*path, step))
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with one record, or one row of a matrix, to a line."""
+    if not isinstance(value, dict | list) or (indent and _fits_a_line(value)):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
+    return "{\n" + ",\n".join(f"{inner}{dumps(k)}: {dumps(v, inner)}" for k, v in value.items()) + f"\n{indent}}}"
+
+
+def _fits_a_line(value: Any) -> bool:
+    if isinstance(value, dict):
+        return all(not isinstance(item, dict) and _fits_a_line(item) for item in value.values())
+    return not isinstance(value, list) or not any(isinstance(item, dict | list) for item in value)

@@ -19,7 +19,7 @@ _NOISE = 1e-12
 # In the order of the tests: a customer's cause is the furthest that any vehicle type gets.
 _CAUSES = (
     "too heavy for every vehicle",
-    "no vehicle with enough capacity has a way there that keeps the time windows of the stops before",
+    "missing arcs leave no way there for a vehicle with enough capacity",
     "no vehicle with enough capacity can arrive before the time window closes",
     "no vehicle that can serve it in time can then get back or end its route in time",
 )

@@ -1,0 +1,21 @@
+"""Small generated instances that ship with the package."""
+
+from pathlib import Path
+
+from milebound.data.errors import InputError
+from milebound.data.faults import suggestion
+from milebound.data.fields import Instance
+from milebound.data.reading import read
+
+_FOLDER = Path(__file__).parent
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.json"))
+
+
+def example(name: str = "routing") -> Instance:
+    """The bundled instance of that name."""
+    if name not in example_names():
+        raise InputError(f"there is no example {name!r}{suggestion(name, example_names())}")
+    return read(_FOLDER / f"{name}.json")
