@@ -17,6 +17,9 @@ _EXPECTED = {
     "dict_type": "an object",
     "finite_number": "a finite number",
     "float_type": "a number",
+    "greater_than": "above {gt:g}",
+    "greater_than_equal": "at least {ge:g}",
+    "less_than_equal": "at most {le:g}",
     "int_type": "a whole number",
     "model_type": "an object",
     "string_type": "a string in quotes",
@@ -84,7 +87,9 @@ def _cause(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:
         return str(fault["ctx"]["error"])
     if kind == "string_too_short":
         return "must not be empty"
-    rule = f"must be {_EXPECTED[kind]}" if kind in _EXPECTED else fault["msg"].replace("Input should", "must")
+    rule = fault["msg"].replace("Input should", "must")
+    if kind in _EXPECTED:
+        rule = "must be " + _EXPECTED[kind].format(**fault.get("ctx", {}))
     given = "null" if fault["input"] is None else repr(fault["input"])
     return f"{rule}, not {given if len(given) <= 40 else given[:37] + '...'}"
 

@@ -25,7 +25,7 @@ def _minutes(value: Any) -> Any:
 
 
 Id = Annotated[str, Field(min_length=1)]
-Number = Annotated[float, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, ge=-1e100, le=1e100)]  # so that no sum or product overflows
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, Field(ge=0, strict=True)]

@@ -83,7 +83,7 @@ def _require_numbers(ids: Sequence[str]) -> None:
 
 def _stray(line: Line) -> list[str]:
     """A line that is no route may be a remark, but not a route that is mistyped or wrapped."""
-    if line.text[0].isalpha() and not re.match(r"route(?!s)|.*\broute\s*#", line.text, re.IGNORECASE):
+    if line.text[0].isalpha() and not re.match(r"route(?!s)|.*#\s*\d+\s*:", line.text, re.IGNORECASE):
         return []
     return [line.fault(f"expected 'Route #k: customers', found {line.text[:40]!r}")]
 

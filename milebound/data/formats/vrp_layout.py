@@ -35,13 +35,14 @@ _NUMBERS = {*_COUNTS, *_PER_VEHICLE, "SERVICE_TIME", "DISTANCE", "SCALE"}
 _TABLES: dict[str, tuple[str, tuple[str, ...]]] = {
     "NODE_COORD_SECTION": ("DIMENSION", ("node", "x", "y")),
     "DISPLAY_DATA_SECTION": ("DIMENSION", ("node", "x", "y")),
-    "DEMAND_SECTION": ("DIMENSION", ("node", "demand in one load dimension")),
+    "DEMAND_SECTION": ("DIMENSION", ("node", "demand")),
     "TIME_WINDOW_SECTION": ("DIMENSION", ("node", "open", "close")),
     "SERVICE_TIME_SECTION": ("DIMENSION", ("node", "service time")),
     "PRIZE_SECTION": ("DIMENSION", ("node", "prize")),
     **{f"{name}_SECTION": ("VEHICLES", ("vehicle", "value")) for name in _PER_VEHICLE},
 }
 _STREAMS = {"EDGE_WEIGHT_SECTION", "DEPOT_SECTION"}
+_LOADS = {"DEMAND_SECTION", "CAPACITY_SECTION"}
 _FEATURES = {
     "BACKHAUL_SECTION": "backhauls",
     "LINEHAUL_SECTION": "backhauls",
@@ -116,7 +117,9 @@ class _Layout:
         for name, rows in self.sections.items():
             columns = _TABLES[name][1] if name in _TABLES else ()
             faults = [fault for row in rows for fault in number_faults(row, columns, more=name in _STREAMS)]
-            if faults:
+            if name in _LOADS and rows and all(len(row.text.split()) > len(columns) for row in rows):
+                yield f"{name} has several load dimensions, which are not supported"
+            elif faults:
                 yield from (f"{name}, {fault}" for fault in faults)
             elif name in _TABLES:
                 yield from self._index_faults(name)
