@@ -1,1 +1,83 @@
-"""Last-mile delivery optimisation in which every answer is a checked plan with a proven bound."""
+"""Last-mile delivery optimisation in which every answer is a checked plan with a proven bound.
+
+    import milebound as mb
+
+    result = mb.solve(mb.example(), time_limit=30)
+    print(result.status, result.objective, result.bound)
+
+Each name is imported on first use, so that `import milebound` loads neither Pyomo nor Numba.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from milebound.data.errors import ContradictionError, InputError, UnsupportedError
+    from milebound.data.examples import example, example_names
+    from milebound.data.fields import Instance, Matrix
+    from milebound.data.plan import Plan, Route
+    from milebound.data.reading import parse, read, read_plan, read_result
+    from milebound.data.result import Event, Result
+    from milebound.data.routing.instance import RoutingInstance
+    from milebound.data.verdict import Verdict
+    from milebound.data.writing import write
+    from milebound.methods.catalogue import MethodInfo, list_methods
+    from milebound.methods.solve import check, formulate, solve
+    from milebound.report.page import write_report
+
+    __version__: str
+
+__all__ = [
+    "ContradictionError",
+    "Event",
+    "InputError",
+    "Instance",
+    "Matrix",
+    "MethodInfo",
+    "Plan",
+    "Result",
+    "Route",
+    "RoutingInstance",
+    "UnsupportedError",
+    "Verdict",
+    "check",
+    "example",
+    "example_names",
+    "formulate",
+    "list_methods",
+    "parse",
+    "read",
+    "read_plan",
+    "read_result",
+    "solve",
+    "write",
+    "write_report",
+]
+
+_NAMES_BY_MODULE = {
+    "data.errors": ("ContradictionError", "InputError", "UnsupportedError"),
+    "data.examples": ("example", "example_names"),
+    "data.fields": ("Instance", "Matrix"),
+    "data.plan": ("Plan", "Route"),
+    "data.reading": ("parse", "read", "read_plan", "read_result"),
+    "data.result": ("Event", "Result"),
+    "data.routing.instance": ("RoutingInstance",),
+    "data.verdict": ("Verdict",),
+    "data.writing": ("write",),
+    "methods.catalogue": ("MethodInfo", "list_methods"),
+    "methods.solve": ("check", "formulate", "solve"),
+    "report.page": ("write_report",),
+}
+
+if not _typing.TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
+
+    def __getattr__(name):
+        if name == "__version__":
+            return _importlib.import_module("importlib.metadata").version("milebound")
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(_importlib.import_module(f"milebound.{module}"), name)
+        raise AttributeError(f"module 'milebound' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -1,0 +1,48 @@
+"""Matplotlib axes in the page's style, and their way into the page."""
+
+import io
+import warnings
+from collections.abc import Callable
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from milebound.report.palette import INK, MUTED, RULE
+
+_STYLE = {
+    "svg.fonttype": "none",  # text stays text: the browser has fonts for scripts that Matplotlib lacks
+    "svg.hashsalt": "milebound",
+    "text.parse_math": False,
+    "text.color": INK,
+    "font.size": 9,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": MUTED,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 10),
+    "axes.grid": True,
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "xtick.color": RULE,
+    "ytick.color": RULE,
+    "xtick.labelcolor": MUTED,
+    "ytick.labelcolor": MUTED,
+    "legend.frameon": False,
+}
+_WIDTH_INCHES = 10.0
+
+
+def render(draw: Callable[[Axes], None], height: float) -> str:
+    """Draw on fresh axes, `height` times as tall as wide, and return an `<svg>` element."""
+    output = io.StringIO()
+    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        figure = Figure(figsize=(_WIDTH_INCHES, _WIDTH_INCHES * height), layout="constrained")
+        axes = figure.add_subplot()
+        draw(axes)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, borderaxespad=0.2)
+        figure.savefig(output, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = output.getvalue()
+    return svg[svg.index("<svg") :]

@@ -1,0 +1,50 @@
+"""What a problem has to show, apart from how the terminal or the page shows it. All of it is plain text, not markup."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from milebound.data.fields import Instance
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+
+Details: TypeAlias = Mapping[str, Any]
+"""The checker's figures for a plan; empty where there is no plan."""
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+
+
+class Column(NamedTuple):
+    heading: str
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """In a `keyed` table, row k is track k of the map and is shown with its colour."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str]]
+    keyed: bool = False
+
+
+class Chart(NamedTuple):
+    title: str
+    caption: str
+    svg: str
+
+
+@dataclass(frozen=True)
+class Presenter(Generic[InstanceT]):
+    """One problem's share of a report. Only `charts` may import Matplotlib, so that the terminal never waits for it."""
+
+    describe: Callable[[InstanceT], str]
+    """The instance's size, in a few words."""
+    facts: Callable[[InstanceT, Details], list[Fact]]
+    tables: Callable[[InstanceT, Details], list[Table]]
+    charts: Callable[[InstanceT, Details], list[Chart]]
+    """Unlike `facts` and `tables`, also called where there is no plan."""

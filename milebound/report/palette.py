@@ -1,0 +1,16 @@
+"""Colours that stay distinct under the common kinds of colour blindness."""
+
+INK = "#1c2733"
+MUTED = "#66727f"
+RULE = "#e6eaee"
+
+# Paul Tol's "muted" scheme, darker colours first.
+_TRACKS = ("#332288", "#cc6677", "#117733", "#44aa99", "#882255", "#999933", "#aa4499", "#88ccee", "#ddcc77")
+
+# Okabe and Ito's blue and vermilion.
+PLAN = "#0072b2"
+BOUND = "#d55e00"
+
+
+def track_colour(index: int) -> str:
+    return _TRACKS[index % len(_TRACKS)]

@@ -1,0 +1,74 @@
+"""What a report shows of a routing plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from milebound.data.routing.instance import RoutingInstance
+from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table
+from milebound.report.wording import counted, number
+
+
+def _describe(instance: RoutingInstance) -> str:
+    sizes = (("customer", instance.customers), ("depot", instance.depots), ("vehicle type", instance.vehicles))
+    return ", ".join(counted(len(records), noun) for noun, records in sizes)
+
+
+def _driven(details: Details) -> list[dict[str, Any]]:
+    return [route for route in details.get("routes", ()) if route["stops"]]
+
+
+def _facts(instance: RoutingInstance, details: Details) -> list[Fact]:
+    routes, customers = _driven(details), len(instance.customers)
+    facts = [
+        Fact("Routes", str(len(routes))),
+        Fact("Served", f"{customers - len(details['skipped'])} of {customers}"),
+        Fact("Distance", number(sum(route["distance"] for route in routes))),
+    ]
+    costs = [f"{name} {number(cost)}" for name, cost in details["costs"].items() if cost]
+    return [*facts, Fact("Costs", " + ".join(costs))] if len(costs) > 1 else facts
+
+
+def _tables(instance: RoutingInstance, details: Details) -> list[Table]:
+    return [table for table in (_routes(instance, details), _skipped(instance, details["skipped"])) if table.rows]
+
+
+def _routes(instance: RoutingInstance, details: Details) -> Table:
+    capacity = {kind.id: "" if kind.capacity is None else f"/{number(kind.capacity)}" for kind in instance.vehicles}
+    figures = [Column(heading, numeric=True) for heading in ("Load", "Distance", "Ends", "Cost")]
+    rows = [
+        (
+            str(index),
+            route["vehicle"],
+            number(route["load"]) + capacity[route["vehicle"]],
+            *(number(route[name]) for name in ("distance", "end", "cost")),
+            " > ".join(visit["stop"] for visit in route["visits"]),
+        )
+        for index, route in enumerate(_driven(details), 1)
+    ]
+    return Table("Routes", [Column("#", numeric=True), Column("Vehicle"), *figures, Column("Stops")], rows, keyed=True)
+
+
+def _skipped(instance: RoutingInstance, skipped: Sequence[str]) -> Table:
+    customers = {customer.id: customer for customer in instance.customers}
+    rows = [(name, number(customers[name].demand), number(customers[name].penalty)) for name in skipped]
+    columns = [Column("Customer"), Column("Demand", numeric=True), Column("Penalty", numeric=True)]
+    return Table("Skipped customers", columns, rows)
+
+
+def _charts(instance: RoutingInstance, details: Details) -> list[Chart]:
+    from milebound.report.maps import Pin, route_map
+
+    skipped = set(details.get("skipped", ()))
+    pins = [Pin(depot, depot.id, "Depot", "s") for depot in instance.depots]
+    pins += [Pin(c, c.id, "Skipped", "x") if c.id in skipped else Pin(c, c.id, "Customer") for c in instance.customers]
+    position = {pin.name: index for index, pin in enumerate(pins)}
+    kinds = {kind.id: kind for kind in instance.vehicles}
+    tracks = []
+    for route in _driven(details):
+        kind = kinds[route["vehicle"]]
+        names = [kind.depot, *(visit["stop"] for visit in route["visits"]), *([kind.depot] if kind.returns else [])]
+        tracks.append([position[name] for name in names])
+    return [route_map(pins, tracks, instance.matrix)]
+
+
+PRESENTER = Presenter(_describe, _facts, _tables, _charts)

@@ -1,0 +1,57 @@
+"""What is said of every result and verdict, whatever the problem."""
+
+from milebound.data.fields import Instance
+from milebound.data.result import Result, is_proven
+from milebound.report import wording
+from milebound.report.content import Fact
+from milebound.report.presenters import presenter_for
+
+_ROUNDINGS = {"exact": "distances are not rounded", "round": "to the nearest integer", "trunc1": "down to one decimal"}
+
+
+def title(instance: Instance) -> str:
+    return instance.name or instance.problem
+
+
+def subtitle(instance: Instance) -> str:
+    return f"{instance.problem}: {presenter_for(instance).describe(instance)}"
+
+
+def rounding(instance: Instance) -> Fact:
+    rule = getattr(instance, "rounding", "exact")
+    return Fact("Rounding", f"{rule} ({_ROUNDINGS[rule]})")
+
+
+def outcome(result: Result) -> str:
+    """What is proven and what is not, in a sentence."""
+    if result.objective is None:
+        lead = "Proven infeasible." if result.status == "infeasible" else "No plan found, and none ruled out."
+        return f"{lead} {result.reason or ''}".strip()
+    return distance_from_best(result.objective, result.bound)
+
+
+def distance_from_best(objective: float, bound: float | None) -> str:
+    if bound is None:
+        return "The plan keeps every rule. There is no bound, so a better one may exist."
+    if is_proven(objective, bound):
+        return "Proven optimal: the plan keeps every rule, and no plan is better."
+    room = wording.number(abs(objective - bound), 4)
+    return f"The plan keeps every rule. A better one may exist, but by no more than {room}."
+
+
+def figures(objective: float | None, bound: float | None) -> list[Fact]:
+    return [
+        Fact("Objective", wording.precise(objective)),
+        Fact("Bound", wording.precise(bound)),
+        Fact("Gap", wording.gap(objective, bound)),
+    ]
+
+
+def headline(result: Result) -> list[Fact]:
+    return [*figures(result.objective, result.bound), Fact("Time", wording.duration(result.seconds))]
+
+
+def particulars(instance: Instance, result: Result) -> list[Fact]:
+    method = Fact("Method", result.method + (" (interrupted)" if result.interrupted else ""))
+    own = presenter_for(instance).facts(instance, result.details) if result.details else []
+    return [method, rounding(instance), *own]

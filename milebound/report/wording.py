@@ -1,0 +1,51 @@
+"""Figures and users' text, as they are shown."""
+
+import math
+import re
+
+from milebound.data.result import is_proven, relative_gap
+
+ABSENT = "-"
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could move a terminal's cursor or spoil a page."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """A figure without trailing zeros. One that is not zero never reads as zero."""
+    if value is None:
+        return ABSENT
+    if round(value, decimals) == 0:
+        return f"{value:.2g}" if value else "0"
+    text = f"{value:.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def precise(value: float | None) -> str:
+    """An objective or a bound, to eight digits: enough to tell any two apart that are not proven equal."""
+    if value is None:
+        return ABSENT
+    whole_digits = len(str(int(abs(value))))
+    return number(round(value, 7), max(2, 8 - whole_digits))
+
+
+def gap(objective: float | None, bound: float | None) -> str:
+    """The gap as a percentage, rounded up so that only a proven optimum shows zero."""
+    if objective is None or bound is None:
+        return ABSENT
+    if is_proven(objective, bound):
+        return "0%"
+    hundredths = math.ceil((relative_gap(objective, bound) or 0) * 1e4 - 1e-9)
+    return f"{hundredths / 100:.2f}%" if hundredths < 100_000 else ">999%"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
