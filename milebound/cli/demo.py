@@ -1,0 +1,28 @@
+"""`milebound demo`."""
+
+from typing import Annotated
+
+import typer
+
+import milebound
+from milebound.cli import options
+
+
+def demo(
+    name: Annotated[str, typer.Argument(metavar="[NAME]", help="The bundled example.")] = "routing",
+    time_limit: options.TimeLimit = 60,
+    out: options.Out = None,
+    report: options.Report = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Solve a bundled example."""
+    from milebound.cli.outputs import Outputs
+    from milebound.cli.progress import watching
+
+    instance = milebound.example(name)
+    outputs = Outputs(out, report, as_json)
+    outputs.verify(instance)
+    with watching(quiet) as progress:
+        result = milebound.solve(instance, progress=progress, time_limit=time_limit)
+    outputs.deliver(instance, result)

@@ -1,0 +1,52 @@
+"""Where a result goes: the screen, a file and a report."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+import milebound
+from milebound.cli.streams import show, show_json
+from milebound.data.errors import InputError
+from milebound.data.fields import Instance
+from milebound.data.result import Result
+from milebound.data.writing import ensure_writable, to_json
+from milebound.report.terminal import result_view
+from milebound.report.wording import printable
+
+
+@dataclass(frozen=True)
+class Outputs:
+    out: Path | None
+    report: Path | None
+    as_json: bool
+
+    def verify(self, instance: Instance, source: Path | None = None) -> None:
+        """Refuse a bad path before solving, when no work is lost by it."""
+        if self.out is not None:
+            ensure_writable(self.out, instance)
+        if self.report is not None:
+            ensure_writable(self.report, suffixes=(".html", ".htm"))
+        for path in (self.out, self.report):
+            if path is not None and source is not None and path.exists() and path.samefile(source):
+                raise InputError(f"{path}: is the instance itself, and would be overwritten")
+
+    def deliver(self, instance: Instance, result: Result) -> None:
+        """Save and show the result, and end with its exit status."""
+        try:
+            self._save(instance, result)
+        finally:
+            if self.as_json:
+                show_json(to_json(result))
+            else:
+                show(result_view(instance, result))
+        raise typer.Exit(1 if result.plan is None else 0)
+
+    def _save(self, instance: Instance, result: Result) -> None:
+        if self.report is not None:
+            milebound.write_report(instance, result, self.report)
+            print(f"Wrote {printable(str(self.report))}", file=sys.stderr)
+        if self.out is not None:
+            milebound.write(result, self.out, instance)
+            print(f"Wrote {printable(str(self.out))}", file=sys.stderr)
