@@ -89,7 +89,8 @@ def _watch(scip: Any, columns: list[Any], search: Search) -> None:
         if search.deadline.passed and scip.getStage() in (STAGE.PRESOLVING, STAGE.SOLVING):
             scip.interruptSolve()
 
-    events = [EVENT.BESTSOLFOUND, EVENT.PRESOLVEROUND, EVENT.LPEVENT, EVENT.NODEFOCUSED, EVENT.DUALBOUNDIMPROVED]
+    # Not DUALBOUNDIMPROVED: it also fires while SCIP frees an unfinished tree, whose bound then seems to meet the plan.
+    events = [EVENT.BESTSOLFOUND, EVENT.PRESOLVEROUND, EVENT.LPEVENT, EVENT.NODEFOCUSED]
     scip.attachEventHandlerCallback(on_event, events)
 
 
