@@ -26,3 +26,8 @@ class Formulation(Generic[InstanceT]):
     """The plan that the variables' values describe."""
     refusal: Callable[[InstanceT], str | None] = lambda instance: None
     """Why the instance cannot be expressed or is too large, found without building the model."""
+    exclude: Callable[[Model, InstanceT], bool] = lambda model, instance: False
+    """Cut off the variables' values, which the checker rejected, and no legal plan; return whether that was possible.
+
+    A solver's integrality tolerance times a big-M can let a route through that is a hair too late or too heavy.
+    """

@@ -8,6 +8,8 @@ from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
+from milebound.models.late import pyo
+from milebound.models.sums import total
 
 
 def build_partition(network: Network, tours: Sequence[Tour], costs: Sequence[float] | None = None) -> Model:
@@ -17,10 +19,6 @@ def build_partition(network: Network, tours: Sequence[Tour], costs: Sequence[flo
     s.t. Σ_t visits_jt choose_t + skip_j = 1     for each job j      (serve)
          Σ_{t of class k} choose_t ≤ size_k      for each class k    (fleet)
     """
-    import pyomo.environ as pyo
-
-    from milebound.models.sums import total
-
     prices = [float(cost) for cost in (map(network.tour_cost, tours) if costs is None else costs)]
     model = pyo.ConcreteModel("set-partitioning")
     model.jobs = pyo.Set(initialize=range(network.job_count))

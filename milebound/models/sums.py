@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pyomo.core.expr import LinearExpression
+from milebound.models.late import pyo
 
 
 def total(terms: Iterable[Any]) -> Any:
@@ -11,4 +11,4 @@ def total(terms: Iterable[Any]) -> Any:
 
     Unlike `sum`, it is an expression even when there are no terms, so a constraint such as 0 = 1 stays in the model.
     """
-    return LinearExpression(list(terms))
+    return pyo.expr.LinearExpression(list(terms))

@@ -9,6 +9,7 @@ from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program, compile_model
 from milebound.models.gateway.search import Ending, Search
+from milebound.models.late import pyo
 
 _ENDINGS: dict[str, Ending] = {
     "kOptimal": "finished",
@@ -24,8 +25,6 @@ def live_highs(model: Model) -> Any:
     Rows follow `model.component_data_objects(Constraint)` and columns `model.component_data_objects(Var)`, one for one.
     A fixed variable keeps its coefficients, so its column can be freed later.
     """
-    import pyomo.environ as pyo
-
     fixed = [(index, v) for index, v in enumerate(model.component_data_objects(pyo.Var)) if v.fixed]
     for _, variable in fixed:
         variable.unfix()

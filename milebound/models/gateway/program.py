@@ -10,6 +10,7 @@ from milebound.data.arrays import Bools, Floats, Ints
 from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
+from milebound.models.late import pyo
 
 FEASIBILITY_TOLERANCE = 1e-7
 """For rows and integrality. The solvers' own 1e-6 could move an objective by all that "optimal" allows."""
@@ -66,8 +67,6 @@ class Program:
 
 def compile_model(model: Model, deadline: Deadline, *, relax: bool) -> Program:
     """One column a variable and one row a constraint, in the model's order. A deactivated constraint's row is empty."""
-    import pyomo.environ as pyo
-
     if foreign := _FOREIGN_COMPONENTS & {kind.__name__ for kind in model.collect_ctypes(active=True)}:
         raise UnsupportedError(f"The model has a {min(foreign)} component; only linear constraints can be solved.")
     variables = list(model.component_data_objects(pyo.Var))
@@ -106,8 +105,6 @@ def compile_model(model: Model, deadline: Deadline, *, relax: bool) -> Program:
 
 
 def _objective(model: Model, column: dict[int, int]) -> tuple[int, Floats, float]:
-    import pyomo.environ as pyo
-
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     cost = np.zeros(len(column))
     if len(objectives) > 1:

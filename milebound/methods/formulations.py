@@ -1,0 +1,93 @@
+"""Any formulation as a method: a warm start, the LP bound, then the MIP."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from milebound.data.fields import Instance
+from milebound.data.problems import check_plan
+from milebound.methods.run import Method, Run
+from milebound.models.formulation import Formulation, Model
+from milebound.models.gateway import Outcome, solve_model
+from milebound.models.late import pyo
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+
+
+def formulation_method(
+    formulation: Formulation[InstanceT],
+    warm_start: Callable[[InstanceT, Run], None] | None = None,
+    kernels: tuple[Callable[[], None], ...] = (),
+) -> Method[InstanceT]:
+    """`warm_start` is asked for a plan when the run has none, and `kernels` compile what it needs."""
+    return Method(
+        name=formulation.name,
+        summary=formulation.summary,
+        exact=True,
+        solve=partial(_solve, formulation, warm_start),
+        refusal=formulation.refusal,
+        kernels=kernels,
+    )
+
+
+def _solve(
+    formulation: Formulation[InstanceT],
+    warm_start: Callable[[InstanceT, Run], None] | None,
+    instance: InstanceT,
+    run: Run,
+) -> None:
+    if warm_start and run.plan is None:
+        warm_start(instance, run)
+    if run.status == "infeasible" or run.deadline.passed:
+        return
+    model = formulation.build(instance)
+    _solve_relaxation(model, run, f"{formulation.name} LP")
+    while not (run.closed or run.deadline.passed):
+        outcome = _solve_mip(formulation, model, instance, run)
+        rejected = outcome.objective is not None and not check_plan(instance, formulation.read(model, instance)).valid
+        if not (rejected and formulation.exclude(model, instance)):
+            break
+
+
+def _solve_relaxation(model: Model, run: Run, by: str) -> None:
+    outcome = solve_model(model, solver=run.options.solver, deadline=run.deadline, seed=run.options.seed, relax=True)
+    run.statistics.update(variables=outcome.variables, constraints=outcome.constraints, nodes=0)
+    if outcome.status == "optimal":
+        run.statistics["lp_bound"] = outcome.bound
+    _prove(outcome, run, by)
+
+
+def _solve_mip(formulation: Formulation[InstanceT], model: Model, instance: InstanceT, run: Run) -> Outcome:
+    def offer() -> None:
+        run.offer(formulation.read(model, instance), formulation.name)
+
+    if run.plan is not None:
+        _clear_values(model)  # what `load` leaves unset is to be solved for, not taken from the relaxation
+        formulation.load(model, instance, run.plan)
+    outcome = solve_model(
+        model,
+        solver=run.options.solver,
+        deadline=run.deadline,
+        gap=run.options.gap,
+        seed=run.options.seed,
+        warm_start=run.plan is not None,
+        on_bound=lambda bound: run.prove(bound, formulation.name),
+        on_solution=offer,
+    )
+    run.statistics["nodes"] += outcome.nodes
+    _prove(outcome, run, formulation.name)
+    return outcome
+
+
+def _prove(outcome: Outcome, run: Run, by: str) -> None:
+    if outcome.status == "infeasible":
+        run.prove(-math.inf if run.instance.maximise else math.inf, by)
+    elif outcome.bound is not None:
+        run.prove(outcome.bound, by)
+
+
+def _clear_values(model: Model) -> None:
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            variable.set_value(None)

@@ -1,0 +1,140 @@
+"""What one type of vehicle can drive: the arcs and service times left once no legal route could use the others.
+
+Node 0 is the type's depot, and node i the instance's i-th customer. An arc into 0 ends a route; where the type does
+not return, it has no length. Times count from the type's departure, so none is negative.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milebound.data.arrays import Bools, Floats
+from milebound.data.network import Network
+
+DEPOT = 0
+MAX_CUSTOMERS = 1000
+
+# Less than this share of a resource could vanish in a big-M times the solver's integrality tolerance.
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    vehicle_type: int
+    size: int  # most routes
+    usable: Bools  # [i, j]
+    cost: Floats  # [i, j], with the fixed cost on the arcs that leave the depot
+    duration: Floats  # [i, j]: service at i, then travel to j
+    demand: Floats
+    capacity: float  # finite: at most the total demand
+    earliest: Floats  # start of service; at the depot, the departure
+    latest: Floats  # finite; at the depot, the end of the route
+    timed: bool  # whether any limit on time can bind
+
+    @property
+    def customers(self) -> list[int]:
+        return [i for i in np.flatnonzero(self.usable.any(axis=0)).tolist() if i != DEPOT]
+
+    @property
+    def capacitated(self) -> bool:
+        return bool(self.capacity < self.demand.sum())
+
+    def arcs(self) -> Iterator[tuple[int, int]]:
+        return ((i, j) for i, j in np.argwhere(self.usable).tolist())
+
+    def successors(self, i: int) -> list[int]:
+        return list(np.flatnonzero(self.usable[i]).tolist())
+
+    def predecessors(self, j: int) -> list[int]:
+        return list(np.flatnonzero(self.usable[:, j]).tolist())
+
+    def takes_time(self, i: int, j: int) -> bool:
+        """Whether constraints on time keep this arc out of cycles."""
+        return self.timed and bool(self.duration[i, j] > _NEGLIGIBLE * max(1.0, self.latest[DEPOT]))
+
+    def takes_room(self, j: int) -> bool:
+        """Whether constraints on load keep this customer out of cycles."""
+        return bool(self.demand[j] > _NEGLIGIBLE * max(1.0, self.capacity))
+
+    def schedule(self, route: Sequence[int]) -> dict[int, float]:
+        """When service starts at each customer of a route."""
+        starts, here, clock = {}, DEPOT, 0.0
+        for i in route:
+            starts[i] = clock = float(max(clock + self.duration[here, i], self.earliest[i]))
+            here = i
+        return starts
+
+    def one_vehicle(self, first_customer: int) -> "Graph":
+        """The graph of a single vehicle that serves no customer with a lower number."""
+        usable = self.usable.copy()
+        usable[1:first_customer] = usable[:, 1:first_customer] = False
+        return replace(self, size=1, usable=usable)
+
+
+def type_graphs(network: Network) -> Iterator[Graph]:
+    """A graph for each type that has a vehicle and can serve somebody."""
+    graphs = (_graph(network, k) for k in range(network.class_count) if network.fleet.size[k] > 0)
+    return (graph for graph in graphs if graph.usable.any())
+
+
+def _graph(network: Network, k: int) -> Graph:
+    fleet, nodes, n = network.fleet, network.nodes, network.job_count
+    tails, heads = np.r_[fleet.start[k], :n], np.r_[fleet.end[k], :n]
+    distance = network.distance[np.ix_(tails, heads)]
+    demand = nodes.demand[tails]
+    capacity = _capacity(float(fleet.capacity[k]), demand)
+    exists = np.isfinite(distance) & (demand[:, None] + demand <= capacity)
+    np.fill_diagonal(exists, False)
+    duration = np.where(exists, nodes.service[tails, None] + network.time[np.ix_(tails, heads)], np.inf)
+
+    opens = np.maximum(0.0, np.r_[fleet.departure[k], nodes.open[:n]] - fleet.departure[k])
+    closes = np.r_[fleet.deadline[k], nodes.close[:n]] - fleet.departure[k]
+    # No route that waits only for windows to open lasts as long as this.
+    horizon = opens.max() + np.where(exists, duration, 0.0).max(axis=1).sum() + 1
+    earliest = _earliest(duration, opens, closes)
+    latest = _latest(duration, earliest, np.minimum(closes, horizon))
+    return Graph(
+        vehicle_type=k,
+        size=int(fleet.size[k]),
+        usable=(earliest[:, None] + duration <= latest) & (earliest <= latest)[:, None],
+        cost=fleet.rate[k] * np.where(exists, distance, 0.0)
+        + fleet.fixed_cost[k] * (np.arange(n + 1) == DEPOT)[:, None],
+        duration=duration,
+        demand=demand,
+        capacity=capacity,
+        earliest=earliest,
+        latest=latest,
+        timed=bool((closes < horizon).any()),
+    )
+
+
+def _capacity(limit: float, demand: Floats) -> float:
+    """Whole demands cannot use a fraction of the capacity, nor its tolerance."""
+    capacity = min(limit, float(demand.sum()))
+    return float(math.floor(capacity)) if np.all(demand == demand.round()) else capacity
+
+
+def _earliest(duration: Floats, opens: Floats, closes: Floats) -> Floats:
+    """Bellman–Ford from the depot, since a detour may be quicker than the direct arc. Infinite where out of reach."""
+    earliest = np.r_[0.0, np.full(len(opens) - 1, np.inf)]
+    while True:
+        start: Floats = np.maximum(opens, (earliest[:, None] + duration).min(axis=0))
+        start[start > closes] = np.inf
+        start[DEPOT] = 0.0
+        if np.array_equal(start, earliest):
+            return start
+        earliest = start
+
+
+def _latest(duration: Floats, earliest: Floats, closes: Floats) -> Floats:
+    """The same backwards from the route's end. Minus infinity where the end is out of reach."""
+    latest = np.r_[closes[DEPOT], np.full(len(closes) - 1, -np.inf)]
+    while True:
+        start: Floats = np.minimum(closes, (latest - duration).max(axis=1))
+        start[start < earliest] = -np.inf
+        start[DEPOT] = closes[DEPOT]
+        if np.array_equal(start, latest):
+            return start
+        latest = start
