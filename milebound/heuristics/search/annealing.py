@@ -16,6 +16,7 @@ from milebound.heuristics.search.terrain import Terrain
 from milebound.heuristics.search.vehicles import choose_vehicle, shake_vehicle
 
 _SHAKE_RATE = 0.1
+_DRIFT_RATE = 0.3
 
 
 @entry
@@ -85,7 +86,13 @@ def _settle(terrain: Terrain, state: State, memory: Memory, pool: Pool, missed: 
         if state.slot_of[job] == ABSENT and terrain.nodes[job].skip_cost == np.inf:
             missing, weight = missing + 1, weight + memory.absences[job]
     tolerable = change < -status.temperature * math.log(1 - uniform(status))
-    if faults or not (missing < status.missing or weight < missed or (missing == status.missing and tolerable)):
+    if status.missing:
+        # Cost still guides, but loosely: the only way to fit every job may be a dear one.
+        level = weight == missed and (tolerable or uniform(status) < _DRIFT_RATE)
+        accepted = missing < status.missing or weight < missed or level
+    else:
+        accepted = tolerable and not missing
+    if faults or not accepted:
         for index in range(status.queue_length):
             state.slot_of[state.queue[index]] = ABSENT
         for index in range(status.touched_count):

@@ -7,21 +7,21 @@ import numpy as np
 from milebound.data.clock import Deadline
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.search.pool import best_tours
 from milebound.heuristics.search.walk import Walk
 
-# Temperatures, in units of the mean cost of a stop.
-_HOT, _WARM, _COLD = 1.0, 0.1, 0.02
+# Temperatures, in units of `Walk.cost_scale`.
+_HOT, _WARM, _COLD = 2.0, 0.2, 0.04
 
-_ROUND_STEPS = 20  # times jobs², beyond which a new round gains more than a longer one
-_MOST_ROUNDS = 12
-_ANNEALING_SHARE = 0.85
+_ROUND_STEPS = 10  # times jobs², beyond which a new round gains more than a longer one
+_MOST_ROUNDS = 16
+_ANNEALING_SHARE = 0.8
 _OPENING_STEPS = 200
 _GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, while there is no plan at all
 
 # Below these budgets, building a MIP costs more than it gains.
 _RECOMBINE_SECONDS, _RECOMBINE_STEPS = 1.5, 50_000
-_MIP_TOURS, _MIP_NODES, _MIP_BRANCHES = 2500, 25_000, 200
+_MIP_POOLS = ((500, 6000), (1500, 18_000))  # the most tours, and the most nodes in all
+_MIP_OFFERS, _MIP_BRANCHES = 10_000, 100
 _RETURNED_TOURS, _RETURNED_NODES = 2000, 40_000
 
 
@@ -52,7 +52,8 @@ def search(
     if board.tours is not None and not (deadline.passed or board.closed):
         walk.start_from(board.tours)
     walk.cool(_WARM * scale, _COLD * scale / 2, deadline, None if steps is None else steps - (in_rounds or 0))
-    return _pooled(walk, board, _RETURNED_TOURS, _RETURNED_NODES)
+    walk.harvest()
+    return walk.good_tours(_RETURNED_TOURS, _RETURNED_NODES)
 
 
 def compile_search() -> None:
@@ -82,29 +83,37 @@ def _anneal_in_rounds(walk: Walk, board: Scoreboard, scale: float, deadline: Dea
     budget = walk.pace * deadline.remaining if steps is None else steps
     rounds = int(np.clip(budget // (_ROUND_STEPS * jobs**2), 1, _MOST_ROUNDS))
     # A budget too small to recover from full heat starts cooler.
-    hottest = float(np.clip(budget / (500 * jobs), _WARM, _HOT))
+    hottest = float(np.clip(budget / (1000 * jobs), _WARM, _HOT))
     for left in range(rounds, 0, -1):
         if steps is None:
             walk.cool(hottest * scale, _COLD * scale, deadline.share(1 / left), None)
         else:
             walk.cool(hottest * scale, _COLD * scale, deadline, (steps + left - 1) // rounds)
+        walk.harvest()
 
 
 def _recombine(walk: Walk, board: Scoreboard, deadline: Deadline, solver: str, seed: int) -> None:
+    """Solve set partitioning over ever larger pools, since the time that one takes is hard to foresee."""
     from milebound.models.partition import best_partition
 
     network = board.network
-    tours = _pooled(walk, board, _MIP_TOURS, _MIP_NODES)
     # With every offer present, the MIP also finds the best matching of jobs to unrouted vehicles.
-    offers = np.argwhere(network.fleet.allowed & ~network.fleet.routed[:, None]).tolist()
-    if len(offers) <= 4 * _MIP_TOURS:
-        tours = list(dict.fromkeys([*tours, *(Tour(vehicle, (job,)) for vehicle, job in offers)]))
-    chosen = best_partition(
-        network, tours, solver=solver, deadline=deadline, start=board.tours, seed=seed, node_limit=_MIP_BRANCHES
-    )
-    if chosen is not None:
-        board.offer(chosen, "recombination")
-
-
-def _pooled(walk: Walk, board: Scoreboard, count: int, nodes: int) -> list[Tour]:
-    return list(dict.fromkeys([*(board.tours or ()), *best_tours(walk.pool, count, nodes)]))
+    matches = np.argwhere(network.fleet.allowed & ~network.fleet.routed[:, None])
+    offers = [Tour(vehicle, (job,)) for vehicle, job in matches.tolist()] if len(matches) <= _MIP_OFFERS else []
+    for count, nodes in _MIP_POOLS:
+        if deadline.passed or board.closed:
+            return
+        tours = walk.good_tours(count, nodes)
+        chosen = best_partition(
+            network,
+            tours + offers,
+            solver=solver,
+            deadline=deadline,
+            start=board.tours,
+            seed=seed,
+            node_limit=_MIP_BRANCHES,
+        )
+        if chosen is not None:
+            board.offer(chosen, "recombination")
+        if len(tours) < count and sum(len(tour.nodes) for tour in tours) < nodes:
+            return  # that was the whole pool

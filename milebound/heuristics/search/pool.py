@@ -28,10 +28,13 @@ def new_pool(network: Network) -> Pool:
     return Pool(entries, np.zeros((size, min(_LONGEST, longest_tour(network)) + 2), dtype=np.int64))
 
 
-def best_tours(pool: Pool, count: int, nodes: int) -> list[Tour]:
-    """The tours of the best solutions: at most `count`, with at most `nodes` nodes in all."""
-    ranked = np.argsort(pool.entries["score"], kind="stable")[:count]
-    return stored_tours(pool.rows[ranked[np.cumsum(pool.rows[ranked, 0]) <= nodes]])
+def harvest(pool: Pool, count: int) -> list[Tour]:
+    """Empty the pool, and return up to `count` of its tours, those of the best solutions first."""
+    scores = pool.entries["score"]
+    held = np.flatnonzero(scores < np.inf)
+    tours = stored_tours(pool.rows[held[np.argsort(scores[held], kind="stable")[:count]]])
+    pool.entries[held] = (0, np.inf, np.inf)
+    return tours
 
 
 @inner

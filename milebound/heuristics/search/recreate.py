@@ -13,6 +13,7 @@ from milebound.heuristics.search.vehicles import refit
 _OPEN_RATE = 0.05  # how often the first job opens a route, whatever that costs
 _INSIST_RATE = 0.2  # how often the first few jobs refuse skipping and offers: together they may pay for a trip
 _FORCE_RATE = 0.15  # how often a job with no legal place takes an illegal one, for later jobs to mend
+_PACK_RATE = 0.5  # how often, while jobs are missing, a full vehicle counts for more than a short detour
 
 
 @inner
@@ -21,6 +22,8 @@ def recreate(terrain: Terrain, state: State) -> None:
     _order_queue(terrain, state)
     opening = not status.fresh and uniform(status) < _OPEN_RATE
     forcing = not status.fresh and uniform(status) < _FORCE_RATE
+    packing = status.missing and not status.fresh and uniform(status) < _PACK_RATE
+    room_cost = facts.fault_cost * uniform(status) if packing else 0.0
     insisting = 0
     if (facts.optional or facts.offers) and not status.fresh and uniform(status) < _INSIST_RATE:
         insisting = 1 + int(uniform(status) ** 2 * status.queue_length)
@@ -31,7 +34,7 @@ def recreate(terrain: Terrain, state: State) -> None:
         vehicle = _random_vehicle(terrain, state, job) if opening and index == 0 else -1
         if vehicle < 0:
             limit, vehicle = _cheapest_vehicle(terrain, state, job, limit, index < insisting)
-            slot, after, second = _cheapest_position(terrain, state, job, limit)
+            slot, after, second = _cheapest_position(terrain, state, job, limit + room_cost, room_cost)
         if slot < 0 and limit == np.inf and forcing:
             forcing = False
             slot, after = _random_position(terrain, state, job)
@@ -75,22 +78,30 @@ def _cheapest_vehicle(terrain: Terrain, state: State, job: int, limit: float, ro
 
 
 @hot
-def _cheapest_position(terrain: Terrain, state: State, job: int, limit: float) -> tuple[int, int, int]:
-    """The slot (-1 if none beats the limit) and the positions that the job and its drop-off follow."""
+def _cheapest_position(
+    terrain: Terrain, state: State, job: int, limit: float, room_cost: float
+) -> tuple[int, int, int]:
+    """The slot (-1 if none beats the limit) and the positions that the job and its drop-off follow.
+
+    A route is also charged `room_cost` times the share of its capacity that would stay free.
+    """
     node, stops, best = terrain.nodes[job], terrain.facts[0].stops, (-1, 0, 0)
     for slot in range(FIRST_SLOT, state.status[0].slots):
         if not _has_room(terrain, state, slot, job):
             continue
         route = state.routes[slot]
+        charge = 0.0
+        if room_cost:
+            charge = room_cost * (1 - (route.load + node.demand) / max(terrain.fleet[route.vehicle].capacity, 1e-9))
         needs_gate = terrain.fleet[route.vehicle].gated and node.partner < 0
         if needs_gate and not (route.gate and terrain.stocked[state.paths[slot, route.gate] - stops, job]):
-            added, after, second = scan_with_new_gate(terrain, state, slot, job, limit)
+            added, after, second = scan_with_new_gate(terrain, state, slot, job, limit - charge)
         elif node.partner >= 0 or route.faults:
-            added, after, second = scan_by_trial(terrain, state, slot, job, limit)
+            added, after, second = scan_by_trial(terrain, state, slot, job, limit - charge)
         else:
-            added, after, second = scan_single(terrain, state, slot, job, limit)
-        if added < limit:
-            limit, best = added, (slot, after, second)
+            added, after, second = scan_single(terrain, state, slot, job, limit - charge)
+        if added < limit - charge:
+            limit, best = added + charge, (slot, after, second)
     return best
 
 

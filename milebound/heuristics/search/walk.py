@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -9,18 +10,20 @@ from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search.annealing import anneal, load
-from milebound.heuristics.search.pool import new_pool
+from milebound.heuristics.search.pool import harvest, new_pool
 from milebound.heuristics.search.state import FIRST_SLOT, new_state, stored_tours
 from milebound.heuristics.search.terrain import build_terrain
 from milebound.heuristics.search.vehicles import price_solo_tours
 
 _CHUNK_SECONDS = 0.025
+_HARVEST = 2000  # tours kept from one cooling
 
 
 class Walk:
     def __init__(self, board: Scoreboard, seed: int) -> None:
-        self.pool = new_pool(board.network)
+        self._pool = new_pool(board.network)
         self.pace = 1000.0  # steps a second; measured from the first chunk on
+        self._harvests: list[list[Tour]] = []
         self._board = board
         self._terrain = build_terrain(board.network)
         self._state, self._memory = new_state(board.network, seed)
@@ -35,18 +38,23 @@ class Walk:
             row[: len(nodes) + 2] = len(nodes), vehicle, *nodes
         load(self._terrain, self._state, self._memory, rows)
         self._status["temperature"] = 0.0
-        anneal(self._terrain, self._state, self._memory, self.pool, 1, 1.0)
+        anneal(self._terrain, self._state, self._memory, self._pool, 1, 1.0)
         self._report()
 
     def cost_scale(self) -> float:
-        """What a stop costs on average in the current solution, fixed costs apart: the unit of temperature."""
-        routes = self._state.routes[FIRST_SLOT:]
-        routes = routes[routes["length"] > 0]
-        fleet = self._board.network.fleet
-        fixed = np.where(fleet.routed, fleet.fixed_cost, 0)[routes["vehicle"]].sum()
-        total, stops = routes["cost"].sum(), max(1, routes["length"].sum())
-        prizes = self._terrain.nodes["prize"]
-        return float(max(total - fixed, total / 100) / stops or prizes.mean() or 1.0)
+        """The unit of temperature: what the drive between two stops costs on average in the current solution.
+
+        Where that is next to nothing, the whole cost of a stop, or else the skip costs, stand in for it.
+        """
+        routes, fleet = self._state.routes, self._board.network.fleet
+        slots = FIRST_SLOT + np.flatnonzero(routes["length"][FIRST_SLOT:])
+        driving, legs = 0.0, 0
+        for slot, vehicle, length in zip(slots, routes["vehicle"][slots], routes["length"][slots], strict=True):
+            driving += fleet.rate[vehicle] * self._state.visits["leg"][slot, 1:length].sum()
+            legs += length - 1
+        per_stop = routes["cost"][slots].sum() / max(1, routes["length"][slots].sum())
+        between = driving / max(1, legs)
+        return float(max(between, per_stop / 50) or self._terrain.nodes["prize"].mean() or 1.0)
 
     def cool(self, hottest: float, coldest: float, deadline: Deadline, steps: int | None) -> None:
         """Anneal over this many steps or, without a count, until the deadline."""
@@ -63,12 +71,27 @@ class Walk:
                 left = (left or 0) - chunk
             self._advance(chunk, float(cooling))
 
+    def harvest(self) -> None:
+        """Set aside the tours of the best solutions since the last harvest."""
+        self._harvests.append(harvest(self._pool, _HARVEST))
+
+    def good_tours(self, count: int, nodes: int) -> list[Tour]:
+        """The board's tours, then the best of each harvest in turn, up to `count` tours or `nodes` nodes in all."""
+        chosen = dict.fromkeys(self._board.tours or ())
+        for tour in chain.from_iterable(zip_longest(*self._harvests)):
+            if len(chosen) >= count or nodes <= 0:
+                break
+            if tour is not None and tour not in chosen:
+                chosen[tour] = None
+                nodes -= len(tour.nodes)
+        return list(chosen)
+
     def _chunk(self) -> int:
         return max(1, int(self.pace * _CHUNK_SECONDS))
 
     def _advance(self, steps: int, cooling: float) -> None:
         began = time.perf_counter()
-        anneal(self._terrain, self._state, self._memory, self.pool, steps, cooling)
+        anneal(self._terrain, self._state, self._memory, self._pool, steps, cooling)
         self.pace = min(8 * self.pace, steps / max(time.perf_counter() - began, 1e-6))
         self._report()
 
