@@ -141,3 +141,12 @@ class Network:
             elif gated and (gate < 0 or not self.stocked[gate, node]):
                 return False
         return not carried
+
+
+def smallest_network() -> Network:
+    """One job and one vehicle: enough to make every kernel compile."""
+    zero, never, one, no = np.zeros(2), np.full(2, np.inf), np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.bool_)
+    nodes = Nodes(demand=zero, service=zero, open=zero, close=never, due=never, partner=np.full(2, -1))
+    free, endless = zero[:1], never[:1]
+    fleet = Fleet(one, one, one, free, endless, endless, free, free, ~no[None], no, ~no, free[None])
+    return Network(np.ones((2, 2)), np.ones((2, 2)), nodes, fleet, endless, np.zeros((0, 1), dtype=np.bool_))

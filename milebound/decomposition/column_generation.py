@@ -1,0 +1,64 @@
+"""Column generation: alternate between the master and pricing until no tour would improve the master."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from milebound.data.arrays import Floats
+from milebound.data.clock import Deadline
+from milebound.decomposition.master import Master, Relaxation
+from milebound.decomposition.pricing import Pricer, price_offers
+
+_SMOOTHING = 0.7
+
+
+@dataclass
+class ColumnGeneration:
+    master: Master
+    pricer: Pricer
+    rounds: int = 0
+
+    def converge(self, deadline: Deadline, on_bound: Callable[[float], bool]) -> Relaxation | None:
+        """The master's optimum over all tours, or None if stopped first.
+
+        Every exact pricing gives `on_bound` a valid bound, and it returns whether that is enough to stop.
+        """
+        master, exact = self.master, self.pricer.efforts - 1
+        overdue, centre, effort = deadline.share(0.6), None, 0
+        while relaxation := master.solve(deadline):
+            self.rounds += 1
+            duals = relaxation.duals
+            # The duals of a degenerate master jump about; their running mean finds columns that last.
+            centre = duals if centre is None else _SMOOTHING * centre + (1 - _SMOOTHING) * duals
+            if overdue.passed:
+                # There may be no time to converge, so take what bound these duals give.
+                overdue = deadline.share(0.5)
+                if on_bound(self._price(centre, duals, exact, deadline.share(0.7))[1]):
+                    return None
+                continue
+            added, bound = self._price(centre, duals, effort, deadline) if effort < exact else (0, -math.inf)
+            for level in range(effort + (effort < exact and centre is duals), exact + 1):
+                if not added:
+                    added, bound = self._price(duals, duals, level, deadline)
+                    effort = min(level, max(0, exact - 1))
+            if on_bound(bound):
+                return None
+            if not added:
+                if bound == -math.inf:
+                    return None
+                if not relaxation.falls_short or not master.raise_shortfall_cost():
+                    return relaxation
+            if len(master.columns) > (limit := max(3000, 15 * master.network.job_count)):
+                master.keep_cheapest_tours(limit // 2, duals)
+        return None
+
+    def _price(self, at: Floats, duals: Floats, effort: int, deadline: Deadline) -> tuple[int, float]:
+        """Price at one dual point and add what improves the master at its own. Returns the count and a bound."""
+        master = self.master
+        prices = master.prices(at)
+        driven = self.pricer.price(prices, effort, deadline)
+        offered = price_offers(master.network, master.restriction, prices)
+        bound = master.lagrangian_bound(at, np.minimum(driven.least, offered.least))
+        return master.add_tours(driven.tours + offered.tours, duals), bound

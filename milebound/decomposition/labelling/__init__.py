@@ -1,0 +1,1 @@
+"""Compiled pricing by labelling over ng-routes."""

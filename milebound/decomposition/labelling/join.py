@@ -1,0 +1,94 @@
+"""The kernel that completes forward labels into tours: at the end terminal, or with a backward label."""
+
+import numpy as np
+
+from milebound.data.arrays import Floats
+from milebound.data.compiling import entry, hot
+from milebound.decomposition.labelling.extend import cut_penalties, least_completion, remembered, time_cost
+from milebound.decomposition.labelling.graph import AWAITS_GATE, Completion, Graph
+from milebound.decomposition.labelling.store import Records, Store
+
+JOINED = np.dtype([("cost", np.float64), ("forward", np.int64), ("backward", np.int64)])
+
+
+@entry
+def join_labels(
+    graph: Graph,
+    service: Floats,
+    ahead: Store,
+    behind: Store,
+    completion: Completion,
+    best: Records,
+    first: int,
+    work: int,
+) -> int:
+    """Keep in `best`, cheapest first, the best tour of each forward label that has one below zero.
+
+    A tour is joined on the arc where its forward key passes the turn, so each is met once. Starts at the `first`
+    settled label and returns where to go on.
+    """
+    resources = graph.resources
+    for position in range(first, ahead.counts[0].settled):
+        if work <= 0:
+            return position
+        index = ahead.settled[position]
+        label = ahead.labels[index]
+        tail, cheapest, partner = label.node, best[-1].cost, -1
+        for arc in range(graph.first_arc[tail], graph.first_arc[tail + 1]):
+            head = graph.heads[arc]
+            arrival = label.time + resources.travel[tail, head]
+            time = max(arrival, resources.open[head])
+            key = time if resources.by_time else label.load + resources.demand[head]
+            work -= 1
+            if time > resources.close[head] or (head != graph.end and key <= graph.turn[head]):
+                continue
+            cost = label.cost + graph.cost[tail, head] + time_cost(resources, head, arrival)
+            if head == graph.end:
+                if cost < cheapest and _has_delivered(ahead, index):
+                    cheapest, partner = cost, -1
+                continue
+            if (
+                cost + least_completion(completion, head, key) >= cheapest
+                or label.memory & graph.memory.bit[tail, head]
+            ):
+                continue
+            memory, shelf = remembered(graph.memory, label.memory, tail, head), behind.shelves[head]
+            work -= shelf.size // 8
+            for place in range(shelf.first + shelf.size - 1, shelf.first - 1, -1):
+                rest = behind.entries[place]
+                total = cost + rest.cost
+                if total >= cheapest:
+                    break
+                # A backward label's time is minus the latest end of its service.
+                if (
+                    time + service[head] > -rest.time
+                    or label.load + rest.load > resources.capacity
+                    or memory & rest.memory
+                ):
+                    continue
+                for word in range(ahead.cuts.shape[1]):
+                    total += cut_penalties(graph, word, ahead.cuts[index, word] & behind.cuts[rest.label, word])
+                if total < cheapest:
+                    cheapest, partner = total, rest.label
+        if cheapest < best[-1].cost:
+            _insert(best, cheapest, index, partner)
+    return int(ahead.counts[0].settled)
+
+
+@hot
+def _has_delivered(store: Store, index: int) -> bool:
+    """Whether no drop-off is outstanding. A gated vehicle need not have passed its gate."""
+    for word in range(store.carried.shape[1]):
+        ignored = np.uint64(1 << AWAITS_GATE if word == 0 else 0)
+        if store.carried[index, word] & ~ignored:
+            return False
+    return True
+
+
+@hot
+def _insert(best: Records, cost: float, forward: int, backward: int) -> None:
+    hole = len(best) - 1
+    while hole > 0 and best[hole - 1].cost > cost:
+        best[hole] = best[hole - 1]
+        hole -= 1
+    best[hole].cost, best[hole].forward, best[hole].backward = cost, forward, backward

@@ -1,0 +1,182 @@
+"""One search of one pricing problem: a backward pass, a forward pass and the join."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from milebound.data.arrays import Bools, Floats, Ints
+from milebound.data.clock import Deadline
+from milebound.data.network import Network, Tour
+from milebound.decomposition.labelling.extend import FINISHED, FULL, extend_labels
+from milebound.decomposition.labelling.graph import (
+    AWAITS_GATE,
+    BUCKETS,
+    PICKUP,
+    Completion,
+    Graph,
+    Memory,
+    adjacency,
+    packed_cuts,
+)
+from milebound.decomposition.labelling.join import JOINED, join_labels
+from milebound.decomposition.labelling.store import Store, empty_store, enlarged
+from milebound.decomposition.labelling.subproblem import Subproblem
+from milebound.decomposition.pricing import Prices
+
+_WORK_A_CALL = 2_000_000  # some hundredths of a second between looks at the clock
+
+
+class Effort(NamedTuple):
+    """How hard to search. Only the cheapest `arcs_kept` arcs into and out of each node are used, if it is given."""
+
+    arcs_kept: int | None
+    strict: bool
+    label_limit: int
+    tours_wanted: int
+
+
+class Search(NamedTuple):
+    """`least` is minus infinity unless the search was exact and finished."""
+
+    tours: list[Tour]
+    least: float
+    forward_labels: int
+    backward_labels: int
+
+
+def search_tours(
+    network: Network,
+    problem: Subproblem,
+    prices: Prices,
+    memory: Memory,
+    turn: float,
+    effort: Effort,
+    deadline: Deadline,
+) -> Search:
+    """Find tours of negative reduced cost. The two directions meet at the fraction `turn` of the key's range."""
+    forward, backward = _graphs(problem, prices, memory, turn, effort)
+    node_count = len(problem.arcs)
+
+    behind = empty_store(node_count, backward.cuts.members.shape[1], 0)
+    _add_roots(behind, backward, np.array([problem.end]), time=backward.resources.open[problem.end])
+    behind, finished = _run(backward, Completion.unknown(node_count), behind, effort, deadline)
+    completion = _completion(problem, behind)
+
+    ahead = empty_store(node_count, forward.cuts.members.shape[1], problem.carried_words)
+    start_cost = network.fleet.fixed_cost[problem.classes] - prices.vehicle[problem.classes]
+    _add_roots(
+        ahead,
+        forward,
+        problem.starts,
+        time=problem.departures,
+        load=problem.start_loads,
+        cost=start_cost,
+        vehicle=problem.classes,
+    )
+    if problem.gated:
+        roots = slice(len(problem.classes))
+        ahead.carried[roots, 0], ahead.labels["phase"][roots] = (
+            1 << AWAITS_GATE,
+            problem.forward.phase_code[AWAITS_GATE],
+        )
+    pruning = completion if problem.one_way and finished else Completion.unknown(node_count)
+    ahead, forward_finished = _run(forward, pruning, ahead, effort, deadline)
+
+    best, position, settled = np.zeros(effort.tours_wanted, JOINED), 0, int(ahead.counts[0]["settled"])
+    while position < settled and not (position and deadline.passed):
+        position = join_labels(forward, problem.service, ahead, behind, completion, best, position, _WORK_A_CALL)
+
+    exact = effort.strict and effort.arcs_kept is None and position == settled
+    proven = exact and forward_finished and (finished or problem.one_way)
+    tours = [_tour(ahead, behind, forward_label, rest) for cost, forward_label, rest in best.tolist() if cost < 0]
+    return Search(tours, float(best[0]["cost"]) if proven else -np.inf, settled, int(behind.counts[0]["settled"]))
+
+
+def _graphs(problem: Subproblem, prices: Prices, memory: Memory, turn: float, effort: Effort) -> tuple[Graph, Graph]:
+    cost = problem.cost - prices.arc
+    # Half of a pair's dual moves to its drop-off: tours cost the same, and the backward relaxation is tighter.
+    pickups = np.flatnonzero(problem.forward.role == PICKUP)
+    cost[:, pickups] += prices.job[pickups] / 2
+    cost[:, problem.forward.partner[pickups]] -= prices.job[pickups] / 2
+    least_cost = cost + problem.sure_time_cost
+    arcs = problem.arcs if effort.arcs_kept is None else _cheapest_arcs(problem, least_cost, effort.arcs_kept)
+
+    low, high = problem.key_range
+    halfway = low + turn * (high - low)
+    forward_turn = np.full(len(cost), np.inf if problem.one_way else halfway)
+    backward_turn = forward_turn if problem.one_way else _mirror_key(problem, halfway, slice(None)) + 1e-9
+    cuts = packed_cuts(prices.cut_members, prices.cut_memory, prices.cut_penalty)
+    forward = Graph(*adjacency(arcs), cost, problem.end, forward_turn, effort.strict, problem.forward, memory, cuts)
+
+    reverse = arcs.T.copy()
+    reverse[:, problem.starts] = False
+    backward_cost = np.ascontiguousarray(least_cost.T)
+    return forward, Graph(
+        *adjacency(reverse), backward_cost, -1, backward_turn, effort.strict, problem.backward, memory, cuts
+    )
+
+
+def _cheapest_arcs(problem: Subproblem, cost: Floats, count: int) -> Bools:
+    cost = np.where(problem.arcs, cost, np.inf)
+    rank = min(count, len(cost) - 1)
+    kept = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (cost <= np.partition(cost, rank, axis=0)[rank])
+    kept[problem.starts], kept[:, problem.end] = True, True
+    kept[:, problem.forward.role > PICKUP] = True  # a path that could not reach its drop-off or gate would be lost
+    return np.asarray(kept & problem.arcs)
+
+
+def _mirror_key(problem: Subproblem, key: Floats | float, nodes: Ints | slice) -> Floats:
+    """The greatest key in one direction that fits with `key` in the other, at the same node."""
+    if problem.forward.by_time:
+        return np.asarray(-key - problem.service[nodes])
+    return np.asarray(problem.forward.capacity - key + problem.forward.demand[nodes])
+
+
+def _completion(problem: Subproblem, behind: Store) -> Completion:
+    """The cheapest backward label at each node that leaves room for a forward key in each bucket."""
+    labels = behind.labels[behind.settled[: behind.counts[0]["settled"]]]
+    low, high = problem.key_range
+    buckets_per_key = BUCKETS / (high - low) if high > low else 0.0
+    room = _mirror_key(problem, labels["time" if problem.forward.by_time else "load"], labels["node"])
+    bucket = np.clip((room - low) * buckets_per_key + 1e-6, 0, BUCKETS - 1).astype(np.int64)
+    cost = np.full((len(problem.arcs), BUCKETS), np.inf)
+    np.minimum.at(cost, (labels["node"], bucket), labels["cost"])
+    return Completion(np.ascontiguousarray(np.minimum.accumulate(cost[:, ::-1], axis=1)[:, ::-1]), low, buckets_per_key)
+
+
+def _add_roots(store: Store, graph: Graph, nodes: Ints, **fields: ArrayLike) -> None:
+    count = len(nodes)
+    roots = store.labels[:count]
+    roots[:], store.cuts[:count], store.carried[:count] = 0, 0, 0
+    for field, value in {"node": nodes, "parent": -1, **fields}.items():
+        roots[field] = value
+    key = roots["time" if graph.resources.by_time else "load"]
+    order = np.lexsort((roots["cost"], key))  # a sorted array is a heap
+    heap = store.heap[:count]
+    heap["key"], heap["cost"], heap["label"] = key[order], roots["cost"][order], order
+    store.counts["created"] = store.counts["waiting"] = count
+
+
+def _run(graph: Graph, completion: Completion, store: Store, effort: Effort, deadline: Deadline) -> tuple[Store, bool]:
+    """Extend labels to the end, or until time or space runs out."""
+    while (state := extend_labels(graph, completion, store, _WORK_A_CALL)) != FINISHED:
+        if deadline.passed or store.counts[0]["created"] > effort.label_limit:
+            return store, False
+        if state == FULL:
+            store = enlarged(store, len(graph.turn))
+    return store, True
+
+
+def _tour(ahead: Store, behind: Store, forward_label: int, backward_label: int) -> Tour:
+    nodes = _path(ahead, forward_label)[::-1] + (_path(behind, backward_label) if backward_label >= 0 else [])
+    return Tour(int(ahead.labels["vehicle"][forward_label]), tuple(nodes))
+
+
+def _path(store: Store, label: int) -> list[int]:
+    """The nodes from the label back to its root, which is left out."""
+    nodes, parents, path = store.labels["node"], store.labels["parent"], []
+    while (parent := parents.item(label)) >= 0:
+        path.append(nodes.item(label))
+        label = parent
+    return path

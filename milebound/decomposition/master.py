@@ -1,0 +1,221 @@
+"""The restricted master, defined in Pyomo and kept live in HiGHS so that each solve starts from the last basis.
+
+Rows are the jobs, the classes, the whole fleet, and then the added rows. Columns are the shortfall variables, one for
+each fixed row and one for all flow rows, and then the tours.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from milebound.data.arrays import Bools, Floats
+from milebound.data.clock import Deadline
+from milebound.data.network import Network, Tour
+from milebound.decomposition.columns import Columns
+from milebound.decomposition.limits import dearest_visit
+from milebound.decomposition.pricing import Prices
+from milebound.decomposition.restriction import Restriction
+from milebound.decomposition.rows import Row, RowTable
+from milebound.models.gateway import live_highs
+from milebound.models.master import build_master
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """An optimum of the restricted master. Its `value` is no bound until exact pricing has spoken."""
+
+    value: float
+    duals: Floats
+    support: Columns
+    weights: Floats
+    falls_short: bool
+
+
+class Master:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.restriction = Restriction.none(network)
+        self.columns = Columns.of(network, ())
+        self.added = RowTable((), len(network.distance))
+        self._fixed_rows = network.job_count + network.class_count + 1
+        self._first_tour = self._fixed_rows + 1
+        self._known: set[Tour] = set()
+        self._enabled = np.zeros(0, dtype=np.bool_)
+        self._base_shortfall_cost = self._shortfall_cost = _dearest_round_trip(network)
+        # HiGHS's tolerances are absolute, so costs are brought to one size whatever their unit.
+        self._scale = 2.0 ** np.round(np.log2(1000 / self._shortfall_cost))
+        self.tolerance = 2e-7 / self._scale
+        self._highs = live_highs(build_master(network, (), self._shortfall_cost))
+        self._highs.changeObjectiveOffset(0)
+        self._highs.setOptionValue("presolve", "off")
+        self._strategy = _DUAL_SIMPLEX
+        self.restrict(self.restriction)
+
+    def restrict(self, restriction: Restriction) -> None:
+        """Move to another node of the tree."""
+        stale = set(self.restriction.rows) - set(restriction.rows)
+        self.restriction = restriction
+        self.remove_rows(stale)
+        self.add_rows(restriction.rows)
+        counted = np.arange(self.network.job_count, self._fixed_rows, dtype=np.int32)
+        self._highs.changeRowsBounds(len(counted), counted, restriction.fewest, restriction.most)
+        enabled = self._within_restriction(self.columns)
+        changed = np.flatnonzero(enabled != self._enabled).astype(np.int32)
+        upper = np.where(enabled[changed], np.inf, 0.0)
+        self._highs.changeColsBounds(len(changed), changed + self._first_tour, np.zeros(len(changed)), upper)
+        self._enabled = enabled
+        self._set_shortfall_cost(self._base_shortfall_cost)
+        self._strategy = _DUAL_SIMPLEX
+
+    def raise_shortfall_cost(self) -> bool:
+        """Make falling short ten times as dear, unless the LP could no longer be solved accurately."""
+        if self._shortfall_cost >= 1e7 * self._base_shortfall_cost:
+            return False
+        self._set_shortfall_cost(10 * self._shortfall_cost)
+        return True
+
+    def add_tours(self, tours: Iterable[Tour], duals: Floats | None = None) -> int:
+        """Add those that are new, keep to the restriction and, given duals, would improve the LP. Returns how many."""
+        new = Columns.of(self.network, [tour for tour in dict.fromkeys(tours) if tour not in self._known])
+        matrix, wanted = self._coefficients(new), self._within_restriction(new)
+        if duals is not None:
+            wanted &= new.costs - duals @ matrix < -self.tolerance
+        new, count = new.where(wanted), int(wanted.sum())
+        if count:
+            bounds = np.zeros(count), np.full(count, np.inf)
+            self._highs.addCols(count, new.costs * self._scale, *bounds, *_packed(matrix[:, wanted].T))
+            self.columns += new
+            self._known.update(new.tours)
+            self._enabled = np.append(self._enabled, np.ones(count, dtype=np.bool_))
+            self._strategy = _PRIMAL_SIMPLEX
+        return count
+
+    def remove_tours(self, unwanted: Bools) -> None:
+        indices = np.flatnonzero(unwanted).astype(np.int32) + self._first_tour
+        self._highs.deleteCols(len(indices), indices)
+        self.columns, self._enabled = self.columns.where(~unwanted), self._enabled[~unwanted]
+        self._known = set(self.columns.tours)
+
+    def keep_cheapest_tours(self, count: int, duals: Floats) -> None:
+        """Shrink the LP to about `count` tours; pricing brings back any that are missed."""
+        reduced = self.reduced_costs(self.columns, duals)
+        reduced = np.where(self._enabled, reduced, np.abs(reduced))
+        limit = np.sort(reduced)[min(count, len(reduced)) - 1]
+        self.remove_tours(reduced > max(limit, self.tolerance))
+
+    def add_rows(self, rows: Iterable[Row]) -> int:
+        present = set(self.added.rows)
+        new = RowTable([row for row in dict.fromkeys(rows) if row not in present], self.columns.node_count)
+        if new.rows:
+            shortfalls = np.zeros((len(new.rows), self._first_tour))
+            shortfalls[:, -1] = np.where(new.is_flow, new.lower, 0)
+            matrix = np.hstack([shortfalls, new.coefficients(self.columns)])
+            self._highs.addRows(len(new.rows), new.lower, new.upper, *_packed(matrix))
+            self.added = RowTable(self.added.rows + new.rows, self.columns.node_count)
+            self._strategy = _DUAL_SIMPLEX
+        return len(new.rows)
+
+    def remove_rows(self, rows: Iterable[Row]) -> None:
+        """Remove cuts. The rows of the current restriction stay."""
+        unwanted = set(rows) - set(self.restriction.rows)
+        if indices := [self._fixed_rows + index for index, row in enumerate(self.added.rows) if row in unwanted]:
+            self._highs.deleteRows(len(indices), np.array(indices, dtype=np.int32))
+            self.added = RowTable([row for row in self.added.rows if row not in unwanted], self.columns.node_count)
+
+    def slack_rows(self, relaxation: Relaxation) -> list[Row]:
+        activity = self.added.coefficients(relaxation.support) @ relaxation.weights
+        slack = np.minimum(activity - self.added.lower, self.added.upper - activity)
+        return [row for row, room in zip(self.added.rows, slack, strict=True) if room > 1e-6]
+
+    def solve(self, deadline: Deadline) -> Relaxation | None:
+        """None if time ran out or HiGHS failed."""
+        if not self._run(deadline):
+            return None
+        solution = self._highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self._scale
+        shortfalls, weights = values[: self._first_tour], values[self._first_tour :]
+        shortfalls[: self.network.job_count][self.restriction.skip_cost <= self._shortfall_cost] = 0
+        # A dual of the wrong sign, however small, would make the Lagrangian bound infinite.
+        added = duals[self._fixed_rows :]
+        added[:] = np.where(self.added.is_flow, np.maximum(added, 0), np.minimum(added, 0))
+        value = self._highs.getObjectiveValue() / self._scale + self.network.offset
+        used = weights > 1e-8
+        return Relaxation(value, duals, self.columns.where(used), weights[used], bool(shortfalls.max() > 1e-7))
+
+    def reduced_costs(self, columns: Columns, duals: Floats) -> Floats:
+        return np.asarray(columns.costs - duals @ self._coefficients(columns))
+
+    def prices(self, duals: Floats) -> Prices:
+        jobs, added = self.network.job_count, self.added
+        job, classes, fleet = duals[:jobs], duals[jobs : self._fixed_rows - 1], duals[self._fixed_rows - 1]
+        flow, penalty = duals[self._fixed_rows :][added.is_flow], -duals[self._fixed_rows :][~added.is_flow]
+        arc = (added.tails[flow > 0, :-1].T * flow[flow > 0]) @ added.heads[flow > 0, :-1]
+        arc[:, :jobs] += job
+        vehicle, binding = classes + fleet * self.network.fleet.routed, penalty > 0
+        return Prices(job, arc, vehicle, penalty[binding], added.members[binding, :-1], added.memory[binding, :-1])
+
+    def lagrangian_bound(self, duals: Floats, least: Floats) -> float:
+        """A bound on every solution within the restriction, from any duals and each class's least reduced cost.
+
+        It uses neither the LP's value nor its optimality, so the LP solver's tolerances cannot make it false.
+        """
+        restriction, jobs, routed = self.restriction, self.network.job_count, self.network.fleet.routed
+        lower = np.concatenate([np.ones(jobs), restriction.fewest, self.added.lower])
+        upper = np.concatenate([np.ones(jobs), restriction.most, self.added.upper])
+        rows = duals[duals > 0] @ lower[duals > 0] + duals[duals < 0] @ upper[duals < 0]
+        skips = np.minimum(0, restriction.skip_cost - duals[:jobs]).sum()
+        gain = np.where(restriction.most[:-1] > 0, np.minimum(0, least), 0)
+        by_class = gain * restriction.most[:-1]
+        driven = by_class[routed].sum()
+        if restriction.most[-1] > 0:
+            driven = max(driven, restriction.most[-1] * gain[routed].min(initial=0))
+        return float(self.network.offset + rows + skips + driven + by_class[~routed].sum())
+
+    def _run(self, deadline: Deadline) -> bool:
+        highs, failures = self._highs, 0
+        while not deadline.passed and failures < 2:
+            # HiGHS counts all runs of one object against its limit. Short slices let Ctrl-C through.
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(deadline.remaining, 1.0))
+            highs.setOptionValue("simplex_strategy", self._strategy)
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                return True
+            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+                highs.clearSolver()
+                self._strategy, failures = _DUAL_SIMPLEX, failures + 1
+        return False
+
+    def _set_shortfall_cost(self, cost: float) -> None:
+        self._shortfall_cost = cost
+        costs = np.full(self._first_tour, cost)
+        costs[: self.network.job_count] = np.minimum(self.restriction.skip_cost, cost)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self._scale)
+
+    def _within_restriction(self, columns: Columns) -> Bools:
+        return columns.within(self.restriction.arcs(columns.node_count), self.restriction.allowed)
+
+    def _coefficients(self, columns: Columns) -> Floats:
+        network = self.network
+        classes = np.arange(network.class_count)[:, None] == columns.vehicles
+        driven = network.fleet.routed[columns.vehicles]
+        return np.vstack([columns.visits()[: network.job_count], classes, driven, self.added.coefficients(columns)])
+
+
+def _dearest_round_trip(network: Network) -> float:
+    """About the most that one job is worth: a first price for falling short, and the scale of the duals."""
+    fleet, jobs = network.fleet, network.job_count
+    trips = network.distance[fleet.start, :jobs] + network.distance[:jobs, fleet.end].T
+    costs = fleet.fixed_cost[:, None] + fleet.rate[:, None] * np.where(np.isfinite(trips), trips, 0)
+    typical = float(np.quantile(costs, 0.9)) if costs.size else 0.0
+    return 2 * typical or dearest_visit(network)
+
+
+def _packed(matrix: Floats) -> Sequence[object]:
+    """A matrix's rows as HiGHS takes them: count, starts, indices and values of the entries that are not zero."""
+    major, minor = np.nonzero(matrix)
+    starts = np.searchsorted(major, np.arange(len(matrix)))
+    return len(major), starts.astype(np.int32), minor.astype(np.int32), matrix[major, minor]

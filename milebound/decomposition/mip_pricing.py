@@ -1,0 +1,60 @@
+"""Pricing by solving each class's Pyomo model: far slower than labelling, and the test of it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from milebound.data.clock import Deadline
+from milebound.data.network import Network, Tour
+from milebound.decomposition.limits import horizon
+from milebound.decomposition.pricing import Priced, Prices
+from milebound.decomposition.restriction import Restriction
+from milebound.models.formulation import Model
+from milebound.models.gateway import solve_model
+from milebound.models.pricing import build_pricing, read_pricing
+
+
+class MipPricer:
+    """Its tours are elementary. Another formulation of the pricing problem overrides `build` and `read`."""
+
+    efforts = 1
+    handles_subset_rows = False
+    strained = False
+
+    def __init__(self, network: Network, solver: str = "highs") -> None:
+        self.network = network
+        self.restriction = Restriction.none(network)
+        self._solver = solver
+
+    def build(self, vehicle: int, prices: Prices) -> Model:
+        """A model whose optimum is the class's least reduced cost, or zero if that is less."""
+        network, restriction = self.network, self.restriction
+        allowed, arcs = restriction.allowed[vehicle], restriction.arcs(len(prices.arc))
+        return build_pricing(network, vehicle, allowed, arcs, prices.arc, prices.vehicle[vehicle], horizon(network) + 1)
+
+    def read(self, model: Model, vehicle: int) -> Tour:
+        return read_pricing(model, vehicle)
+
+    def restrict(self, restriction: Restriction) -> None:
+        self.restriction = restriction
+
+    def price(self, prices: Prices, effort: int, deadline: Deadline) -> Priced:
+        tours: list[Tour] = []
+        least = np.zeros(self.network.class_count)
+        for vehicle in np.flatnonzero(self.network.fleet.routed & (self.restriction.most[:-1] > 0)).tolist():
+            least[vehicle] = -math.inf if deadline.passed else self._price_class(vehicle, prices, deadline, tours)
+        return Priced([tour for tour in tours if tour.nodes and self.network.tour_cost(tour) < math.inf], least)
+
+    def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
+        return False
+
+    def can_offer(self, tour: Tour) -> bool:
+        return len(set(tour.nodes)) == len(tour.nodes)
+
+    def _price_class(self, vehicle: int, prices: Prices, deadline: Deadline, tours: list[Tour]) -> float:
+        model = self.build(vehicle, prices)
+        outcome = solve_model(
+            model, solver=self._solver, deadline=deadline, on_solution=lambda: tours.append(self.read(model, vehicle))
+        )
+        return -math.inf if outcome.bound is None else outcome.bound

@@ -1,0 +1,137 @@
+"""Branch-and-price: a best-first tree whose nodes are bounded by column generation and cuts."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from milebound.data.clock import Deadline
+from milebound.data.network import Tour
+from milebound.data.scoreboard import Scoreboard
+from milebound.decomposition import limits
+from milebound.decomposition.branching import choose_split
+from milebound.decomposition.column_generation import ColumnGeneration
+from milebound.decomposition.master import Master, Relaxation
+from milebound.decomposition.pricing import Pricer
+from milebound.decomposition.restriction import Restriction
+from milebound.decomposition.tightening import Techniques, Tightener
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    order: int
+    restriction: Restriction = field(compare=False)
+
+
+class Tree:
+    """Can be stopped and run again. At all times the least bound over its leaves is on the scoreboard."""
+
+    def __init__(self, board: Scoreboard, pricer: Pricer, techniques: Techniques | None = None) -> None:
+        network = board.network
+        self.board = board
+        self.master = Master(network)
+        self.nodes = 0
+        self.lp_bound: float | None = None
+        """The root relaxation's value before any cut."""
+        self._pricer = pricer
+        self._techniques = techniques or Techniques()
+        self._generation = ColumnGeneration(self.master, pricer)
+        self._tightener = Tightener(self.master, pricer, self._techniques)
+        self._ceiling, self._step = limits.ceiling(network), limits.cost_step(network)
+        self._order = itertools.count(0, -1)  # among equal bounds, the newest first
+        self._open = [_Node(limits.floor_bound(network), next(self._order), self.master.restriction)]
+        self._least_closed = math.inf
+
+    @property
+    def statistics(self) -> dict[str, float | None]:
+        counts = {"nodes": self.nodes, "pricing_rounds": self._generation.rounds, "columns": len(self.master.columns)}
+        return {"lp_bound": self.lp_bound, **counts, "cuts": self._tightener.cuts_added}
+
+    def add_tours(self, tours: Iterable[Tour]) -> None:
+        self.master.add_tours(tours)
+
+    def promising_tours(self, deadline: Deadline, count: int = 2500) -> list[Tour]:
+        """The master's elementary tours, least reduced cost first."""
+        columns, relaxation = self.master.columns, self.master.solve(deadline)
+        order = np.argsort(self.master.reduced_costs(columns, relaxation.duals) if relaxation else columns.costs)
+        tours = (columns.tours[index] for index in order.tolist())
+        return [tour for tour in tours if len(set(tour.nodes)) == len(tour.nodes)][:count]
+
+    def run(self, deadline: Deadline, root_only: bool = False) -> None:
+        """Work until the gap is closed, time is up, or pricing cannot finish a node."""
+        while self._open and not self.board.closed and not deadline.passed:
+            node = self._open[0]
+            relaxation = None if self._is_pruned(node) else self._bound(node, deadline, root_only)
+            if self._is_pruned(node):
+                self._close(node)
+            elif relaxation is None or root_only:
+                heapq.heapify(self._open)
+                return
+            elif split := choose_split(self.master, relaxation, self._techniques.branching_trials, deadline):
+                heapq.heappop(self._open)
+                for side in split:
+                    heapq.heappush(self._open, _Node(node.bound, next(self._order), side))
+            else:
+                self._close(node)  # rounding error left it short of the cutoff; its bound still counts
+            self._publish("branching")
+
+    def _bound(self, node: _Node, deadline: Deadline, root_only: bool) -> Relaxation | None:
+        """Raise the node's bound by pricing and tightening, for as long as that pays."""
+        self.master.restrict(node.restriction)
+        self._pricer.restrict(node.restriction)
+        self.master.add_tours(self.board.tours or ())
+        at_root, by = node.order == 0, "pricing" if node.order == 0 else "branching"
+
+        def raise_bound(bound: float) -> bool:
+            node.bound = max(node.bound, bound)
+            self._publish(by)
+            return self._is_pruned(node)
+
+        values: list[float] = []
+        while True:
+            relaxation = self._generation.converge(deadline, raise_bound)
+            if relaxation is None:
+                if self._is_pruned(node) or deadline.passed or not self._tightener.loosen():
+                    break
+                continue
+            if at_root and self.lp_bound is None and not relaxation.falls_short:
+                self.lp_bound = relaxation.value
+            self.board.offer(_rounded_solution(relaxation, self.board.network.job_count), "master")
+            values.append(relaxation.value)
+            if self._is_pruned(node) or root_only or not self._tightener.tighten(relaxation, values, self.board.cost):
+                break
+            by = "cuts" if at_root else by
+        self.nodes += not deadline.passed
+        return relaxation
+
+    def _close(self, node: _Node) -> None:
+        heapq.heappop(self._open)
+        if self._rounded(node.bound) < self._ceiling:
+            self._least_closed = min(self._least_closed, self._rounded(node.bound))
+
+    def _is_pruned(self, node: _Node) -> bool:
+        return self._rounded(node.bound) >= min(self.board.cutoff, self._ceiling)
+
+    def _rounded(self, bound: float) -> float:
+        return limits.round_up(bound, self._step, self.board.network.offset)
+
+    def _publish(self, by: str) -> None:
+        # The node in work is first, and its bound may have outgrown the heap's order: look at its two children too.
+        least = min((node.bound for node in self._open[:3]), default=math.inf)
+        self.board.prove(min(self._rounded(least) if least < self._ceiling else math.inf, self._least_closed), by)
+
+
+def _rounded_solution(relaxation: Relaxation, job_count: int) -> list[Tour]:
+    """The heaviest tours that share no job; the relaxation's own solution where that is whole."""
+    support, done = relaxation.support, set[int]()
+    tours = []
+    for index in np.lexsort((support.costs, -relaxation.weights)):
+        jobs = [node for node in support.tours[index].nodes if node < job_count]
+        if jobs and done.isdisjoint(jobs):
+            tours.append(support.tours[index])
+            done.update(jobs)
+    return tours

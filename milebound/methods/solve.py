@@ -1,0 +1,140 @@
+"""Solve, check and formulate: the three entry points."""
+
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from milebound.data.errors import InputError, UnsupportedError
+from milebound.data.faults import describe_faults
+from milebound.data.fields import Instance
+from milebound.data.plan import Plan
+from milebound.data.problems import check_plan, diagnose
+from milebound.data.reading import as_plan
+from milebound.data.result import Result, relative_gap
+from milebound.data.verdict import Verdict
+from milebound.methods.catalogue import find_formulation, find_method, refused
+from milebound.methods.run import Method, Options, Progress, Run
+from milebound.models.formulation import Model
+
+_COMPILING = (
+    "Compiling the kernels. This takes under a minute, happens once, and does not count against the time limit."
+)
+
+
+def solve(
+    instance: Instance,
+    method: str | None = None,
+    *,
+    start: Plan | Result | Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+    solver: str = "highs",
+    time_limit: float = 60,
+    gap: float = 0,
+    seed: int = 0,
+    workers: int | None = None,
+    pricing: str = "labelling",
+    iterations: int | None = None,
+) -> Result:
+    """Find a checked plan and a proven bound, by the problem's best method unless one is named.
+
+    It stops at the relative `gap`, after `time_limit` seconds, or at Ctrl-C, and returns what it has by then. `start`
+    is a valid plan to improve on. Nothing is printed; `progress` is called with each improvement.
+    """
+    _require_instance(instance)
+    options = _options(
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        workers=workers,
+        pricing=pricing,
+        iterations=iterations,
+    )
+    chosen = find_method(instance, method)
+    first_plan = None if start is None else _valid_start(instance, as_plan(start))
+    cause = diagnose(instance)
+    if cause is None:
+        prepare(chosen, progress)
+    run = Run(instance, options, progress)
+    try:
+        if first_plan is not None:
+            run.offer(first_plan, "start")
+        if cause is None:
+            chosen.solve(instance, run)
+        else:
+            run.refute(cause)
+    except KeyboardInterrupt:
+        run.deadline.cancel()
+        return run.result(chosen.name, interrupted=True)
+    except UnsupportedError as error:
+        raise refused(instance, chosen.name, str(error)) from None
+    return run.result(chosen.name)
+
+
+def check(
+    instance: Instance, plan: Plan | Result | Mapping[str, Any], *, bound: bool = False, time_limit: float = 60
+) -> Verdict:
+    """The plan's broken rules and true value. With `bound`, also how far it can be from the best possible.
+
+    An invalid plan gets the bound but no gap.
+    """
+    _require_instance(instance)
+    given = as_plan(plan)
+    verdict = check_plan(instance, given)
+    if not bound:
+        return verdict
+    proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit).bound
+    gap = relative_gap(verdict.objective, proven) if verdict.valid else None
+    return verdict.model_copy(update={"bound": proven, "gap": gap})
+
+
+def formulate(instance: Instance, name: str) -> Model:
+    """The named formulation of the instance, as an ordinary Pyomo model."""
+    _require_instance(instance)
+    formulation = find_formulation(instance, name)
+    try:
+        return formulation.build(instance)
+    except UnsupportedError as error:
+        raise refused(instance, name, str(error)) from None
+
+
+def prepare(method: Method[Any], progress: Progress | None = None) -> None:
+    """Compile the method's kernels, and say so if they do not come straight from the cache."""
+    if not method.kernels:
+        return
+    from numba.core import event
+
+    announced = threading.Event()
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if progress and not announced.is_set():
+                announced.set()
+                progress(_COMPILING)
+
+        def on_end(self, _: object) -> None:
+            """Numba requires it."""
+
+    with event.install_listener("numba:compile", Announcer()):
+        for compile_kernels in method.kernels:
+            compile_kernels()
+
+
+def _require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, not {type(instance).__name__}; read() and parse() make one")
+
+
+def _options(**given: object) -> Options:
+    try:
+        return Options.model_validate({name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        raise InputError("\n".join(describe_faults(error))) from None
+
+
+def _valid_start(instance: Instance, plan: Plan) -> Plan:
+    if violations := check_plan(instance, plan).violations:
+        raise InputError("start: the plan is not valid:\n" + "\n".join(violations))
+    return plan

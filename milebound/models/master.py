@@ -1,0 +1,50 @@
+"""The restricted master: the LP relaxation of choosing a partition of the jobs from known tours."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from milebound.data.network import Network, Tour
+from milebound.models.formulation import Model
+from milebound.models.late import pyo
+
+
+def build_master(network: Network, tours: Sequence[Tour], shortfall_cost: float) -> Model:
+    """A master that is always feasible, because it may fall short of any row at `shortfall_cost` a unit.
+
+    Falling short only relaxes the problem, so its value is a bound once no tour prices out, but a positive shortfall
+    does not prove infeasibility. A tour that visits a job twice counts twice in that job's row.
+    """
+    fleet = network.fleet
+    model = pyo.ConcreteModel("master")
+    model.jobs = pyo.RangeSet(0, network.job_count - 1)
+    model.classes = pyo.RangeSet(0, network.class_count - 1)
+    model.tours = pyo.RangeSet(0, len(tours) - 1)
+
+    model.undone = pyo.Var(model.jobs, within=pyo.NonNegativeReals)
+    model.class_shortfall = pyo.Var(model.classes, within=pyo.NonNegativeReals)
+    model.fleet_shortfall = pyo.Var(within=pyo.NonNegativeReals)
+    model.flow_shortfall = pyo.Var(within=pyo.NonNegativeReals)  # for the rows that cuts and branches add
+    model.use = pyo.Var(model.tours, within=pyo.NonNegativeReals)
+
+    undone_cost = np.minimum(network.skip_cost, shortfall_cost)
+    model.cost = pyo.Objective(
+        expr=network.offset
+        + sum(network.tour_cost(tour) * model.use[t] for t, tour in enumerate(tours))
+        + sum(float(undone_cost[j]) * model.undone[j] for j in model.jobs)
+        + shortfall_cost * (sum(model.class_shortfall.values()) + model.fleet_shortfall + model.flow_shortfall)
+    )
+
+    def job_once(model: Model, j: int) -> Model:
+        visits = sum(tour.nodes.count(j) * model.use[t] for t, tour in enumerate(tours) if j in tour.nodes)
+        return visits + model.undone[j] == 1
+
+    def class_size(model: Model, k: int) -> Model:
+        used = sum(model.use[t] for t, tour in enumerate(tours) if tour.vehicle == k)
+        return 0, used + model.class_shortfall[k], int(fleet.size[k])
+
+    model.job_once = pyo.Constraint(model.jobs, rule=job_once)
+    model.class_size = pyo.Constraint(model.classes, rule=class_size)
+    driven = sum(model.use[t] for t, tour in enumerate(tours) if fleet.routed[tour.vehicle])
+    model.fleet_size = pyo.Constraint(expr=(0, driven + model.fleet_shortfall, int(fleet.size[fleet.routed].sum())))
+    return model

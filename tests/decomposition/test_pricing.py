@@ -1,0 +1,93 @@
+import math
+
+import numpy as np
+import pytest
+
+from milebound.data.clock import Deadline
+from milebound.decomposition.columns import Columns
+from milebound.decomposition.labelling.neighbourhoods import WIDEST
+from milebound.decomposition.labelling.pricer import LabellingPricer
+from milebound.decomposition.master import Master
+from milebound.decomposition.mip_pricing import MipPricer
+from milebound.decomposition.rows import FlowRow, SubsetRow
+from tests.networks import all_tours, random_network
+
+KINDS = {
+    "hard": {},
+    "priced": {"priced": True},
+    "paired": {"paired": True},
+    "everything": {"priced": True, "paired": True, "gated": True},
+}
+
+
+def master_and_duals(network, seed, subset_rows):
+    """A master with random extra rows, and random duals of the right signs."""
+    rng = np.random.default_rng(seed)
+    master, jobs = Master(network), network.job_count
+    nodes = frozenset(range(len(network.distance)))
+    inside = frozenset(rng.choice(jobs, 2, replace=False).tolist())
+    master.add_rows([FlowRow(nodes - inside, inside, 1)])
+    for _ in range(3 * subset_rows):
+        triple = frozenset(rng.choice(jobs, 3, replace=False).tolist())
+        master.add_rows([SubsetRow(triple, triple | {node for node in nodes if rng.random() < 0.5})])
+    added = np.where(master.added.is_flow, 1, -1) * rng.uniform(0, 15, len(master.added.rows))
+    return master, np.concatenate([rng.uniform(-5, 60, jobs), -rng.uniform(0, 10, network.class_count), [0], added])
+
+
+def least_by_enumeration(master, duals):
+    return master.reduced_costs(Columns.of(master.network, list(all_tours(master.network))), duals).min(initial=0)
+
+
+def priced_exactly(pricer, master, duals):
+    pricer.restrict(master.restriction)
+    return pricer.price(master.prices(duals), pricer.efforts - 1, Deadline())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_elementary_labelling_finds_the_least_reduced_cost_wherever_the_directions_meet(kind):
+    negative = 0
+    for seed in range(60):
+        network = random_network(seed, **KINDS[kind])
+        master, duals = master_and_duals(network, seed, subset_rows=True)
+        pricer = LabellingPricer(network, neighbours=WIDEST)
+        pricer._turns = dict.fromkeys(range(network.class_count), (seed % 10) / 10)
+        priced, truth = priced_exactly(pricer, master, duals), least_by_enumeration(master, duals)
+        assert priced.least.min() == pytest.approx(truth, abs=1e-7), seed
+        assert all(network.tour_cost(tour) < math.inf for tour in priced.tours), seed
+        assert master.reduced_costs(Columns.of(network, priced.tours), duals).min(initial=0) == pytest.approx(truth)
+        negative += truth < 0
+    assert negative > 30
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_neighbourhoods_only_relax(kind):
+    relaxed = 0
+    for seed in range(40):
+        network = random_network(seed, **KINDS[kind])
+        master, duals = master_and_duals(network, seed, subset_rows=True)
+        least = priced_exactly(LabellingPricer(network, neighbours=1), master, duals).least.min()
+        truth = least_by_enumeration(master, duals)
+        assert -math.inf < least <= truth + 1e-7, seed
+        relaxed += least < truth - 1e-7
+    assert relaxed > 0
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_labelling_and_the_mip_agree_on_random_duals(kind, solver):
+    for seed in range(8):
+        network = random_network(seed, **KINDS[kind])
+        master, duals = master_and_duals(network, seed, subset_rows=False)
+        labelled = priced_exactly(LabellingPricer(network, neighbours=WIDEST), master, duals)
+        solved = priced_exactly(MipPricer(network, solver), master, duals)
+        assert solved.least.min() == pytest.approx(labelled.least.min(), abs=1e-4), seed
+
+
+def test_heuristic_or_unfinished_labelling_proves_nothing():
+    network = random_network(3)
+    master, duals = master_and_duals(network, 3, subset_rows=False)
+    pricer = LabellingPricer(network)
+    pricer.restrict(master.restriction)
+    for effort in range(pricer.efforts - 1):
+        assert pricer.price(master.prices(duals), effort, Deadline()).least.min() == -math.inf
+    assert pricer.price(master.prices(duals), pricer.efforts - 1, Deadline(0)).least.min() == -math.inf
