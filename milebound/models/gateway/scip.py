@@ -67,6 +67,9 @@ def _configure(scip: Any, search: Search) -> None:
         {
             "misc/catchctrlc": False,
             "lp/threads": 1,
+            # Left alone, SCIP spends ten times longer on the root's cuts of a flow model than on all the rest.
+            "separating/aggregation/maxroundsroot": 3,
+            "presolving/maxrestarts": 0,
             "numerics/feastol": FEASIBILITY_TOLERANCE,
             "randomization/randomseedshift": search.seed,
             "limits/gap": search.gap,

@@ -35,7 +35,7 @@ class Graph:
 
     @property
     def customers(self) -> list[int]:
-        return [i for i in np.flatnonzero(self.usable.any(axis=0)).tolist() if i != DEPOT]
+        return [i for i in np.flatnonzero((self.usable | self.usable.T).any(axis=0)).tolist() if i != DEPOT]
 
     @property
     def capacitated(self) -> bool:
