@@ -68,11 +68,14 @@ class ProgressLog:
 
     def now(self) -> str:
         """The present figures, with a clock that runs between events."""
-        return _row(self._clock() - self._origin, self._latest, "")
+        seconds = self._clock() - self._origin
+        if self._latest is None:  # the solve's own clock, which leaves out loading and compiling, is not yet known
+            return f"Working for {seconds:.0f} s  "
+        return _row(seconds, self._latest, "Ctrl-C stops and keeps the best  ")
 
 
-def _row(seconds: float, event: Event | None, note: str) -> str:
-    plan, bound = (event.objective, event.bound) if event else (None, None)
+def _row(seconds: float, event: Event, note: str) -> str:
+    plan, bound = event.objective, event.bound
     return _ROW.format(
         f"{seconds:.1f} s", wording.precise(plan), wording.precise(bound), wording.gap(plan, bound), note
     )
@@ -96,7 +99,7 @@ def _live_line(console: Console, log: ProgressLog) -> Iterator[None]:
     if not console.is_interactive:
         yield
         return
-    spinner = Spinner("line", "Ctrl-C stops and keeps the best")
+    spinner = Spinner("line")
 
     def line() -> Text:
         text = Text.assemble((log.now(), "bold"), no_wrap=True, overflow="crop")
