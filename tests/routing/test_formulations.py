@@ -170,3 +170,10 @@ def test_listing_formulations_loads_no_solver():
     modules = "milebound.models.routing, milebound.methods.formulations"
     script = f"import sys, {modules}; sys.exit(bool({{'pyomo', 'highspy', 'pyscipopt'}} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@each_formulation
+def test_rounding_in_the_total_demand_does_not_limit_an_unlimited_vehicle(formulation):
+    """0.1 + 0.2 + 0.3 exceeds 0.3 + 0.2 + 0.1, and the windows force the first order."""
+    instance = on_a_line([{"x": x, "demand": x / 10, "close": x} for x in (3, 2, 1)])
+    assert_proves(solve(formulation, instance), 6)

@@ -28,7 +28,7 @@ class Graph:
     cost: Floats  # [i, j], with the fixed cost on the arcs that leave the depot
     duration: Floats  # [i, j]: service at i, then travel to j
     demand: Floats
-    capacity: float  # finite: at most the total demand
+    capacity: float  # finite: the total demand, if that is less
     earliest: Floats  # start of service; at the depot, the departure
     latest: Floats  # finite; at the depot, the end of the route
     timed: bool  # whether any limit on time can bind
@@ -112,7 +112,8 @@ def _graph(network: Network, k: int) -> Graph:
 
 def _capacity(limit: float, demand: Floats) -> float:
     """Whole demands cannot use a fraction of the capacity, nor its tolerance."""
-    capacity = min(limit, float(demand.sum()))
+    # The margin lets a route carry everything, in whichever order its demands are added up.
+    capacity = min(limit, float(demand.sum()) * (1 + 1e-12))
     return float(math.floor(capacity)) if np.all(demand == demand.round()) else capacity
 
 
