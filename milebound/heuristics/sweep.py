@@ -9,7 +9,7 @@ from milebound.data.network import Network, Tour
 from milebound.heuristics.construction import Construction, Draft, stops_of
 
 _STARTS = 8  # angles at which the ray starts
-_JOBS_SWEPT = 1500  # once there is a plan, no new start is made after this many jobs in all
+_JOBS_SWEPT = 1000  # once there is a plan, no new start is made after this many jobs in all
 
 
 def sweep(network: Network, points: Floats) -> list[Tour] | None:

@@ -15,7 +15,8 @@ import numpy as np
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+_SOURCES = [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.stem not in ("driver", "walk")]
+_SOURCE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
 
 # Numba compiles a callee again for each constant that it is passed, unless the constant goes through this.
 whole = cast(Callable[[int], int], np.int64)
@@ -23,7 +24,7 @@ whole = cast(Callable[[int], int], np.int64)
 
 def entry(function: _Function) -> _Function:
     """A kernel that Python calls, cached on disk with all that it calls."""
-    # Numba watches only the function's own file. A name that follows the whole package keeps stale callees out.
+    # Numba watches only the function's own file. A name that follows every kernel's file keeps stale callees out.
     function.__qualname__ += f"_{_SOURCE_DIGEST:08x}"
     return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
