@@ -70,8 +70,9 @@ def compilation(arguments: argparse.Namespace) -> Iterator[Finding]:
         warm = harness.solve(file, 60, "--customers", 25, environment=environment)
         cached = bool(compiled) and _stamps(Path(cache)) == compiled
     harness.collect("compilation", [{"cache": "empty"} | cold.row(), {"cache": "filled"} | warm.row()])
-    seconds = cold.wall_seconds - warm.wall_seconds
-    yield Finding("First-run compilation", "under 60 s", f"{seconds:.1f} s", seconds < 60 and cold.exit_status == 0)
+    seconds = cold.wall_seconds - (cold.row()["seconds"] or 0)
+    met = seconds < 60 and cold.exit_status == 0
+    yield Finding("First-run compilation, with start-up", "under 60 s", f"{seconds:.1f} s", met)
     yield Finding("First run: peak memory", "under 1 GB", f"{cold.peak_mb:.0f} MB", cold.peak_mb < 1000)
     first, second = ("compil" in run.stderr.lower() for run in (cold, warm))
     measured = f"first run {'yes' if first else 'no'}, second {'yes' if second else 'no'}"
