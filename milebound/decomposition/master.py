@@ -4,6 +4,7 @@ Rows are the jobs, the classes, the whole fleet, and then the added rows. Column
 each fixed row and one for all flow rows, and then the tours.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ class Master:
         self._enabled = np.zeros(0, dtype=np.bool_)
         self._base_shortfall_cost = self._shortfall_cost = _dearest_round_trip(network)
         # HiGHS's tolerances are absolute, so costs are brought to one size whatever their unit.
-        self._scale = 2.0 ** np.round(np.log2(1000 / self._shortfall_cost))
+        self._scale = 2.0 ** round(math.log2(1000 / self._shortfall_cost))
         self.tolerance = 2e-7 / self._scale
         self._highs = live_highs(build_master(network, (), self._shortfall_cost))
         self._highs.changeObjectiveOffset(0)

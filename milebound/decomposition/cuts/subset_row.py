@@ -1,6 +1,7 @@
 """Subset-row cuts on three jobs, with the least memory that keeps them violated."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -41,6 +42,6 @@ def _memory(counted: Columns, jobs: frozenset[int]) -> frozenset[int]:
     memory = set(jobs)
     for tour in counted.tours:
         positions = [position for position, node in enumerate(tour.nodes) if node in jobs]
-        stretches = (set(tour.nodes[start:stop]) for start, stop in zip(positions, positions[1:], strict=False))
+        stretches = (set(tour.nodes[start:stop]) for start, stop in pairwise(positions))
         memory |= min(stretches, key=lambda stretch: len(stretch - memory))
     return frozenset(memory)

@@ -50,7 +50,8 @@ class LabellingPricer:
     def price(self, prices: Prices, effort: int, deadline: Deadline) -> Priced:
         settings = self._efforts[effort]
         settings = settings._replace(tours_wanted=max(10, settings.tours_wanted // max(1, len(self._problems))))
-        tours, least, most_labels = [], np.zeros(self._network.class_count), 0
+        tours: list[Tour] = []
+        least, most_labels = np.zeros(self._network.class_count), 0
         for problem in self._problems:
             if deadline.passed:
                 return Priced(tours, np.full_like(least, -np.inf))

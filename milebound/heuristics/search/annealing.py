@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from milebound.data.arrays import Ints
+from milebound.data.compiling import entry, hot, inner
 from milebound.heuristics.search.chance import below, uniform
-from milebound.heuristics.search.compiling import entry, hot, inner
 from milebound.heuristics.search.pool import Pool, remember
 from milebound.heuristics.search.recreate import recreate
 from milebound.heuristics.search.routes import restore, store

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milebound.heuristics.search.compiling import hot
+from milebound.data.compiling import hot
 from milebound.heuristics.search.terrain import Record
 
 

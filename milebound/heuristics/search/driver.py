@@ -7,7 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from milebound.data.clock import Deadline
-from milebound.data.network import Fleet, Network, Nodes, Tour
+from milebound.data.network import Tour, smallest_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search.walk import Walk
 
@@ -63,12 +63,7 @@ def search(
 
 def compile_search() -> None:
     """Compile every kernel, or load it from the cache, so that no later search pays for that out of its time."""
-    zero, never, one, no = np.zeros(2), np.full(2, np.inf), np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.bool_)
-    nodes = Nodes(demand=zero, service=zero, open=zero, close=never, due=never, partner=np.full(2, -1))
-    free, endless = zero[:1], never[:1]
-    fleet = Fleet(one, one, one, free, endless, endless, free, free, ~no[None], no, ~no, free[None])
-    network = Network(np.ones((2, 2)), np.ones((2, 2)), nodes, fleet, endless, np.zeros((0, 1), dtype=np.bool_))
-    search(Scoreboard(network), Deadline(), iterations=1)
+    search(Scoreboard(smallest_network()), Deadline(), iterations=1)
 
 
 def _affords_recombination(deadline: Deadline, iterations: int | None) -> bool:

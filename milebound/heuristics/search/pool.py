@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.arrays import Ints
+from milebound.data.compiling import inner
 from milebound.data.network import Network, Tour
-from milebound.heuristics.search.compiling import inner
 from milebound.heuristics.search.routes import store
 from milebound.heuristics.search.state import FIRST_SLOT, State, longest_tour, stored_tours
 from milebound.heuristics.search.terrain import Records

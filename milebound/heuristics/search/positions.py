@@ -6,8 +6,8 @@ in the route as it is. A scan that finds nothing below `limit` returns `limit`.
 
 import numpy as np
 
+from milebound.data.compiling import hot, inner, whole
 from milebound.heuristics.search.chance import blinks
-from milebound.heuristics.search.compiling import hot, inner, whole
 from milebound.heuristics.search.routes import copy_route, evaluate, insert
 from milebound.heuristics.search.state import DRAFT, TRIAL, State
 from milebound.heuristics.search.terrain import Terrain

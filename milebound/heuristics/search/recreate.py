@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from milebound.data.compiling import hot, inner
 from milebound.heuristics.search.chance import below, blinks, uniform
-from milebound.heuristics.search.compiling import hot, inner
 from milebound.heuristics.search.positions import scan_by_trial, scan_single, scan_with_new_gate
 from milebound.heuristics.search.routes import insert, open_route, refresh, touch
 from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, State

@@ -3,7 +3,7 @@
 import numpy as np
 
 from milebound.data.arrays import Ints
-from milebound.heuristics.search.compiling import hot, inner
+from milebound.data.compiling import hot, inner
 from milebound.heuristics.search.state import FIRST_SLOT, State
 from milebound.heuristics.search.terrain import Terrain
 

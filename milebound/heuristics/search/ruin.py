@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from milebound.data.compiling import hot, inner
 from milebound.heuristics.search.chance import below, uniform
-from milebound.heuristics.search.compiling import hot, inner
 from milebound.heuristics.search.routes import refresh, touch
 from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, QUEUED, State
 from milebound.heuristics.search.terrain import Terrain
