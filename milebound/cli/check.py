@@ -30,7 +30,7 @@ def check(
     with watching(quiet or not bound) as progress:
         if progress:
             progress(f"Proving a bound, for at most {time_limit:g} s.")
-        verdict = milebound.check(instance, routes, bound=bound, time_limit=time_limit)
+        verdict = milebound.check(instance, routes, bound=bound, time_limit=time_limit, progress=progress)
     if as_json:
         show_json(
             json_text.dumps(verdict.model_dump(mode="json") | {"rounding": getattr(instance, "rounding", "exact")})

@@ -41,4 +41,6 @@ def hot(function: _Function) -> _Function:
 
 @cache
 def _digest(folder: Path) -> int:
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+    """Of the files that define kernels, or the tuples that kernels read."""
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return zlib.crc32(b"".join(source for source in sources if b"compiling" in source or b"NamedTuple" in source))

@@ -1,5 +1,6 @@
 """The outcome of solving an instance."""
 
+import math
 from typing import Any, Literal
 
 from pydantic import Field
@@ -21,6 +22,14 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 def is_proven(objective: float, bound: float) -> bool:
     """Whether plan and bound meet, relatively or absolutely."""
     return abs(objective - bound) <= OPTIMALITY_TOLERANCE * max(1.0, abs(objective))
+
+
+def gap_text(objective: float, bound: float) -> str:
+    """The gap as a percentage, rounded up so that only a proven optimum shows zero."""
+    if is_proven(objective, bound):
+        return "0%"
+    hundredths = math.ceil((relative_gap(objective, bound) or 0) * 1e4 - 1e-9)
+    return f"{hundredths / 100:.2f}%" if hundredths < 100_000 else ">999%"
 
 
 class Event(Record):
@@ -69,8 +78,8 @@ class Result(Record):
         figures = [
             f"{name} {value:.10g}" for name in ("objective", "bound") if (value := getattr(self, name)) is not None
         ]
-        if self.gap is not None:
-            figures.append(f"gap {self.gap:.2%}")
+        if self.objective is not None and self.bound is not None:
+            figures.append(f"gap {gap_text(self.objective, self.bound)}")
         outcome = ", ".join([self.status, *figures])
         return f"{self.problem} by {self.method}: {outcome}, {self.seconds:.1f} s" + (
             f". {self.reason}" if self.reason else ""

@@ -74,7 +74,12 @@ def solve(
 
 
 def check(
-    instance: Instance, plan: Plan | Result | Mapping[str, Any], *, bound: bool = False, time_limit: float = 60
+    instance: Instance,
+    plan: Plan | Result | Mapping[str, Any],
+    *,
+    bound: bool = False,
+    time_limit: float = 60,
+    progress: Progress | None = None,
 ) -> Verdict:
     """The plan's broken rules and true value. With `bound`, also how far it can be from the best possible.
 
@@ -85,7 +90,7 @@ def check(
     verdict = check_plan(instance, given)
     if not bound:
         return verdict
-    proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit).bound
+    proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit, progress=progress).bound
     gap = relative_gap(verdict.objective, proven) if verdict.valid else None
     return verdict.model_copy(update={"bound": proven, "gap": gap})
 

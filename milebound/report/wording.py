@@ -1,9 +1,8 @@
 """Figures and users' text, as they are shown."""
 
-import math
 import re
 
-from milebound.data.result import is_proven, relative_gap
+from milebound.data.result import gap_text
 
 ABSENT = "-"
 
@@ -34,13 +33,7 @@ def precise(value: float | None) -> str:
 
 
 def gap(objective: float | None, bound: float | None) -> str:
-    """The gap as a percentage, rounded up so that only a proven optimum shows zero."""
-    if objective is None or bound is None:
-        return ABSENT
-    if is_proven(objective, bound):
-        return "0%"
-    hundredths = math.ceil((relative_gap(objective, bound) or 0) * 1e4 - 1e-9)
-    return f"{hundredths / 100:.2f}%" if hundredths < 100_000 else ">999%"
+    return ABSENT if objective is None or bound is None else gap_text(objective, bound)
 
 
 def duration(seconds: float) -> str:
