@@ -86,6 +86,7 @@ def _fleet(rng, jobs, first_terminal, unpaired, with_gates, with_offers):
         gated=gated,
         routed=routed,
         offer=np.where(routed[:, None], 0.0, rng.integers(1, 25, (count, jobs))),
+        stop_cost=rng.choice([0.0, 0.0, 3.0], count),
     )
 
 

@@ -51,6 +51,7 @@ class Fleet(NamedTuple):
     deadline: Floats  # latest arrival at `end`
     capacity: Floats
     fixed_cost: Floats
+    stop_cost: Floats  # cost of each job done
     rate: Floats  # cost of a unit of distance
     allowed: Bools  # [class, job]
     gated: Bools  # passes at most one gate, and serves an unpaired job only after a gate that stocks it; size <= 1
@@ -101,6 +102,7 @@ class Network:
         if not fleet.routed[vehicle]:
             return float(fleet.offer[vehicle, tour.nodes[0]]) if len(tour.nodes) == 1 else math.inf
         cost, clock, load = fleet.fixed_cost[vehicle], fleet.departure[vehicle], 0.0
+        cost += fleet.stop_cost[vehicle] * sum(node < self.job_count for node in tour.nodes)
         here = fleet.start[vehicle]
         for node in (*tour.nodes, fleet.end[vehicle]):
             arrival = clock + self.time[here, node]
@@ -148,5 +150,5 @@ def smallest_network() -> Network:
     zero, never, one, no = np.zeros(2), np.full(2, np.inf), np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.bool_)
     nodes = Nodes(demand=zero, service=zero, open=zero, close=never, due=never, partner=np.full(2, -1))
     free, endless = zero[:1], never[:1]
-    fleet = Fleet(one, one, one, free, endless, endless, free, free, ~no[None], no, ~no, free[None])
+    fleet = Fleet(one, one, one, free, endless, endless, free, free, free, ~no[None], no, ~no, free[None])
     return Network(np.ones((2, 2)), np.ones((2, 2)), nodes, fleet, endless, np.zeros((0, 1), dtype=np.bool_))

@@ -68,6 +68,7 @@ def _costs(network: Network, vehicles: Ints, paths: Ints) -> Floats:
     tails, heads = np.where(real, paths[:, :-1], 0), np.where(real, paths[:, 1:], 0)
     real &= fleet.routed[vehicles, None]
     costs = fleet.fixed_cost[vehicles] + fleet.rate[vehicles] * np.where(real, network.distance[tails, heads], 0).sum(1)
+    costs += fleet.stop_cost[vehicles] * (paths < network.job_count).sum(axis=1)
     if network.prices_time:
         clock = fleet.departure[vehicles]
         for driven, tail, head in zip(real.T, tails.T, heads.T, strict=True):

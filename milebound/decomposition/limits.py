@@ -4,22 +4,66 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Floats
+from milebound.data.arrays import Floats, Ints
 from milebound.data.network import Network
 
 
 def floor_bound(network: Network) -> float:
-    """A bound that is ready at once: every job is skipped, handed over or entered by its cheapest arc."""
+    """A bound that is ready at once: each job is skipped, handed over, or charged its least share of a tour.
+
+    The share is either its cheapest arc in, or the part of a round trip that its demand takes up.
+    """
+    jobs, distance = network.job_count, _without_loops(network)
+    entry = distance[_tails(network), :jobs].min(axis=0, initial=np.inf)
+    by_arcs = _charges(network, _priced(network, entry[None])) + _fleet_floor(network, distance)
+    return network.offset + max(by_arcs, _charges(network, _shares_of_round_trips(network, distance)))
+
+
+def _charges(network: Network, driven: Floats) -> float:
+    """The sum over jobs of the cheapest way to be rid of each, given what [class, job] pays at least on a tour."""
+    fleet = network.fleet
+    by_class = np.where(fleet.routed[:, None], driven + fleet.stop_cost[:, None], fleet.offer)
+    by_class = np.where(fleet.allowed & (fleet.size > 0)[:, None], by_class, np.inf)
+    return float(np.minimum(network.skip_cost, by_class.min(axis=0, initial=np.inf)).sum())
+
+
+def _shares_of_round_trips(network: Network, distance: Floats) -> Floats:
+    """A tour costs no less than the shortest one through any of its jobs, and their demands fill it at most once."""
     fleet, jobs = network.fleet, network.job_count
-    usable = fleet.allowed & (fleet.size > 0)[:, None]
-    distance = network.distance.copy()
+    out = {node: _shortest_paths(distance, node) for node in set(fleet.start.tolist())}
+    back = {node: _shortest_paths(distance.T, node) for node in set(fleet.end.tolist())}
+    trips = np.array([(out[start] + back[end])[:jobs] for start, end in zip(fleet.start, fleet.end, strict=True)])
+    costs = fleet.fixed_cost[:, None] + _priced(network, _finite(trips.reshape(network.class_count, jobs)))
+    return np.asarray(costs * network.nodes.demand[:jobs] / np.maximum(fleet.capacity[:, None], 1e-300))
+
+
+def _shortest_paths(distance: Floats, source: int) -> Floats:
+    """Bellman and Ford's rounds, each over the nodes that the last one improved: few where distances are metric."""
+    length = distance[source].copy()
+    improved = np.flatnonzero(np.isfinite(length))
+    while len(improved):
+        through = (length[improved, None] + distance[improved]).min(axis=0)
+        improved = np.flatnonzero(through < length)
+        length = np.minimum(length, through)
+    return length
+
+
+def _priced(network: Network, lengths: Floats) -> Floats:
+    """[class, job]: the cost of driving these lengths; an impossible one stays so at a rate of zero."""
+    return np.where(np.isfinite(lengths), network.fleet.rate[:, None] * _finite(lengths), np.inf)
+
+
+def _tails(network: Network) -> Ints:
+    """The nodes that a tour can leave."""
+    return np.union1d(np.arange(network.stop_count + network.gate_count), network.fleet.start)
+
+
+def _without_loops(network: Network) -> Floats:
+    """Distances with no arc from a node to itself, or out of a terminal where tours only end."""
+    distance = np.full_like(network.distance, np.inf)
+    distance[_tails(network)] = network.distance[_tails(network)]
     np.fill_diagonal(distance, np.inf)
-    tails = np.union1d(np.arange(network.stop_count + network.gate_count), fleet.start)
-    entry = distance[tails, :jobs].min(axis=0, initial=np.inf)
-    driven = np.where(np.isfinite(entry), fleet.rate[:, None] * np.where(np.isfinite(entry), entry, 0), np.inf)
-    by_class = np.where(usable, np.where(fleet.routed[:, None], driven, fleet.offer), np.inf)
-    cheapest = np.minimum(network.skip_cost, by_class.min(axis=0, initial=np.inf))
-    return network.offset + float(cheapest.sum()) + _fleet_floor(network, distance)
+    return distance
 
 
 def _fleet_floor(network: Network, distance: Floats) -> float:
@@ -48,7 +92,7 @@ def dearest_visit(network: Network) -> float:
     fleet, nodes = network.fleet, network.nodes
     if not network.class_count:
         return 1.0
-    driving = fleet.fixed_cost.max() + 3 * fleet.rate.max() * _finite(network.distance).max()
+    driving = fleet.fixed_cost.max() + fleet.stop_cost.max() + 3 * fleet.rate.max() * _finite(network.distance).max()
     waiting = network.wait_rate * max(0.0, nodes.open.max() - fleet.departure.min())
     lateness = 3 * network.late_rate * max(0.0, horizon(network) - nodes.due.min())
     return float(driving + waiting + lateness + _finite(fleet.offer).max(initial=0)) or 1.0
@@ -56,7 +100,21 @@ def dearest_visit(network: Network) -> float:
 
 def ceiling(network: Network) -> float:
     """More than any solution costs, so a bound that reaches it proves that there is none."""
-    return network.offset + (network.stop_count + 1) * dearest_visit(network) + float(_finite(network.skip_cost).sum())
+    most = (network.stop_count + 1) * dearest_visit(network) + float(_finite(network.skip_cost).sum())
+    return network.offset + most * (1 + 1e-5)  # a margin that a huge penalty cannot round away
+
+
+def typical_job_cost(network: Network) -> float:
+    """About what a tour for one job costs: the scale of the duals. A few prohibitive costs do not move it."""
+    fleet, jobs = network.fleet, network.job_count
+    routed = np.flatnonzero(fleet.routed & (fleet.size > 0))
+    distance = _without_loops(network)
+    entry = _finite(distance[_tails(network), :jobs].min(axis=0, initial=np.inf))
+    round_trip = distance[fleet.start[routed], :jobs] + distance[:jobs, fleet.end[routed]].T
+    length = np.minimum(round_trip, 100 * entry)
+    costs = (fleet.fixed_cost + fleet.stop_cost)[routed, None] + fleet.rate[routed, None] * length
+    cheapest = _finite(costs.min(axis=0, initial=np.inf))
+    return float(np.quantile(cheapest[cheapest > 0], 0.5, method="lower")) if cheapest.any() else 1.0
 
 
 def cost_step(network: Network) -> float:
@@ -65,7 +123,13 @@ def cost_step(network: Network) -> float:
         return 0.0
     fleet = network.fleet
     lengths = np.unique(_finite(network.distance))
-    parts = [np.outer(np.unique(fleet.rate), lengths).ravel(), fleet.fixed_cost, fleet.offer.ravel(), network.skip_cost]
+    parts = [
+        np.outer(np.unique(fleet.rate), lengths).ravel(),
+        fleet.fixed_cost,
+        fleet.stop_cost,
+        fleet.offer.ravel(),
+        network.skip_cost,
+    ]
     costs = _finite(np.concatenate(parts))
     for step in (1.0, 0.1, 0.01):
         # Relative, so that a tiny cost is never taken for a multiple of zero steps.

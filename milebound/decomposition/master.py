@@ -15,7 +15,7 @@ from milebound.data.arrays import Bools, Floats
 from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
 from milebound.decomposition.columns import Columns
-from milebound.decomposition.limits import dearest_visit
+from milebound.decomposition.limits import ceiling, typical_job_cost
 from milebound.decomposition.pricing import Prices
 from milebound.decomposition.restriction import Restriction
 from milebound.decomposition.rows import Row, RowTable
@@ -46,7 +46,7 @@ class Master:
         self._first_tour = self._fixed_rows + 1
         self._known: set[Tour] = set()
         self._enabled = np.zeros(0, dtype=np.bool_)
-        self._base_shortfall_cost = self._shortfall_cost = _dearest_round_trip(network)
+        self._base_shortfall_cost = self._shortfall_cost = 3 * typical_job_cost(network)
         # HiGHS's tolerances are absolute, so costs are brought to one size whatever their unit.
         self._scale = 2.0 ** round(math.log2(1000 / self._shortfall_cost))
         self.tolerance = 2e-7 / self._scale
@@ -73,8 +73,8 @@ class Master:
         self._strategy = _DUAL_SIMPLEX
 
     def raise_shortfall_cost(self) -> bool:
-        """Make falling short ten times as dear, unless the LP could no longer be solved accurately."""
-        if self._shortfall_cost >= 1e7 * self._base_shortfall_cost:
+        """Make falling short ten times as dear, unless it is already far dearer than any solution."""
+        if self._shortfall_cost >= 1e4 * max(self._base_shortfall_cost, ceiling(self.network) - self.network.offset):
             return False
         self._set_shortfall_cost(10 * self._shortfall_cost)
         return True
@@ -204,15 +204,6 @@ class Master:
         classes = np.arange(network.class_count)[:, None] == columns.vehicles
         driven = network.fleet.routed[columns.vehicles]
         return np.vstack([columns.visits()[: network.job_count], classes, driven, self.added.coefficients(columns)])
-
-
-def _dearest_round_trip(network: Network) -> float:
-    """About the most that one job is worth: a first price for falling short, and the scale of the duals."""
-    fleet, jobs = network.fleet, network.job_count
-    trips = network.distance[fleet.start, :jobs] + network.distance[:jobs, fleet.end].T
-    costs = fleet.fixed_cost[:, None] + fleet.rate[:, None] * np.where(np.isfinite(trips), trips, 0)
-    typical = float(np.quantile(costs, 0.9)) if costs.size else 0.0
-    return 2 * typical or dearest_visit(network)
 
 
 def _packed(matrix: Floats) -> Sequence[object]:

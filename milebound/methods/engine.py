@@ -18,6 +18,8 @@ InstanceT = TypeVar("InstanceT", bound=Instance)
 
 
 def compile_search() -> None:
+    import pyomo.environ  # noqa: F401 - recombination needs it, and its first import is as slow as loading the kernels
+
     from milebound.heuristics import search
 
     search.compile_search()
@@ -160,4 +162,4 @@ def plan_from_columns(tree: "Tree", deadline: Deadline, options: Options) -> Non
 def _prove_floor(board: Scoreboard) -> None:
     from milebound.decomposition.limits import floor_bound
 
-    board.prove(floor_bound(board.network), "cheapest arcs")
+    board.prove(floor_bound(board.network), "simple bound")

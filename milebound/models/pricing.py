@@ -57,6 +57,7 @@ def build_pricing(
     driving = [
         float(fleet.rate[vehicle] * network.distance[ends] - arc_dual[ends]) * drive[a] for a, ends in legs.items()
     ]
+    driving += [float(fleet.stop_cost[vehicle]) * visit[job] for job in jobs]
     timing = _add_times(model, network, vehicle, node, into, out_of, horizon)
     model.reduced_cost = pyo.Objective(
         expr=total([float(fleet.fixed_cost[vehicle] - vehicle_dual) * visit[_START], *driving, *timing])

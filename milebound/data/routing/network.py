@@ -69,6 +69,7 @@ def _fleet(instance: RoutingInstance, open_end: int) -> Fleet:
         deadline=np.minimum(back_by, _floats(v.close for v in vehicles)) + TOLERANCE,
         capacity=_floats(v.capacity for v in vehicles) + TOLERANCE,
         fixed_cost=_floats(v.fixed_cost for v in vehicles),
+        stop_cost=np.zeros(len(vehicles)),
         rate=_floats(v.cost_per_distance for v in vehicles),
         allowed=np.ones((len(vehicles), jobs), dtype=np.bool_),
         gated=np.zeros(len(vehicles), dtype=np.bool_),

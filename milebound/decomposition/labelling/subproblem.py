@@ -43,9 +43,8 @@ def subproblems(network: Network, restriction: Restriction) -> list[Subproblem]:
     fleet = network.fleet
     groups = defaultdict(list)
     for k in np.flatnonzero(fleet.routed & (restriction.most[:-1] > 0)).tolist():
-        groups[fleet.end[k], fleet.rate[k], fleet.deadline[k], fleet.gated[k], restriction.allowed[k].tobytes()].append(
-            k
-        )
+        traits = fleet.end[k], fleet.rate[k], fleet.stop_cost[k], fleet.deadline[k], fleet.gated[k]
+        groups[traits, restriction.allowed[k].tobytes()].append(k)
     arcs = restriction.arcs(len(network.distance)) & np.isfinite(network.distance)
     problems = []
     for classes in groups.values():
@@ -143,7 +142,8 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         end=end,
         gated=gated,
         arcs=arcs,
-        cost=fleet.rate[first] * np.where(arcs, network.distance, 0),
+        cost=fleet.rate[first] * np.where(arcs, network.distance, 0)
+        + fleet.stop_cost[first] * (np.arange(len(inner)) < network.job_count),
         sure_time_cost=sure_time_cost,
         service=service if has_limits else np.zeros_like(service),
         one_way=one_way,

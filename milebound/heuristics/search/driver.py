@@ -1,8 +1,6 @@
 """The plan of a search: a first solution, rounds of annealing, recombination, and a last cool pass."""
 
 import math
-import sys
-from importlib import import_module
 
 import numpy as np
 
@@ -22,7 +20,6 @@ _GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, whi
 
 # Below these budgets, building a MIP costs more than it gains.
 _RECOMBINE_SECONDS, _RECOMBINE_STEPS = 2.0, 50_000
-_IMPORT_SECONDS = 3.0  # added while Pyomo is still to be imported
 _MIP_POOLS = ((500, 6000), (1500, 18_000))  # the most tours, and the most nodes in all
 _MIP_OFFERS, _MIP_BRANCHES = 10_000, 100
 _RETURNED_TOURS, _RETURNED_NODES = 2000, 40_000
@@ -46,8 +43,6 @@ def search(
     walk = Walk(board, seed)
     opening = _OPENING_STEPS if iterations is None else min(_OPENING_STEPS, max(0, iterations))
     _open(walk, board, deadline, opening)
-    if recombining and not board.closed:
-        import_module("pyomo.environ")  # slow the first time, and it must not fall just before the deadline
     scale = walk.cost_scale()
     steps = None if iterations is None else max(0, iterations - opening)
     in_rounds = None if steps is None else int(_ANNEALING_SHARE * steps)
@@ -69,7 +64,7 @@ def compile_search() -> None:
 def _affords_recombination(deadline: Deadline, iterations: int | None) -> bool:
     if iterations is not None:
         return iterations >= _RECOMBINE_STEPS
-    return deadline.remaining >= _RECOMBINE_SECONDS + _IMPORT_SECONDS * ("pyomo.environ" not in sys.modules)
+    return deadline.remaining >= _RECOMBINE_SECONDS
 
 
 def _open(walk: Walk, board: Scoreboard, deadline: Deadline, steps: int) -> None:

@@ -20,13 +20,13 @@ def scan_single(terrain: Terrain, state: State, slot: int, job: int, limit: floa
     route, path, node, facts = state.routes[slot], state.paths[slot], terrain.nodes[job], terrain.facts[0]
     rate, refund = terrain.fleet[route.vehicle].rate, route.waiting_cost  # a detour can save waiting, at most all of it
     inbound, outbound, visits = terrain.inbound[job], terrain.distance[job], state.visits[slot]
-    choice = 0
+    choice, stop_cost = 0, terrain.fleet[route.vehicle].stop_cost
     for after in range(route.gate, route.length + 1):
         at, following = np.uint64(after), np.uint64(after + 1)  # unsigned indices need no test for wrapping
         visit, here, there = visits[at], np.uint64(path[at]), np.uint64(path[following])
         if visit.departure > node.close:
             break
-        added = rate * (inbound[here] + outbound[there] - visit.leg)
+        added = stop_cost + rate * (inbound[here] + outbound[there] - visit.leg)
         if not added - refund < limit:
             continue
         arrival = visit.departure + terrain.time[here, job]

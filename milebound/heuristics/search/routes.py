@@ -16,7 +16,7 @@ def evaluate(terrain: Terrain, state: State, slot: int) -> None:
     path[0], path[route.length + 1] = vehicle.start, vehicle.end
     clock = arrival = vehicle.departure
     distance = waiting = lateness = load = prize = 0.0
-    faults = gate = 0
+    faults = gate = jobs = 0
     for position in range(1, route.length + 2):
         here, there = path[position - 1], path[position]
         node, previous = terrain.nodes[there], state.visits[slot, position - 1]
@@ -36,6 +36,7 @@ def evaluate(terrain: Terrain, state: State, slot: int) -> None:
             begin = node.close
         clock, load, prize = begin + node.service, load + node.demand, prize + node.prize
         if there < facts.jobs:
+            jobs += 1
             faults += not terrain.allowed[route.vehicle, there]
             if vehicle.gated and node.partner < 0:
                 faults += gate == 0 or not terrain.stocked[path[gate] - facts.stops, there]
@@ -45,7 +46,7 @@ def evaluate(terrain: Terrain, state: State, slot: int) -> None:
     route.load, route.prize, route.gate, route.faults = load, prize, gate, faults
     route.waiting_cost = facts.wait_rate * waiting
     route.cost = vehicle.fixed_cost + vehicle.rate * distance + route.waiting_cost + facts.late_rate * lateness
-    route.cost += facts.fault_cost * faults
+    route.cost += vehicle.stop_cost * jobs + facts.fault_cost * faults
     if route.length == 0:
         route.cost, route.faults = 0.0, 0
     elif not vehicle.routed:

@@ -93,7 +93,9 @@ def _facts(network: Network) -> Records:
     fleet = network.fleet
     longest_arc = _largest(network.distance) * _largest(fleet.rate)
     longest_delay = (_largest(network.time) + _largest(network.nodes.open)) * (network.wait_rate + network.late_rate)
-    dearest_move = longest_arc + longest_delay + _largest(fleet.fixed_cost) + _largest(network.skip_cost)
+    dearest_move = (
+        longest_arc + longest_delay + _largest(fleet.fixed_cost + fleet.stop_cost) + _largest(network.skip_cost)
+    )
     facts = {
         "jobs": network.job_count,
         "stops": network.stop_count,

@@ -63,6 +63,10 @@ def _load(scip: Any, search: Search) -> list[Any]:
 
 
 def _configure(scip: Any, search: Search) -> None:
+    costs = abs(search.program.cost[search.program.cost != 0])
+    if len(costs) and costs.max() > 1e7 * costs.min():
+        # Substituting a variable spreads its cost over others. A prohibitive one would round the real costs away.
+        scip.setParams({"presolving/donotaggr": True, "presolving/donotmultaggr": True})
     scip.setParams(
         {
             "misc/catchctrlc": False,
