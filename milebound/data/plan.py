@@ -2,13 +2,15 @@
 
 from typing import Literal
 
-from milebound.data.fields import Id, Record
+from milebound.data.fields import Id, Record, Time
 
 
 class Route(Record):
-    """One vehicle's stops, without its own start and end."""
+    """One vehicle's stops, without its own start and end. A store's trip also has a driver's `type` and a `start`."""
 
     vehicle: Id
+    type: Id | None = None
+    start: Time | None = None
     stops: tuple[Id, ...]
 
 

@@ -18,19 +18,27 @@ _Named = TypeVar("_Named", Method[Any], Formulation[Any])
 
 
 class MethodInfo(Record):
-    """An `exact` method proves the optimum if it is given the time."""
+    """An `exact` method proves the optimum if it is given the time. `parameters` are its own, with their defaults."""
 
     name: str
     problem: str
     exact: bool
     default: bool
     summary: str
+    parameters: dict[str, Any]
 
 
 def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
     """The methods that apply to the instance or, without one, those of every problem."""
     return [
-        MethodInfo(name=method.name, problem=problem, exact=method.exact, default=index == 0, summary=method.summary)
+        MethodInfo(
+            name=method.name,
+            problem=problem,
+            exact=method.exact,
+            default=index == 0,
+            summary=method.summary,
+            parameters=method.parameters().model_dump(),
+        )
         for problem in ([instance.problem] if instance else PROBLEMS)
         for index, method in enumerate(_module(problem).METHODS)
         if instance is None or method.refusal(instance) is None

@@ -40,10 +40,16 @@ class Run:
     """One solve in progress. It checks every plan offered and holds the best plan and bound at all times."""
 
     def __init__(
-        self, instance: Instance, options: Options, progress: Progress | None = None, parent: Deadline | None = None
+        self,
+        instance: Instance,
+        options: Options,
+        progress: Progress | None = None,
+        parent: Deadline | None = None,
+        parameters: Record | None = None,
     ) -> None:
         self.instance = instance
         self.options = options
+        self.parameters: Any = parameters or Record()
         self.deadline = Deadline(options.time_limit, parent)
         self.plan: Plan | None = None
         self.bound: float | None = None
@@ -119,7 +125,7 @@ class Run:
             seconds=time.monotonic() - self._started,
             reason=None if self.plan else self._reason or "The method stopped before it found a plan.",
             interrupted=interrupted,
-            settings=self.options.model_dump() | rounding,
+            settings=self.options.model_dump() | self.parameters.model_dump() | rounding,
             routes=self.plan.routes if self.plan else (),
             details=self._verdict.details if self._verdict else {},
             statistics=self.statistics,
@@ -160,3 +166,5 @@ class Method(Generic[InstanceT]):
     refusal: Callable[[InstanceT], str | None] = lambda instance: None
     kernels: tuple[Callable[[], None], ...] = ()
     """Functions that compile the kernels it needs; they run before the clock starts."""
+    parameters: type[Record] = Record
+    """Its own settings with their defaults; it finds the chosen ones in `run.parameters`."""

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from milebound.data.errors import InputError, UnsupportedError
-from milebound.data.faults import describe_faults
+from milebound.data.faults import blaming, describe_faults, validated
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, diagnose
@@ -36,11 +36,13 @@ def solve(
     workers: int | None = None,
     pricing: str = "labelling",
     iterations: int | None = None,
+    **parameters: object,
 ) -> Result:
     """Find a checked plan and a proven bound, by the problem's best method unless one is named.
 
     It stops at the relative `gap`, after `time_limit` seconds, or at Ctrl-C, and returns what it has by then. `start`
-    is a valid plan to improve on. Nothing is printed; `progress` is called with each improvement.
+    is a valid plan to improve on. Nothing is printed; `progress` is called with each improvement. Further
+    keywords are the method's own parameters, which `list_methods` shows.
     """
     _require_instance(instance)
     options = _options(
@@ -53,11 +55,13 @@ def solve(
         iterations=iterations,
     )
     chosen = find_method(instance, method)
+    with blaming(chosen.name):
+        own = validated(chosen.parameters, parameters)
     first_plan = None if start is None else _valid_start(instance, as_plan(start))
     cause = diagnose(instance)
     if cause is None:
         prepare(chosen, progress)
-    run = Run(instance, options, progress)
+    run = Run(instance, options, progress, parameters=own)
     try:
         if first_plan is not None:
             run.offer(first_plan, "start")
