@@ -24,6 +24,10 @@ if _typing.TYPE_CHECKING:
     from milebound.methods.catalogue import MethodInfo, list_methods
     from milebound.methods.solve import check, formulate, solve
     from milebound.report.page import write_report
+    from milebound.report.studies import plot_study
+    from milebound.studies.catalogue import list_studies
+    from milebound.studies.runner import run_study
+    from milebound.studies.study import Plot, Study, Trial
 
     __version__: str
 
@@ -35,9 +39,12 @@ __all__ = [
     "Matrix",
     "MethodInfo",
     "Plan",
+    "Plot",
     "Result",
     "Route",
     "RoutingInstance",
+    "Study",
+    "Trial",
     "UnsupportedError",
     "Verdict",
     "check",
@@ -45,10 +52,13 @@ __all__ = [
     "example_names",
     "formulate",
     "list_methods",
+    "list_studies",
     "parse",
+    "plot_study",
     "read",
     "read_plan",
     "read_result",
+    "run_study",
     "solve",
     "write",
     "write_report",
@@ -67,6 +77,10 @@ _NAMES_BY_MODULE = {
     "methods.catalogue": ("MethodInfo", "list_methods"),
     "methods.solve": ("check", "formulate", "solve"),
     "report.page": ("write_report",),
+    "report.studies": ("plot_study",),
+    "studies.catalogue": ("list_studies",),
+    "studies.runner": ("run_study",),
+    "studies.study": ("Plot", "Study", "Trial"),
 }
 
 if not _typing.TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name

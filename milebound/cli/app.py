@@ -12,6 +12,7 @@ from milebound.cli.check import check
 from milebound.cli.demo import demo
 from milebound.cli.methods import methods
 from milebound.cli.solve import solve
+from milebound.cli.study import study
 from milebound.data.errors import ContradictionError, InputError
 
 # Plain help: rich would double the time that `--help` takes.
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (solve, check, methods, demo):
+for _command in (solve, check, methods, study, demo):
     app.command()(_command)
 
 

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -33,11 +34,17 @@ _STYLE = {
 _WIDTH_INCHES = 10.0
 
 
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
 def render(draw: Callable[[Axes], None], height: float) -> str:
     """Draw on fresh axes, `height` times as tall as wide, and return an `<svg>` element."""
     output = io.StringIO()
-    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+    with styled():
         figure = Figure(figsize=(_WIDTH_INCHES, _WIDTH_INCHES * height), layout="constrained")
         axes = figure.add_subplot()
         draw(axes)

@@ -30,6 +30,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[str]]
     keyed: bool = False
+    terminal_rows: int | None = 30
+    """The most rows that a terminal shows: None for all, 0 for a table that belongs on the page alone."""
 
 
 class Chart(NamedTuple):

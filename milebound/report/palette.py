@@ -11,6 +11,13 @@ _TRACKS = ("#332288", "#cc6677", "#117733", "#44aa99", "#882255", "#999933", "#a
 PLAN = "#0072b2"
 BOUND = "#d55e00"
 
+# Okabe and Ito's scheme, for a few series that must be told apart at a glance.
+_SERIES = (PLAN, "#e69f00", "#009e73", BOUND, "#cc79a7", "#56b4e9", "#000000")
+
 
 def track_colour(index: int) -> str:
     return _TRACKS[index % len(_TRACKS)]
+
+
+def series_colour(index: int) -> str:
+    return _SERIES[index % len(_SERIES)]

@@ -15,7 +15,6 @@ from milebound.report.content import Fact, Table
 from milebound.report.presenters import presenter_for
 from milebound.report.wording import printable
 
-_MOST_ROWS = 30
 _COLOURS = {"optimal": "green", "valid": "green", "feasible": "yellow"}
 
 
@@ -54,8 +53,9 @@ def table_view(table: Table, most_rows: int | None = None) -> RenderableType:
 
 def _spaced(tables: Iterable[Table]) -> Iterator[RenderableType]:
     for table in tables:
-        yield table_view(table, _MOST_ROWS)
-        yield Text()
+        if table.terminal_rows != 0:
+            yield table_view(table, table.terminal_rows)
+            yield Text()
 
 
 def _heading(instance: Instance) -> Text:

@@ -1,0 +1,1 @@
+"""Experiments: a parameter grid × seeds × methods gives a tidy table."""

@@ -1,0 +1,24 @@
+"""Finding studies by name. The module named after a problem, if there is one, lists its `STUDIES`."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from milebound.data.errors import InputError
+from milebound.data.faults import suggestion
+from milebound.data.problems import PROBLEMS
+from milebound.studies.study import Study
+
+
+def list_studies() -> list[Study]:
+    """The built-in studies of every problem."""
+    modules = (f"milebound.studies.{problem.replace('-', '_')}" for problem in PROBLEMS)
+    return [study for module in modules if find_spec(module) for study in import_module(module).STUDIES]
+
+
+def find_study(study: str | Study) -> Study:
+    if isinstance(study, Study):
+        return study
+    known = {known.name: known for known in list_studies()}
+    if not isinstance(study, str) or study not in known:
+        raise InputError(f"there is no study {study!r}{suggestion(str(study), known)}")
+    return known[study]

@@ -1,0 +1,74 @@
+"""What a study is. It is a value; `run_study` runs it and the report draws it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from milebound.data.result import Result
+
+Value: TypeAlias = str | int | float | bool | None
+Point: TypeAlias = Mapping[str, Any]
+"""One value for each parameter."""
+Grid: TypeAlias = Mapping[str, Sequence[Value]]
+Figures: TypeAlias = Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A panel for each column in `y`, showing its mean over seeds with a 95% confidence interval.
+
+    `y` may hold patterns such as `drivers_*`. A parameter that varies but is not named here becomes a facet, so that a
+    mean never mixes different settings. The columns in `percent` hold fractions, and are shown as percentages.
+    """
+
+    x: str = "method"
+    y: str | Sequence[str] = "objective"
+    series: str | None = "method"
+    facets: Sequence[str] = ()
+    kind: Literal["line", "bar"] = "line"
+    labels: Mapping[str, str] = field(default_factory=dict)
+    percent: Sequence[str] = ("gap", "true_gap")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run of a study."""
+
+    instance: Any
+    point: Point
+    seed: int
+    method: str
+    time_limit: float
+    iterations: int | None
+
+    def solve(self, **parameters: Any) -> Result:
+        """Solve on one core, since the study's other runs use the rest. Keywords go to `milebound.solve`."""
+        from milebound.methods.solve import solve
+
+        settings: dict[str, Any] = {"method": self.method, "seed": self.seed, "time_limit": self.time_limit, "workers": 1}
+        return solve(self.instance, **(settings | {"iterations": self.iterations} | parameters))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Every point of the `grid` is run with every seed and every method."""
+
+    name: str
+    problem: str
+    summary: str = ""
+    instance: Callable[[Point, int, Path | None], Any]
+    """Makes the instance for a point, a seed and the user's file or folder, if one is given."""
+    grid: Grid = field(default_factory=dict)
+    file_grid: Callable[[Path], Grid] | None = None
+    """The grid for a user's file or folder, if it differs: the periods of a day, say, or the files in a folder."""
+    seeds: int | Sequence[int] = 3
+    methods: Sequence[str] = ("auto",)
+    time_limit: float = 10
+    measures: Callable[[Any, Result], Figures] | None = None
+    """Further columns, from the instance and a result that has a plan."""
+    trial: Callable[[Trial], Result | Figures] | None = None
+    """Replaces the plain solve, and gives the methods' names their meaning. It returns a result, or the figures."""
+    true_gap: bool = False
+    """Adds `best_bound`, the best of all runs on the same instance, and `true_gap`, each plan's gap to it."""
+    plot: Plot = Plot()
