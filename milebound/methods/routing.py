@@ -1,7 +1,9 @@
 """The methods for the routing problem."""
 
 import numpy as np
+from pydantic import Field
 
+from milebound.data.fields import Record
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan, to_tours
 from milebound.methods.engine import Engine, compile_search
@@ -28,6 +30,41 @@ def _sweep(instance: RoutingInstance, run: Run) -> None:
         board.offer(tours, "sweep")
 
 
+class _MemeticParameters(Record):
+    population: int = Field(default=25, ge=1, le=10_000)
+    tournament: int = Field(default=2, ge=1, le=10_000)
+    crossover: float = Field(default=0.9, ge=0, le=1)
+    mutation: float = Field(default=0.2, ge=0, le=1)
+    patience: int = Field(default=200, ge=1)
+
+
+def _memetic(instance: RoutingInstance, run: Run) -> None:
+    from milebound.heuristics.memetic import memetic
+
+    run.statistics["generations"] = memetic(
+        ENGINE.board(instance, run),
+        None if needs_coordinates(instance) else node_points(instance),
+        run.deadline,
+        generations=run.options.iterations,
+        seed=run.options.seed,
+        **run.parameters.model_dump(),
+    )
+
+
+def _compile_memetic() -> None:
+    from milebound.heuristics.memetic import compile_memetic
+
+    compile_memetic()
+
+
+def needs_giant_tour(instance: RoutingInstance) -> str | None:
+    """Why one order of all customers, cut into routes, cannot stand for a plan."""
+    if len(instance.vehicles) != 1:
+        return f"it needs exactly one vehicle type, and there are {len(instance.vehicles)}"
+    optional = next((customer for customer in instance.customers if customer.penalty is not None), None)
+    return f"it serves every customer, and {optional.id!r} may be skipped" if optional else None
+
+
 def node_points(instance: RoutingInstance) -> np.ndarray:
     """[node, 2]. Longitudes are taken relative to the first, so that the date line splits nothing."""
     sites = [*instance.customers, *instance.depots]
@@ -46,5 +83,14 @@ METHODS: list[Method[RoutingInstance]] = [
     *ENGINE.methods(),
     Method("savings", "Clarke and Wright's savings", False, _savings),
     Method("sweep", "Gillett and Miller's sweep", False, _sweep, needs_coordinates),
+    Method(
+        "memetic",
+        "The store-day paper's memetic algorithm",
+        False,
+        _memetic,
+        needs_giant_tour,
+        kernels=(_compile_memetic,),
+        parameters=_MemeticParameters,
+    ),
     *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
 ]

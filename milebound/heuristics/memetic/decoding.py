@@ -1,0 +1,96 @@
+"""From an order of all jobs, a giant tour, to routes, and back."""
+
+import math
+
+from milebound.data.arrays import Floats, Ints
+from milebound.data.compiling import entry, inner, whole
+from milebound.heuristics.memetic.routes import (
+    add,
+    add_span,
+    adopt,
+    clear,
+    clear_drafts,
+    fleet_penalty,
+    free_slot,
+    price,
+    service_start,
+)
+from milebound.heuristics.memetic.state import FIRST_SLOT, USED, Landscape, Routes
+
+
+@entry
+def split(land: Landscape, routes: Routes, tour: Ints, least: Floats, begins: Ints) -> None:
+    """Cut the giant tour into the cheapest routes, however many (Prins's split). The last two arrays are scratch."""
+    least[0] = 0.0
+    for end in range(1, len(tour) + 1):
+        least[end] = math.inf
+    for begin in range(len(tour)):
+        _try_routes_from(land, tour, begin, least, begins)
+    clear(routes)
+    end, slot = len(tour), whole(FIRST_SLOT)
+    while end > 0:
+        draft, _ = clear_drafts(routes)
+        for place in range(begins[end], end):
+            add(routes, draft, tour[place])
+        adopt(land, routes, draft, slot, price(land, routes, draft))
+        end, slot = begins[end], slot + 1
+
+
+@inner
+def _try_routes_from(land: Landscape, tour: Ints, begin: int, least: Floats, begins: Ints) -> None:
+    """`least[k]` is the cost of the first k jobs, and `begins[k]` where their last route begins."""
+    if least[begin] + 2 * land.fault_cost < least[begin + 1]:
+        least[begin + 1], begins[begin + 1] = least[begin] + 2 * land.fault_cost, begin
+    cost, load, clock, here = least[begin] + land.fixed_cost, 0.0, land.departure, land.depot
+    for end in range(begin + 1, len(tour) + 1):
+        job = tour[end - 1]
+        clock = service_start(land, clock, here, job) + land.service[job]
+        cost, load, here = cost + land.cost[here, job], load + land.demand[job], job
+        if clock == math.inf or load > land.capacity:
+            return
+        if cost + land.cost[job, land.depot] < least[end] and service_start(land, clock, job, land.depot) < math.inf:
+            least[end], begins[end] = cost + land.cost[job, land.depot], begin
+
+
+@entry
+def cluster(land: Landscape, routes: Routes, order: Ints) -> None:
+    """Insert each job at its cheapest place in the newest route, or take a new vehicle if load or time forbid it."""
+    clear(routes)
+    slot = whole(FIRST_SLOT)
+    for job in order:
+        least, best = math.inf, whole(0)
+        for place in range(routes.length[slot] + 1):
+            cost = price(land, routes, _draft_with(routes, slot, place, job))
+            if cost < least:
+                least, best = cost, place
+        if least == math.inf:
+            slot = free_slot(routes)
+        draft = _draft_with(routes, slot, best, job)
+        adopt(land, routes, draft, slot, price(land, routes, draft))
+
+
+@inner
+def _draft_with(routes: Routes, slot: int, place: int, job: int) -> int:
+    draft, _ = clear_drafts(routes)
+    add_span(routes, draft, slot, whole(1), place)
+    add(routes, draft, job)
+    add_span(routes, draft, slot, place + 1, routes.length[slot])
+    return draft
+
+
+@entry
+def encode(land: Landscape, routes: Routes, circle: Ints, tour: Ints, successor: Ints) -> float:
+    """Write the giant tour and what follows each job, and return the cost with its penalties.
+
+    Routes come in the order of their middle jobs on the circle, so that a stretch of the tour is a sector of the map.
+    """
+    cost, filled = fleet_penalty(land, routes.tally[USED]), 0
+    for job in circle:
+        slot = routes.slot_of[job]
+        if routes.place_of[job] == (routes.length[slot] + 1) // 2:
+            cost += routes.cost[slot]
+            for place in range(1, routes.length[slot] + 1):
+                tour[filled] = routes.paths[slot, place]
+                successor[tour[filled]] = routes.paths[slot, place + 1]
+                filled += 1
+    return cost

@@ -1,0 +1,106 @@
+"""The main loop: start from rotated sweeps, then select, cross, mutate, improve and update."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from milebound.data.arrays import Floats
+from milebound.data.clock import Deadline
+from milebound.data.network import smallest_network
+from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.memetic.genetics import Population, mutate, order_crossover
+from milebound.heuristics.memetic.workshop import Individual, Workshop
+
+_OFFER_SECONDS = (
+    0.1  # checking a plan costs as much as breeding several, so early improvements are passed on in batches
+)
+
+
+def memetic(
+    board: Scoreboard,
+    points: Floats | None,
+    deadline: Deadline,
+    *,
+    population: int,
+    tournament: int,
+    crossover: float,
+    mutation: float,
+    patience: int,
+    generations: int | None = None,
+    seed: int = 0,
+) -> int:
+    """Evolve plans for the board, and return the number of whole generations, each of `population` children.
+
+    It ends at the deadline, after `generations`, or after `patience` generations without a better plan. One sweep is
+    made however late it is. `points` holds each node's coordinates, if there are any.
+    """
+    if board.network.job_count == 0:
+        board.offer([], "memetic")
+        return 0
+    rng = np.random.default_rng(seed)
+    shop, pool = Workshop(board.network, points, rng), Population(population, board.network.job_count)
+    champion = _Champion(board)
+    generation = last_gain = 0
+    try:
+        for founder in _founders(shop, board, population, deadline):
+            pool.admit(founder)
+            champion.challenge(founder)
+        while generation != generations and generation - last_gain < patience:
+            for _ in range(population):
+                if deadline.passed:
+                    return generation
+                tour = pool.tournament(tournament, rng).tour
+                if rng.random() < crossover:
+                    tour = order_crossover(tour, pool.tournament(tournament, rng).tour, rng)
+                shop.split(mutate(tour, rng) if rng.random() < mutation else tour)
+                shop.improve(deadline)
+                pool.admit(child := shop.individual())
+                if champion.challenge(child):
+                    last_gain = generation + 1
+            generation += 1
+        return generation
+    finally:
+        champion.offer()
+
+
+def compile_memetic() -> None:
+    """Compile every kernel, or load it from the cache."""
+    board = Scoreboard(smallest_network())
+    memetic(board, None, Deadline(), population=1, tournament=1, crossover=0, mutation=0, patience=1)
+
+
+def _founders(shop: Workshop, board: Scoreboard, count: int, deadline: Deadline) -> Iterator[Individual]:
+    """The board's plan if it has one, then sweeps from evenly spread starts, each cluster's tour optimised alone."""
+    if board.tours is not None:
+        shop.split(np.array([job for tour in board.tours for job in tour.nodes], dtype=np.int64))
+        yield shop.individual()
+    for start in range(count):
+        shop.sweep(start / count)
+        shop.improve(deadline, between_routes=False)
+        yield shop.individual()
+        if deadline.passed:
+            return
+
+
+class _Champion:
+    """The best individual so far, which the board refuses for as long as it breaks a rule."""
+
+    def __init__(self, board: Scoreboard) -> None:
+        self._board, self._cost = board, math.inf
+        self._unoffered: Individual | None = None
+        self._pause = Deadline(0)
+
+    def challenge(self, individual: Individual) -> bool:
+        better = individual.cost < self._cost * (1 - 1e-10)
+        if better:
+            self._cost, self._unoffered = individual.cost, individual
+        if self._pause.passed:
+            self.offer()
+        return better
+
+    def offer(self) -> None:
+        if self._unoffered is not None:
+            tours, self._unoffered = self._unoffered.tours(), None
+            self._board.offer(tours, "memetic")
+            self._pause = Deadline(_OFFER_SECONDS)

@@ -1,0 +1,110 @@
+"""Drafting a route, pricing it, and putting it into the solution."""
+
+import math
+
+from milebound.data.compiling import hot, inner, whole
+from milebound.heuristics.memetic.state import DRAFT_A, DRAFT_B, FIRST_SLOT, MOVES, USED, Landscape, Routes
+
+
+@hot
+def service_start(land: Landscape, clock: float, here: int, there: int) -> float:
+    """On leaving `here` at `clock`; infinite if that is too late or there is no arc."""
+    begin: float = clock + land.time[here, there]
+    if begin < land.open[there]:
+        begin = land.open[there]
+    return begin if begin <= land.close[there] else math.inf
+
+
+@hot
+def add(routes: Routes, draft: int, job: int) -> None:
+    routes.length[draft] += 1
+    routes.paths[draft, routes.length[draft]] = job
+
+
+@inner
+def add_span(routes: Routes, draft: int, slot: int, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        add(routes, draft, routes.paths[slot, place])
+
+
+@inner
+def add_reversed(routes: Routes, draft: int, slot: int, first: int, last: int) -> None:
+    for place in range(last, first - 1, -1):
+        add(routes, draft, routes.paths[slot, place])
+
+
+@hot
+def clear_drafts(routes: Routes) -> tuple[int, int]:
+    routes.length[DRAFT_A] = routes.length[DRAFT_B] = 0
+    return whole(DRAFT_A), whole(DRAFT_B)
+
+
+@inner
+def price(land: Landscape, routes: Routes, draft: int) -> float:
+    """Infinite if the route breaks a rule, unless it has one job: every job needs some place in a solution."""
+    length = routes.length[draft]
+    routes.paths[draft, 0] = routes.paths[draft, length + 1] = land.depot
+    if length == 0:
+        return 0.0
+    cost, load, clock = land.fixed_cost, 0.0, land.departure
+    for place in range(length + 1):
+        here, there = routes.paths[draft, place], routes.paths[draft, place + 1]
+        clock = service_start(land, clock, here, there) + land.service[there]
+        cost += land.cost[here, there]
+        load += land.demand[there]
+        if clock == math.inf or load > land.capacity:
+            return 2 * land.fault_cost if length == 1 else math.inf
+    return cost
+
+
+@inner
+def adopt(land: Landscape, routes: Routes, draft: int, slot: int, cost: float) -> None:
+    length = routes.length[draft]
+    routes.tally[USED] += whole(length > 0) - whole(routes.length[slot] > 0)
+    routes.tally[MOVES] += 1
+    routes.length[slot], routes.cost[slot], routes.changed[slot] = length, cost, routes.tally[MOVES]
+    routes.paths[slot, 0] = routes.paths[slot, length + 1] = land.depot
+    routes.load[slot] = 0.0
+    for place in range(1, length + 1):
+        job = routes.paths[slot, place] = routes.paths[draft, place]
+        routes.slot_of[job], routes.place_of[job] = slot, place
+        routes.load[slot] += land.demand[job]
+
+
+@inner
+def free_slot(routes: Routes) -> int:
+    slot = whole(FIRST_SLOT)
+    while routes.length[slot] > 0:
+        slot += 1
+    return slot
+
+
+@inner
+def clear(routes: Routes) -> None:
+    for slot in range(len(routes.length)):
+        routes.length[slot], routes.cost[slot], routes.load[slot] = 0, 0.0, 0.0
+    routes.tally[USED] = 0
+
+
+@hot
+def fleet_penalty(land: Landscape, used: int) -> float:
+    return land.fault_cost * (used - land.vehicles) if used > land.vehicles else 0.0
+
+
+@inner
+def adopt_if_better(land: Landscape, routes: Routes, a: int, b: int) -> bool:
+    """Put the drafts in slots a and b, or the first alone where those are one slot, if that is legal and cheaper."""
+    before, used = routes.cost[a], routes.tally[USED]
+    cost_a, cost_b = price(land, routes, whole(DRAFT_A)), 0.0
+    if a != b and cost_a < math.inf:
+        before += routes.cost[b]
+        cost_b = price(land, routes, whole(DRAFT_B))
+        used += whole(routes.length[DRAFT_A] > 0) + whole(routes.length[DRAFT_B] > 0)
+        used -= whole(routes.length[a] > 0) + whole(routes.length[b] > 0)
+    penalty = fleet_penalty(land, used) - fleet_penalty(land, routes.tally[USED])
+    if cost_a + cost_b + penalty >= before * (1 - 1e-10):
+        return False
+    adopt(land, routes, whole(DRAFT_A), a, cost_a)
+    if a != b:
+        adopt(land, routes, whole(DRAFT_B), b, cost_b)
+    return True
