@@ -15,10 +15,14 @@ if _typing.TYPE_CHECKING:
     from milebound.data.errors import ContradictionError, InputError, UnsupportedError
     from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
+    from milebound.data.generating import generate
     from milebound.data.plan import Plan, Route
     from milebound.data.reading import parse, read, read_plan, read_result
     from milebound.data.result import Event, Result
     from milebound.data.routing.instance import RoutingInstance
+    from milebound.data.store_day.estimates import estimate_workforce
+    from milebound.data.store_day.instance import StoreDayInstance
+    from milebound.data.store_day.roster import write_roster
     from milebound.data.verdict import Verdict
     from milebound.data.writing import write
     from milebound.methods.catalogue import MethodInfo, list_methods
@@ -43,14 +47,17 @@ __all__ = [
     "Result",
     "Route",
     "RoutingInstance",
+    "StoreDayInstance",
     "Study",
     "Trial",
     "UnsupportedError",
     "Verdict",
     "check",
+    "estimate_workforce",
     "example",
     "example_names",
     "formulate",
+    "generate",
     "list_methods",
     "list_studies",
     "parse",
@@ -62,16 +69,21 @@ __all__ = [
     "solve",
     "write",
     "write_report",
+    "write_roster",
 ]
 
 _NAMES_BY_MODULE = {
     "data.errors": ("ContradictionError", "InputError", "UnsupportedError"),
     "data.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),
+    "data.generating": ("generate",),
     "data.plan": ("Plan", "Route"),
     "data.reading": ("parse", "read", "read_plan", "read_result"),
     "data.result": ("Event", "Result"),
     "data.routing.instance": ("RoutingInstance",),
+    "data.store_day.estimates": ("estimate_workforce",),
+    "data.store_day.instance": ("StoreDayInstance",),
+    "data.store_day.roster": ("write_roster",),
     "data.verdict": ("Verdict",),
     "data.writing": ("write",),
     "methods.catalogue": ("MethodInfo", "list_methods"),

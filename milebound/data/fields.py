@@ -3,7 +3,10 @@
 import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+
+from milebound.data.faults import validated
+from milebound.data.settings import with_settings
 
 TOLERANCE = 1e-6
 """Limits on time, load and distance are inclusive up to this much."""
@@ -24,12 +27,25 @@ def _minutes(value: Any) -> Any:
     return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
 
 
+def clock(minutes: float) -> str:
+    """The time as "HH:MM", or to the nearest second as "HH:MM:SS"."""
+    whole, seconds = divmod(round(abs(minutes) * 60), 60)
+    return f"{'-' if minutes < 0 else ''}{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def written_time(minutes: float) -> str | float:
+    """The time on the clock if that reads back exactly, and otherwise the number."""
+    text = clock(minutes)
+    return text if _CLOCK.fullmatch(text) and _minutes(text) == minutes else minutes
+
+
 Id = Annotated[str, Field(min_length=1)]
 Number = Annotated[float, Field(strict=True, ge=-1e100, le=1e100)]  # so that no sum or product overflows
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, Field(ge=0, strict=True)]
 Time = Annotated[Number, BeforeValidator(_minutes)]
+ClockTime = Annotated[Time, PlainSerializer(written_time, when_used="json")]
 
 
 class Record(BaseModel):
@@ -104,3 +120,7 @@ class Instance(Record):
     name: str | None = None
     source: str | None = None
     matrix: Matrix | None = Field(default=None, repr=False)
+
+    def replace(self, /, **settings: object) -> Self:
+        """A validated copy with these fields changed. `workforce.in-house.fixed_cost` names a field of one record."""
+        return validated(type(self), with_settings(type(self), dict(self), settings))

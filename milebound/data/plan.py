@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from milebound.data.fields import Id, Record, Time
+from milebound.data.fields import ClockTime, Id, Record
 
 
 class Route(Record):
@@ -10,7 +10,7 @@ class Route(Record):
 
     vehicle: Id
     type: Id | None = None
-    start: Time | None = None
+    start: ClockTime | None = None
     stops: tuple[Id, ...]
 
 

@@ -8,6 +8,9 @@ from milebound.data.plan import Plan
 from milebound.data.routing import check as routing_check
 from milebound.data.routing import diagnosis as routing_diagnosis
 from milebound.data.routing.instance import RoutingInstance
+from milebound.data.store_day import check as store_day_check
+from milebound.data.store_day import diagnosis as store_day_diagnosis
+from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.verdict import Verdict
 
 
@@ -19,6 +22,7 @@ class Problem(NamedTuple):
 
 PROBLEMS: dict[str, Problem] = {
     "routing": Problem(RoutingInstance, routing_check.check, routing_diagnosis.infeasibility),
+    "store-day": Problem(StoreDayInstance, store_day_check.check, store_day_diagnosis.infeasibility),
 }
 
 

@@ -1,6 +1,6 @@
 """Instances, plans and results from files, whose format is recognised by content."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
@@ -8,34 +8,43 @@ from typing import Any, get_args
 from milebound.data.errors import InputError
 from milebound.data.faults import blaming, suggestion, validated
 from milebound.data.fields import Instance, Rounding
-from milebound.data.formats import cordeau, json_text, sol, solomon, vrp
-from milebound.data.formats.text import read_text
+from milebound.data.formats import cordeau, json_text, sol, solomon, tables, vrp
+from milebound.data.formats.instance_tables import TABLE_FORMS, problem_of
+from milebound.data.formats.text import code_page, decoded, read_bytes, read_text
 from milebound.data.plan import Plan
 from milebound.data.problems import PROBLEMS
 from milebound.data.result import Result
+from milebound.data.settings import with_settings
 
 _BENCHMARK_FORMATS = (solomon, cordeau, vrp)
 _NOT_AN_INSTANCE = "is a plan or a result, not an instance"
 
 
-def read(path: str | PathLike[str], *, customers: int | None = None, rounding: str | None = None) -> Instance:
-    """The instance in a JSON, Solomon, VRPLIB or Cordeau file.
+def read(
+    path: str | PathLike[str], *, customers: int | None = None, rounding: str | None = None, **settings: object
+) -> Instance:
+    """The instance in a JSON, Solomon, VRPLIB or Cordeau file, or in a table (CSV, TSV or xlsx).
 
     `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
+    Further keywords replace the instance's fields before it is validated, as in `read("day.csv", open="07:00")`.
     """
+    return read_with(path, settings, customers, rounding)
+
+
+def read_with(
+    path: str | PathLike[str], settings: Mapping[str, object], customers: int | None, rounding: str | None
+) -> Instance:
     with blaming(path):
-        text = read_text(Path(path))
-        if not json_text.recognises(text):
-            instance = parse(_first_customers(_benchmark_fields(text), customers))
-        elif customers is None:
-            instance = json_text.load(text, parse)
-        else:
-            raise InputError("customers: applies to Solomon, VRPLIB and Cordeau files, not to JSON")
+        instance = _instance(read_bytes(Path(path)), settings, customers)
         return instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
 
 
 def parse(mapping: Mapping[str, Any]) -> Instance:
     """The instance that a JSON object describes. Its `problem` tells which kind."""
+    return parse_with(mapping, {})
+
+
+def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object]) -> Instance:
     if not isinstance(mapping, Mapping):
         raise InputError(f"an instance is an object with a field 'problem', not a {type(mapping).__name__}")
     if "routes" in mapping:
@@ -44,7 +53,8 @@ def parse(mapping: Mapping[str, Any]) -> Instance:
     if not isinstance(problem, str) or problem not in PROBLEMS:
         cause = "is missing" if problem is None else f"there is no problem {problem!r}"
         raise InputError(f"problem: {cause}{suggestion(str(problem or ''), PROBLEMS)}")
-    return validated(PROBLEMS[problem].instance, mapping)
+    model = PROBLEMS[problem].instance
+    return validated(model, with_settings(model, mapping, settings))
 
 
 def read_plan(path: str | PathLike[str], instance: Instance) -> Plan:
@@ -85,13 +95,40 @@ def _as_result(content: Any) -> Result:
     return validated(Result, content)
 
 
-def _benchmark_fields(text: str) -> dict[str, Any]:
+def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None) -> Instance:
+    if tables.is_workbook(raw):
+        return _from_table(tables.workbook_sheets(raw), settings, customers)
+    if (encoding := code_page(raw)) and problem_of(sheets := tables.text_sheets(decoded(raw, encoding))):
+        return _from_table(sheets, settings, customers)
+    text = decoded(raw)
+    if json_text.recognises(text):
+        _refuse_customers(customers, "JSON")
+        return json_text.load(text, lambda content: parse_with(content, settings))
     for form in _BENCHMARK_FORMATS:
         if form.recognises(text):
-            return {"problem": "routing", **form.fields(text)}
+            return parse_with(_first_customers({"problem": "routing", **form.fields(text)}, customers), settings)
     if sol.recognises(text):
         raise InputError(_NOT_AN_INSTANCE)
-    raise InputError("is in no known format: expected JSON, Solomon, VRPLIB or Cordeau")
+    return _from_table(tables.text_sheets(text), settings, customers)
+
+
+def _from_table(sheets: Sequence[tables.Sheet], settings: Mapping[str, object], customers: int | None) -> Instance:
+    if (problem := problem_of(sheets)) is None:
+        headers = (", ".join(c.name for c in form.columns if c.required) for form in TABLE_FORMS.values())
+        raise InputError(
+            "is in no known format: expected JSON, Solomon, VRPLIB, Cordeau, "
+            f"or a table with the header {' or '.join(headers)}"
+        )
+    _refuse_customers(customers, "a table")
+    form = TABLE_FORMS[problem]
+    rows = tables.read_rows(sheets, form.columns)
+    with tables.naming_rows(form.records, rows):
+        return parse_with({"problem": problem, **form.fields(rows)}, settings)
+
+
+def _refuse_customers(customers: int | None, form: str) -> None:
+    if customers is not None:
+        raise InputError(f"customers: applies to Solomon, VRPLIB and Cordeau files, not to {form}")
 
 
 def _first_customers(fields: dict[str, Any], count: int | None) -> dict[str, Any]:

@@ -13,6 +13,12 @@ def refuse(*faults: Iterable[str]) -> None:
         raise ValueError("\n".join(found))
 
 
+def listed(ids: Iterable[str], noun: str | None = None) -> str:
+    """All the ids on one line, as in `orders 'a', 'b'`."""
+    names = [repr(name) for name in ids]
+    return (f"{noun}{'s' if len(names) > 1 else ''} " if noun else "") + ", ".join(names)
+
+
 def by_path(**lists: Sequence[Any]) -> dict[str, Any]:
     """The records of the named lists, keyed by paths such as `customers[3]`."""
     return {f"{name}[{index}]": record for name, records in lists.items() for index, record in enumerate(records)}
@@ -52,14 +58,14 @@ def geometry_faults(places: Mapping[str, Place], matrix: Matrix | None) -> Itera
             if place.point is None:
                 yield f"{path}: has no place; give x and y, lon and lat, or a matrix"
         return
-    listed: set[str] = set()
+    seen: set[str] = set()
     for index, name in enumerate(matrix.ids):
-        if name in listed:
+        if name in seen:
             yield f"matrix.ids[{index}]: {name!r} is listed twice"
-        listed.add(name)
+        seen.add(name)
     for path, place in places.items():
         own_id = getattr(place, "id", None)
         if own_id is None:
             yield f"{path}.id: is needed to find this place in the matrix"
-        elif own_id not in listed:
+        elif own_id not in seen:
             yield f"{path}.id: {own_id!r} is not in matrix.ids"

@@ -15,6 +15,7 @@ from milebound.data.errors import InputError
 from milebound.data.faults import blaming
 from milebound.data.fields import Instance, Record
 from milebound.data.formats import json_text, sol, stop_table
+from milebound.data.formats.instance_tables import TABLE_FORMS
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
 from milebound.data.result import Result
@@ -23,7 +24,7 @@ SUFFIXES = (".json", ".csv", ".sol")
 
 
 def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: Instance | None = None) -> None:
-    """Write JSON, or for a result or a plan also CSV or .sol. A .sol file needs the `instance`."""
+    """Write JSON, or for a result or a plan also CSV or .sol, which needs the `instance`. A day may be CSV."""
     with blaming(path):
         text = _text(value, _suffix(path, SUFFIXES), instance)
     write_text(text, path)
@@ -31,9 +32,10 @@ def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: 
 
 def to_json(value: Record) -> str:
     """Instances, plans and routes leave out absent fields. Results and verdicts keep theirs, as null."""
-    fields = value.model_dump(by_alias=True, exclude_none=isinstance(value, Instance | Plan))
+    given = isinstance(value, Instance | Plan)
+    fields = value.model_dump(mode="json" if given else "python", by_alias=True, exclude_none=given)
     if isinstance(value, Result):
-        fields["routes"] = [route.model_dump(by_alias=True, exclude_none=True) for route in value.routes]
+        fields["routes"] = [route.model_dump(mode="json", by_alias=True, exclude_none=True) for route in value.routes]
     # A method's statistics may hold NumPy values and infinities, for which JSON has no words.
     plain = encode(fields, inf_nan_mode="null", fallback=lambda array: array.tolist())
     return json_text.dumps(json.loads(plain))
@@ -86,7 +88,9 @@ def _text(value: Result | Plan | Instance, suffix: str, instance: Instance | Non
     if suffix == ".json":
         return to_json(value) + "\n"
     if isinstance(value, Instance):
-        raise InputError(f"an instance is written as .json, not as {suffix}")
+        if suffix == ".csv" and value.problem in TABLE_FORMS:
+            return TABLE_FORMS[value.problem].dumps(value)
+        raise InputError(f"a {value.problem} instance is written as .json, not as {suffix}")
     checked = check_plan(instance, value) if isinstance(value, Plan) and instance is not None else value
     if suffix == ".csv":
         return stop_table.dumps(value.routes, {} if isinstance(checked, Plan) else checked.details)

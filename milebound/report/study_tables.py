@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from milebound.data.formats.stop_table import as_text
+from milebound.data.formats.csv_text import as_text
 from milebound.report.content import Column, Table
 from milebound.report.wording import ABSENT, number
 from milebound.studies.study import Plot, Study

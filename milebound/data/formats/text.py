@@ -17,13 +17,20 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def read_text(path: Path) -> str:
-    """The file's text, without a byte-order mark and with every line ended by a line feed."""
+    return decoded(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        raw = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def decoded(raw: bytes, encoding: str | None = None) -> str:
+    """The text, without a byte-order mark and with every line ended by a line feed."""
     try:
-        text = raw.decode(_encoding(raw))
+        text = raw.decode(encoding or _encoding(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
@@ -36,10 +43,31 @@ def _encoding(raw: bytes) -> str:
     for marks, encoding in _MARKS:
         if raw.startswith(marks):
             return encoding
-    # Every format starts with an ASCII character, so a zero byte beside it gives away UTF-16 that has no mark.
-    if raw[:2].count(0) == 1:
-        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    # Every format is mostly ASCII, so the zero bytes beside it give away UTF-16 that has no mark.
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8-sig"
+
+
+def code_page(raw: bytes) -> str | None:
+    """GBK or Windows-1252, in which spreadsheets save tables, if the bytes are not Unicode and look like one."""
+    if _decodes(raw, _encoding(raw)) or _encoding(raw) != "utf-8-sig" or raw.startswith(codecs.BOM_UTF8):
+        return None
+    # Accented letters stand alone or within a Latin word. A Chinese character is two bytes, and seldom does.
+    runs = re.findall(rb"([a-z]?)([\x80-\xff]+)([a-z]?)", raw)
+    western = sum(len(run) == 1 or (len(run) == 2 and bool(before or after)) for before, run, after in runs)
+    if 2 * western < len(runs):
+        return "gb18030" if _decodes(raw, "gb18030") else None
+    return "cp1252" if _decodes(raw, "cp1252") else None
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 class Line(NamedTuple):

@@ -57,6 +57,9 @@ class _Driver:
         summary |= {"distance": None, "load": None, "cost": None, "departure": None, "end": None, "visits": []}
         unknown = list(self._unknown_ids(route))
         self.violations += (f"{name} {fault}" for fault in unknown)
+        for field in ("type", "start"):
+            if getattr(route, field) is not None:
+                self.violations.append(f"{name} has a {field!r}, which only a store-day trip has")
         if unknown:
             return summary
         if not route.stops:

@@ -1,12 +1,17 @@
 """The store-day instance. Times are minutes from midnight, distances kilometres, speeds metres a second."""
 
 import math
-from typing import Annotated, Literal
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from milebound.data import validation
+from milebound.data.errors import InputError
+from milebound.data.faults import suggestion
 from milebound.data.fields import (
     TOLERANCE,
+    ClockTime,
     Count,
     Id,
     Instance,
@@ -16,7 +21,7 @@ from milebound.data.fields import (
     Positive,
     Record,
     Site,
-    Time,
+    clock,
 )
 
 
@@ -27,9 +32,9 @@ class Store(Place):
 class Order(Site):
     """`driver_type`, `rating` and `speed` record how it was really delivered; they serve to estimate the workforce."""
 
-    due: Time
-    placed: Time | None = None
-    delivered: Time | None = None
+    due: ClockTime
+    placed: ClockTime | None = None
+    delivered: ClockTime | None = None
     driver_type: Id | None = None
     rating: Number | None = None
     speed: Positive | None = None
@@ -56,8 +61,8 @@ class StoreDayInstance(Instance):
     problem: Literal["store-day"] = "store-day"
     store: Store
     orders: tuple[Order, ...] = Field(repr=False)
-    open: Time = 8 * 60 + 30
-    close: Time = 22 * 60
+    open: ClockTime = 8 * 60 + 30
+    close: ClockTime = 22 * 60
     commitment: Positive = 30
     bin_by: Literal["due", "delivered"] = "due"
     orders_per_trip: Annotated[Count, Field(ge=1)] = 8
@@ -67,6 +72,44 @@ class StoreDayInstance(Instance):
     min_score: Number = 95
     min_on_time: Annotated[Number, Field(ge=0, le=1)] = 0.95
     workforce: tuple[WorkforceType, ...] = PAPER_WORKFORCE
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        sites = {"store": self.store} | validation.by_path(orders=self.orders)
+        validation.refuse(
+            validation.duplicate_ids(sites),
+            validation.duplicate_ids(validation.by_path(workforce=self.workforce)),
+            () if self.workforce else ["workforce: needs at least one type"],
+            validation.geometry_faults(sites if self.orders else {}, self.matrix),
+            self._time_faults(),
+        )
+        return self
+
+    def _time_faults(self) -> Iterator[str]:
+        if self.close <= self.open:
+            yield f"close: {clock(self.close)} must be after open, {clock(self.open)}"
+            return
+        if self.commitment < 1 / 60:
+            yield f"commitment: must be at least a second, not {self.commitment:g} min"
+            return
+        if untimed := [order.id for order in self.orders if getattr(order, self.bin_by) is None]:
+            yield f"bin_by: is 'delivered', but that time is missing for {validation.listed(untimed, 'order')}"
+        count = math.ceil((self.close - self.open - TOLERANCE) / self.commitment)
+        timed = (order for order in self.orders if getattr(order, self.bin_by) is not None)
+        if outside := [order.id for order in timed if not 0 <= self.period_number(order) < count]:
+            yield (
+                f"orders: {self.bin_by} is outside the opening hours (after {clock(self.open)}, up to "
+                f"{clock(self.open + count * self.commitment)}) for {validation.listed(outside, 'order')}; "
+                "correct the times, or set open and close"
+            )
+
+    def with_types(self, types: Iterable[str]) -> Self:
+        """A copy that may hire only these of its workforce types."""
+        known, wanted = [kind.id for kind in self.workforce], [types] if isinstance(types, str) else list(types)
+        for name in wanted:
+            if name not in known:
+                raise InputError(f"types: there is no workforce type {name!r}{suggestion(name, known)}")
+        return self.replace(workforce=[kind for kind in self.workforce if kind.id in wanted])
 
     def period_number(self, order: Order) -> int:
         """The period (start, start + commitment] that holds the order, counted from opening time."""
