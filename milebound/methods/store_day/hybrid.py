@@ -8,7 +8,7 @@ from pydantic import field_validator
 from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.data.faults import validated
-from milebound.data.fields import Record
+from milebound.data.fields import Record, clock
 from milebound.data.plan import Plan
 from milebound.data.problems import diagnose
 from milebound.data.result import Result
@@ -137,8 +137,7 @@ def _period_method(period: Period, name: str) -> Method[RoutingInstance]:
 
 
 def _named(period: Period) -> str:
-    hours, minutes = divmod(round(period.start), 60)
-    return f"the period from {hours:02}:{minutes:02}"
+    return f"the period from {clock(period.start)}"
 
 
 def _hybrid(day: StoreDayInstance, run: Run) -> None:
