@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from milebound.data.formats.csv_text import as_text
+from milebound.data.formats.csv_text import dumps_table
 from milebound.report.content import Column, Table
 from milebound.report.wording import ABSENT, number
 from milebound.studies.study import Plot, Study
@@ -20,9 +20,7 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Formulas stay text, and a byte-order mark tells Excel of anything beyond ASCII."""
-    text = table.map(as_text).rename(columns=as_text).to_csv(index=False, lineterminator="\r\n")
-    return text if text.isascii() else "\ufeff" + text
+    return dumps_table(list(table.columns), (list(record.values()) for record in records(table)))
 
 
 def plotted(plot: Plot, table: pd.DataFrame) -> list[str]:

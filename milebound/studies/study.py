@@ -46,8 +46,14 @@ class Trial:
         """Solve on one core, since the study's other runs use the rest. Keywords go to `milebound.solve`."""
         from milebound.methods.solve import solve
 
-        settings: dict[str, Any] = {"method": self.method, "seed": self.seed, "time_limit": self.time_limit, "workers": 1}
-        return solve(self.instance, **(settings | {"iterations": self.iterations} | parameters))
+        settings: dict[str, Any] = {
+            "method": self.method,
+            "seed": self.seed,
+            "time_limit": self.time_limit,
+            "iterations": self.iterations,
+            "workers": 1,
+        }
+        return solve(self.instance, **(settings | parameters))
 
 
 @dataclass(frozen=True, kw_only=True)

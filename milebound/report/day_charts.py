@@ -1,0 +1,104 @@
+"""Charts of a store's day. A trip is one of the checker's `routes`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+from milebound.data.fields import clock
+from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.store_day.periods import Period, periods
+from milebound.report import canvas
+from milebound.report.content import Chart
+from milebound.report.maps import Pin, route_map
+from milebound.report.palette import INK, MUTED, series_colour
+from milebound.report.wording import counted, printable
+
+_Trips: TypeAlias = Sequence[Mapping[str, Any]]
+
+_MOST_NAMES = 60
+
+
+def gantt(day: StoreDayInstance, trips: _Trips) -> Chart:
+    """Drivers are grouped by type, so that colour is not the only key."""
+    rank = {kind.id: index for index, kind in enumerate(day.workforce)}
+    drivers = list(dict.fromkeys(trip["vehicle"] for trip in sorted(trips, key=lambda trip: rank[trip["type"]])))
+    height = float(np.clip(0.06 + 0.016 * len(drivers), 0.16, 1.0))
+    caption = "A bar is a trip, from the store and back at planning speed."
+    caption += " A dot marks a trip with a late order." if any(trip["late"] for trip in trips) else ""
+    return Chart("Drivers through the day", caption, canvas.render(partial(_draw_gantt, day, trips, drivers), height))
+
+
+def _draw_gantt(day: StoreDayInstance, trips: _Trips, drivers: list[str], axes: Axes) -> None:
+    row, named = {driver: index for index, driver in enumerate(drivers, 1)}, len(drivers) <= _MOST_NAMES
+    for index, kind in enumerate(day.workforce):
+        bars = [_bar(trip, row[trip["vehicle"]]) for trip in trips if trip["type"] == kind.id]
+        if bars:
+            look: dict[str, Any] = {"fc": series_colour(index), "ec": "white", "lw": 0.6 if named else 0}
+            axes.add_collection(PolyCollection(bars, label=_legend_name(kind.id), **look))
+    late = [((trip["start"] + trip["back"]) / 2, row[trip["vehicle"]]) for trip in trips if trip["late"]]
+    if late:
+        axes.plot(*zip(*late, strict=True), "o", color=INK, markersize=3.5 if named else 1.5)
+    if named:
+        axes.set_yticks(list(row.values()), [printable(driver)[:24] for driver in drivers], size=8)
+    else:
+        axes.set_ylabel("drivers")
+    axes.set_ylim(len(drivers) + 0.7, 0.3)
+    axes.grid(axis="y", visible=False)
+    _clock_axis(axes, day.open, max(day.close, *(trip["back"] for trip in trips)))
+
+
+def _bar(trip: Mapping[str, Any], row: int) -> list[tuple[float, float]]:
+    start, back = trip["start"], trip["back"]
+    return [(start, row - 0.4), (back, row - 0.4), (back, row + 0.4), (start, row + 0.4)]
+
+
+def orders_by_period(day: StoreDayInstance, trips: _Trips) -> Chart:
+    caption = "Each period's orders" + (", by the type of driver who delivers them." if trips else ".")
+    return Chart("Orders by period", caption, canvas.render(partial(_draw_orders, day, trips), height=0.3))
+
+
+def _draw_orders(day: StoreDayInstance, trips: _Trips, axes: Axes) -> None:
+    binned = periods(day)
+    middles, width = [(period.start + period.end) / 2 for period in binned], 0.88 * day.commitment
+    type_of = {visit["stop"]: trip["type"] for trip in trips for visit in trip["visits"]}
+    counts = [Counter(type_of.get(order.id) for order in period.orders) for period in binned]
+    below = np.zeros(len(binned))
+    for index, kind in enumerate(day.workforce):
+        if any(heights := [count[kind.id] for count in counts]):
+            axes.bar(middles, heights, width, below, color=series_colour(index), label=_legend_name(kind.id))
+            below += heights
+    if not trips:
+        axes.bar(middles, [len(period.orders) for period in binned], width, color=MUTED)
+    axes.set_ylim(0, 1.05 * max(len(period.orders) for period in binned))
+    axes.set_ylabel("orders")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    _clock_axis(axes, day.open, max(day.close, binned[-1].end))
+
+
+def period_map(period: Period, trips: _Trips) -> Chart:
+    routing = period.routing
+    pins = [Pin(routing.depots[0], routing.depots[0].id, "Store", "s")]
+    pins += [Pin(order, order.id, "Order") for order in routing.customers]
+    position = {pin.name: index for index, pin in enumerate(pins)}
+    tracks = [[0, *(position[visit["stop"]] for visit in trip["visits"]), 0] for trip in trips]
+    hours = f"{clock(period.start)}-{clock(period.end)}"
+    title = f"The busiest period, {hours}: {counted(len(period.orders), 'order')}"
+    return route_map(pins, tracks, routing.matrix)._replace(title=title)
+
+
+def _legend_name(name: str) -> str:
+    """Matplotlib hides a label that starts with an underscore."""
+    return (" " if name.startswith("_") else "") + printable(name)
+
+
+def _clock_axis(axes: Axes, first: float, last: float) -> None:
+    span = last - first
+    axes.set_xlim(first - span / 100, last + span / 100)
+    axes.xaxis.set_major_locator(MultipleLocator(next((m for m in (15, 30, 60, 120) if span <= 16 * m), span // 12)))
+    axes.xaxis.set_major_formatter(lambda minutes, _: clock(minutes))
