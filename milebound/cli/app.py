@@ -10,7 +10,9 @@ import typer
 import milebound
 from milebound.cli.check import check
 from milebound.cli.demo import demo
+from milebound.cli.generate import generate
 from milebound.cli.methods import methods
+from milebound.cli.panels import PanelledCommand
 from milebound.cli.solve import solve
 from milebound.cli.study import study
 from milebound.data.errors import ContradictionError, InputError
@@ -23,8 +25,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (solve, check, methods, study, demo):
-    app.command()(_command)
+for _command in (solve, check, methods, study, generate, demo):
+    app.command(cls=PanelledCommand)(_command)
 
 
 def _show_version(wanted: bool) -> None:

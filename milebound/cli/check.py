@@ -7,9 +7,12 @@ import typer
 
 import milebound
 from milebound.cli import options
+from milebound.cli.settings import Settings, with_settings
 
 
+@with_settings
 def check(
+    settings: Settings,
     file: options.File,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan, a result or a .sol file.")],
     bound: Annotated[bool, typer.Option("--bound", help="Also prove how far the plan is from the best.")] = False,
@@ -25,7 +28,7 @@ def check(
     from milebound.data.formats import json_text
     from milebound.report.terminal import verdict_view
 
-    instance = options.read_instance(file, customers, rounding)
+    instance = settings.read(file, customers, rounding)
     routes = milebound.read_plan(plan, instance)
     with watching(quiet or not bound) as progress:
         if progress:

@@ -13,6 +13,7 @@ def demo(
     time_limit: options.TimeLimit = 60,
     out: options.Out = None,
     report: options.Report = None,
+    roster: options.Roster = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -21,7 +22,7 @@ def demo(
     from milebound.cli.progress import watching
 
     instance = milebound.example(name)
-    outputs = Outputs(out, report, as_json)
+    outputs = Outputs(out, report, roster, as_json)
     outputs.verify(instance)
     with watching(quiet) as progress:
         result = milebound.solve(instance, progress=progress, time_limit=time_limit)

@@ -1,15 +1,19 @@
 """`milebound methods`."""
 
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import milebound
 from milebound.cli import options
+from milebound.cli.settings import Settings, with_settings
 
 
+@with_settings
 def methods(
+    settings: Settings,
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="List only the methods that apply to this instance.")
     ] = None,
@@ -22,17 +26,23 @@ def methods(
     from milebound.report.content import Column, Table
     from milebound.report.terminal import table_view
 
-    if file is None and customers is not None:
-        raise milebound.InputError("--customers needs a FILE")
-    listed = milebound.list_methods(None if file is None else milebound.read(file, customers=customers))
+    if file is None and (customers is not None or settings != Settings()):
+        raise milebound.InputError("--customers and settings need a FILE")
+    listed = milebound.list_methods(None if file is None else settings.read(file, customers, None))
     if as_json:
         show_json(json_text.dumps([method.model_dump(mode="json") for method in listed]))
         return
     columns = [Column("Method"), Column("Exact"), Column("What it does")]
     for problem in dict.fromkeys(method.problem for method in listed):
-        rows = [
-            (method.name + (" (default)" if method.default else ""), "yes" if method.exact else "no", method.summary)
-            for method in listed
-            if method.problem == problem
-        ]
+        rows = [_row(method) for method in listed if method.problem == problem]
         show(table_view(Table(problem, columns, rows)))
+
+
+def _row(method: "milebound.MethodInfo") -> tuple[str, str, str]:
+    defaults = ", ".join(f"{name}={_as_typed(value)}" for name, value in method.parameters.items())
+    summary = f"{method.summary.rstrip('.')}. --option {defaults}" if defaults else method.summary
+    return method.name + (" (default)" if method.default else ""), "yes" if method.exact else "no", summary
+
+
+def _as_typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)

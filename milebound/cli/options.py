@@ -2,14 +2,9 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-import milebound
-
-if TYPE_CHECKING:
-    from milebound.data.fields import Instance
 
 
 class RoundingRule(StrEnum):
@@ -24,7 +19,9 @@ def _positive_seconds(seconds: float) -> float:
     return seconds
 
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="An instance: JSON, Solomon, VRPLIB or Cordeau.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance: JSON, Solomon, VRPLIB, Cordeau or an order table.")
+]
 TimeLimit = Annotated[float, typer.Option(metavar="S", callback=_positive_seconds, help="Seconds to work at most.")]
 Customers = Annotated[int | None, typer.Option(metavar="N", help="Keep a benchmark file's first N customers.")]
 Rounding = Annotated[
@@ -32,9 +29,7 @@ Rounding = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="PATH", help="Write the result as .json, .csv or .sol.")]
 Report = Annotated[Path | None, typer.Option(metavar="PAGE.html", help="Write a self-contained HTML report.")]
+Roster = Annotated[Path | None, typer.Option(metavar="PATH", help="Write a day's trips by driver as .csv.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
-
-
-def read_instance(file: Path, customers: int | None, rounding: RoundingRule | None) -> "Instance":
-    return milebound.read(file, customers=customers, rounding=None if rounding is None else rounding.value)

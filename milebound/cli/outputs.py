@@ -1,25 +1,26 @@
 """Where a result goes: the screen, a file and a report."""
 
-import sys
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 import typer
 
 import milebound
-from milebound.cli.streams import show, show_json
+from milebound.cli.streams import announce_written, show, show_json
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.result import Result
+from milebound.data.store_day.roster import ensure_roster_writable
 from milebound.data.writing import ensure_writable, to_json
 from milebound.report.terminal import result_view
-from milebound.report.wording import printable
 
 
 @dataclass(frozen=True)
 class Outputs:
     out: Path | None
     report: Path | None
+    roster: Path | None
     as_json: bool
 
     def verify(self, instance: Instance, source: Path | None = None) -> None:
@@ -28,7 +29,11 @@ class Outputs:
             ensure_writable(self.out, instance)
         if self.report is not None:
             ensure_writable(self.report, suffixes=(".html", ".htm"))
-        for path in (self.out, self.report):
+        if self.roster is not None:
+            ensure_roster_writable(instance, self.roster)
+            if self.out is not None and os.path.realpath(self.out) == os.path.realpath(self.roster):
+                raise InputError(f"{self.roster}: is given for both --out and --roster")
+        for path in (self.out, self.report, self.roster):
             if path is not None and source is not None and path.exists() and path.samefile(source):
                 raise InputError(f"{path}: is the instance itself, and would be overwritten")
 
@@ -46,7 +51,10 @@ class Outputs:
     def _save(self, instance: Instance, result: Result) -> None:
         if self.report is not None:
             milebound.write_report(instance, result, self.report)
-            print(f"Wrote {printable(str(self.report))}", file=sys.stderr)
+            announce_written(self.report)
         if self.out is not None:
             milebound.write(result, self.out, instance)
-            print(f"Wrote {printable(str(self.out))}", file=sys.stderr)
+            announce_written(self.out)
+        if self.roster is not None:
+            milebound.write_roster(instance, result, self.roster)
+            announce_written(self.roster)

@@ -1,13 +1,16 @@
 """`milebound solve`."""
 
+import inspect
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import milebound
 from milebound.cli import options
+from milebound.cli.settings import Settings, named_values, with_settings
+from milebound.data.errors import InputError
 
 
 class Solver(StrEnum):
@@ -20,7 +23,9 @@ class Pricing(StrEnum):
     mip = "mip"
 
 
+@with_settings
 def solve(
+    settings: Settings,
     file: options.File,
     method: Annotated[
         str | None, typer.Option(metavar="M", help="One from `milebound methods`. By default the problem's best.")
@@ -28,17 +33,25 @@ def solve(
     solver: Annotated[Solver, typer.Option(help="The solver for integer programs.")] = Solver.highs,
     time_limit: options.TimeLimit = 60,
     gap: Annotated[float, typer.Option(metavar="G", help="Stop at this gap, a fraction: 0.01 is 1%.")] = 0,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")] = 0,
+    seed: options.Seed = 0,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use. By default all.")] = None,
     start: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="A plan, result or .sol file to start from.")
     ] = None,
     pricing: Annotated[Pricing, typer.Option(help="How column generation finds routes.")] = Pricing.labelling,
     iterations: Annotated[int | None, typer.Option(metavar="N", help="Stop the search after N iterations.")] = None,
+    period_method: Annotated[
+        str | None, typer.Option(metavar="M", help="The routing method for a day's periods.")
+    ] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option("--option", metavar="NAME=VALUE", help="A parameter from `milebound methods`. Repeatable."),
+    ] = None,
     customers: options.Customers = None,
     rounding: options.Rounding = None,
     out: options.Out = None,
     report: options.Report = None,
+    roster: options.Roster = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -49,9 +62,10 @@ def solve(
     from milebound.cli.outputs import Outputs
     from milebound.cli.progress import watching
 
-    instance = options.read_instance(file, customers, rounding)
+    parameters = _method_parameters(option, period_method)
+    instance = settings.read(file, customers, rounding)
     plan = None if start is None else milebound.read_plan(start, instance)
-    outputs = Outputs(out, report, as_json)
+    outputs = Outputs(out, report, roster, as_json)
     outputs.verify(instance, source=file)
     with watching(quiet) as progress:
         result = milebound.solve(
@@ -66,5 +80,14 @@ def solve(
             workers=workers,
             pricing=pricing.value,
             iterations=iterations,
+            **parameters,
         )
     outputs.deliver(instance, result)
+
+
+def _method_parameters(assignments: list[str] | None, period_method: str | None) -> dict[str, Any]:
+    parameters = named_values("--option", assignments, {"period_method": period_method})
+    for name, common in inspect.signature(milebound.solve).parameters.items():
+        if name in parameters and common.kind != common.VAR_KEYWORD:
+            raise InputError(f"--option: {name} is not one method's parameter; `milebound solve --help` has the flags")
+    return parameters

@@ -4,9 +4,12 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 from typing import TextIO
 
 from rich.console import Console, RenderableType
+
+from milebound.report.wording import printable
 
 _STDOUT, _STDERR = 1, 2
 _PIPE_WIDTH = 120
@@ -21,6 +24,10 @@ def show_json(text: str) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode() + b"\n")
     sys.stdout.buffer.flush()
+
+
+def announce_written(path: Path) -> None:
+    print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 
 @contextmanager

@@ -58,8 +58,17 @@ def code_page(raw: bytes) -> str | None:
     runs = re.findall(rb"([a-z]?)([\x80-\xff]+)([a-z]?)", raw)
     western = sum(len(run) == 1 or (len(run) == 2 and bool(before or after)) for before, run, after in runs)
     if 2 * western < len(runs):
-        return "gb18030" if _decodes(raw, "gb18030") else None
-    return "cp1252" if _decodes(raw, "cp1252") else None
+        return "gb18030" if _is_chinese(raw) else None
+    # These would be Japanese, or UTF-8 with a stray byte.
+    foreign = re.search(rb"[\x81-\x83]|\xc3[\xa0-\xbf]|\xe2\x80", raw)
+    return "cp1252" if _decodes(raw, "cp1252") and not foreign else None
+
+
+def _is_chinese(raw: bytes) -> bool:
+    """Other scripts may decode as GBK too, but mostly into rare characters."""
+    characters = re.findall(rb"[\x81-\xfe].", raw)
+    everyday = sum((0xA1 <= lead <= 0xA3 or 0xB0 <= lead <= 0xD7) and trail >= 0xA1 for lead, trail in characters)
+    return everyday >= 0.6 * len(characters) and _decodes(raw, "gb18030")
 
 
 def _decodes(raw: bytes, encoding: str) -> bool:

@@ -55,7 +55,7 @@ class _Rider:
 
     def ride(self, route: Route, name: str) -> _Summary:
         """The trip's summary. A figure that cannot be known is None."""
-        summary = {"vehicle": route.vehicle, "type": route.type, "start": route.start, "back": None}
+        summary: _Summary = {"vehicle": route.vehicle, "type": route.type, "start": route.start, "back": None}
         summary |= {"stops": len(route.stops), "distance": None, "late": 0, "visits": []}
         unknown = [f"{name} {fault}" for fault in self._unknown_ids(route)]
         self.violations += unknown

@@ -36,6 +36,7 @@ class Moment(NamedTuple):
     bare: bool = False  # a plain number, which is minutes or else a fraction of a day
 
 
+@lru_cache(maxsize=4096, typed=True)
 def moment(cell: Any, decimal_comma: bool) -> Moment:
     if isinstance(cell, dt.timedelta):
         return Moment(round(cell.total_seconds()) / 60)
@@ -63,10 +64,10 @@ def date(cell: Any) -> Date:
     text = re.sub("[年月]", "-", plain(cell)).replace("日", "")
     if re.fullmatch(r"[2-7]\d{4}", text):
         text = str(_EXCEL_EPOCH + dt.timedelta(days=int(text)))
-    year_first = re.match(r"\d{4}", text) is not None
+    day_first = (False, re.match(r"\d{4}", text) is None)
+    start = dt.datetime(2000, 1, 1)  # in place of today, for the parts that are left out
     try:
-        start = dt.datetime(2000, 1, 1)  # in place of today, for the parts that are left out
-        return Date(*(parser.parse(text, start, dayfirst=way, ignoretz=True).date() for way in (False, not year_first)))
+        return Date(*(parser.parse(text, default=start, dayfirst=way, ignoretz=True).date() for way in day_first))
     except (ValueError, OverflowError):
         raise ValueError(f"{str(cell)!r} is not a date; write it as 2024-03-01") from None
 
