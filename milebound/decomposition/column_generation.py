@@ -20,13 +20,14 @@ class ColumnGeneration:
     pricer: Pricer
     rounds: int = 0
 
-    def converge(self, deadline: Deadline, on_bound: Callable[[float], bool]) -> Relaxation | None:
+    def converge(self, deadline: Deadline, on_bound: Callable[[float], bool], hurry: bool = False) -> Relaxation | None:
         """The master's optimum over all tours, or None if stopped first.
 
-        Every exact pricing gives `on_bound` a valid bound, and it returns whether that is enough to stop.
+        Every exact pricing gives `on_bound` a valid bound, and it returns whether that is enough to stop. In a
+        `hurry`, exact pricing runs before the time is up even if cheaper pricing still finds tours.
         """
         master, exact = self.master, self.pricer.efforts - 1
-        overdue, centre, effort = deadline.share(0.6), None, 0
+        overdue, centre, effort = deadline.share(0.6) if hurry else Deadline(), None, 0
         while relaxation := master.solve(deadline):
             self.rounds += 1
             duals = relaxation.duals
@@ -48,11 +49,21 @@ class ColumnGeneration:
             if not added:
                 if bound == -math.inf:
                     return None
-                if not relaxation.falls_short or not master.raise_shortfall_cost():
+                if self.pricer.enforce_limits(relaxation.support.tours):
+                    master.remove_tours(np.isinf([master.network.tour_cost(tour) for tour in master.columns.tours]))
+                elif not relaxation.falls_short or not master.raise_shortfall_cost():
                     return relaxation
             if len(master.columns) > (limit := max(3000, 15 * master.network.job_count)):
                 master.keep_cheapest_tours(limit // 2, duals)
         return None
+
+    def approximate(self, deadline: Deadline) -> Relaxation | None:
+        """The master's optimum over the tours that the cheapest pricing finds. Good for separating cuts; no bound."""
+        while relaxation := self.master.solve(deadline):
+            self.rounds += 1
+            if not self._price(relaxation.duals, relaxation.duals, 0, deadline)[0]:
+                break
+        return relaxation
 
     def _price(self, at: Floats, duals: Floats, effort: int, deadline: Deadline) -> tuple[int, float]:
         """Price at one dual point and add what improves the master at its own. Returns the count and a bound."""

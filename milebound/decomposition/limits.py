@@ -39,7 +39,7 @@ def _shares_of_round_trips(network: Network, distance: Floats) -> Floats:
 
 def _shortest_paths(distance: Floats, source: int) -> Floats:
     """Bellman and Ford's rounds, each over the nodes that the last one improved: few where distances are metric."""
-    length = distance[source].copy()
+    length: Floats = distance[source].copy()
     improved = np.flatnonzero(np.isfinite(length))
     while len(improved):
         through = (length[improved, None] + distance[improved]).min(axis=0)

@@ -49,6 +49,9 @@ class MipPricer:
     def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
         return False
 
+    def enforce_limits(self, tours: Sequence[Tour]) -> bool:
+        return False
+
     def can_offer(self, tour: Tour) -> bool:
         return len(set(tour.nodes)) == len(tour.nodes)
 

@@ -54,6 +54,9 @@ class Pricer(Protocol):
     def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
         """Stop offering these tours where they repeat a stop; say whether anything changed."""
 
+    def enforce_limits(self, tours: Sequence[Tour]) -> bool:
+        """If one of these tours breaks a limit that pricing had left out, keep all limits from now on, and say so."""
+
     def can_offer(self, tour: Tour) -> bool: ...
 
 

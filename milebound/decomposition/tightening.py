@@ -40,16 +40,23 @@ class Tightener:
         grown = grown and pricer.forbid_cycles(relaxation.support.tours)
         if grown:
             master.remove_tours(np.array([not pricer.can_offer(tour) for tour in master.columns.tours]))
-        cuts: list[Row] = []
-        if self._techniques.capacity_cuts:
-            cuts += capacity_cuts(master.network, relaxation.support.flow(relaxation.weights), _CUTS_A_ROUND)
+        added = self.add_capacity_cuts(relaxation)
         # Subset rows make pricing harder, so they wait until the cheaper means have little left to give.
-        if self._subset_rows_allowed and not pricer.strained and len(cuts) < 5 and (not grown or len(values) > 3):
+        if self._subset_rows_allowed and not pricer.strained and (len(values) > 2 or (added < 5 and not grown)):
             room = min(_CUTS_A_ROUND, _MOST_SUBSET_ROWS - len(master.added.members))
-            cuts += subset_row_cuts(relaxation.support, relaxation.weights, master.network.job_count, room)
-        added = master.add_rows(cuts)
-        self.cuts_added += added
+            added += self._add(subset_row_cuts(relaxation.support, relaxation.weights, master.network.job_count, room))
         return grown or added > 0
+
+    def add_capacity_cuts(self, relaxation: Relaxation) -> int:
+        if not self._techniques.capacity_cuts:
+            return 0
+        flow = relaxation.support.flow(relaxation.weights)
+        return self._add(capacity_cuts(self._master.network, flow, _CUTS_A_ROUND))
+
+    def _add(self, cuts: Sequence[Row]) -> int:
+        added = self._master.add_rows(cuts)
+        self.cuts_added += added
+        return added
 
     def loosen(self) -> bool:
         """Give up subset rows for good, after pricing has outgrown its memory. Returns whether there were any."""

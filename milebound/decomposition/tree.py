@@ -19,6 +19,8 @@ from milebound.decomposition.pricing import Pricer
 from milebound.decomposition.restriction import Restriction
 from milebound.decomposition.tightening import Techniques, Tightener
 
+_QUICK_CUT_ROUNDS = 10
+
 
 @dataclass(order=True)
 class _Node:
@@ -61,11 +63,11 @@ class Tree:
         tours = (columns.tours[index] for index in order.tolist())
         return [tour for tour in tours if len(set(tour.nodes)) == len(tour.nodes)][:count]
 
-    def run(self, deadline: Deadline, root_only: bool = False) -> None:
+    def run(self, deadline: Deadline, root_only: bool = False, last_run: bool = True) -> None:
         """Work until the gap is closed, time is up, or pricing cannot finish a node."""
         while self._open and not self.board.closed and not deadline.passed:
             node = self._open[0]
-            relaxation = None if self._is_pruned(node) else self._bound(node, deadline, root_only)
+            relaxation = None if self._is_pruned(node) else self._bound(node, deadline, root_only, last_run)
             if self._is_pruned(node):
                 self._close(node)
             elif relaxation is None or root_only:
@@ -79,7 +81,7 @@ class Tree:
                 self._close(node)  # rounding error left it short of the cutoff; its bound still counts
             self._publish("branching")
 
-    def _bound(self, node: _Node, deadline: Deadline, root_only: bool) -> Relaxation | None:
+    def _bound(self, node: _Node, deadline: Deadline, root_only: bool, last_run: bool) -> Relaxation | None:
         """Raise the node's bound by pricing and tightening, for as long as that pays."""
         self.master.restrict(node.restriction)
         self._pricer.restrict(node.restriction)
@@ -93,7 +95,7 @@ class Tree:
 
         values: list[float] = []
         while True:
-            relaxation = self._generation.converge(deadline, raise_bound)
+            relaxation = self._generation.converge(deadline, raise_bound, hurry=last_run and self.lp_bound is None)
             if relaxation is None:
                 if self._is_pruned(node) or deadline.passed or not self._tightener.loosen():
                     break
@@ -104,9 +106,17 @@ class Tree:
             values.append(relaxation.value)
             if self._is_pruned(node) or root_only or not self._tightener.tighten(relaxation, values, self.board.cost):
                 break
+            self._cut_quickly(deadline)
             by = "cuts" if at_root else by
         self.nodes += not deadline.passed
         return relaxation
+
+    def _cut_quickly(self, deadline: Deadline) -> None:
+        """Capacity cuts come a few at a time, so find them between rounds of cheap pricing, not of exact pricing."""
+        for _ in range(_QUICK_CUT_ROUNDS * (self._pricer.efforts > 1)):
+            relaxation = self._generation.approximate(deadline)
+            if relaxation is None or not self._tightener.add_capacity_cuts(relaxation):
+                return
 
     def _close(self, node: _Node) -> None:
         heapq.heappop(self._open)

@@ -71,7 +71,7 @@ class Engine(Generic[InstanceT]):
     def _tree(self, instance: InstanceT, run: Run) -> None:
         board = self.board(instance, run)
         if tree := planted_tree(board, quick_search(board, run.deadline, run.options), run.options):
-            tree.run(run.deadline.share(0.3), root_only=True)
+            tree.run(run.deadline.share(0.3), root_only=True, last_run=False)
             plan_from_columns(tree, run.deadline.share(0.1), run.options)
             tree.run(run.deadline)
             run.statistics.update(tree.statistics)
@@ -87,19 +87,17 @@ class Engine(Generic[InstanceT]):
 def search_and_prove(board: Scoreboard, deadline: Deadline, options: Options) -> dict[str, float | None]:
     """Search briefly, prove, and if the gap is still open halfway, search again before going on with the proof."""
     jobs = board.network.job_count
-    _prove_floor(board)
-    pool = run_search(
-        board, deadline.share(0.1 if jobs <= 200 else 0.4).within(0.02 + 2.5 * (jobs / 100) ** 2.5), options
-    )
+    prove_floor(board)
+    pool = brief_search(board, deadline.share(0.15 if jobs <= 200 else 0.4), options)
     tree = planted_tree(board, pool, options)
     if tree is None:
         return {}
-    tree.run(deadline.share(0.5))
+    tree.run(deadline.share(0.5), last_run=jobs > 200)
     if not board.closed:
         plan_from_columns(tree, deadline.share(0.1), options)
-        pool = run_search(board, deadline.share(0.3 if jobs <= 200 else 0.7).within(0.01 * jobs**2), options, again=1)
+        pool = run_search(board, deadline.share(0.25 if jobs <= 200 else 0.7).within(0.01 * jobs**2), options, again=1)
         tree.add_tours(pool[:_SEED_TOURS])
-        tree.run(deadline)
+    tree.run(deadline)
     if not board.closed and not deadline.passed:  # the proof has outgrown its memory
         run_search(board, deadline, options, again=2)
     return tree.statistics
@@ -112,6 +110,11 @@ def run_search(board: Scoreboard, deadline: Deadline, options: Options, again: i
     from milebound.heuristics.search import search
 
     return search(board, deadline, seed=options.seed + again, iterations=options.iterations, solver=options.solver)
+
+
+def brief_search(board: Scoreboard, deadline: Deadline, options: Options, again: int = 0) -> list[Tour]:
+    """A search that takes no longer than an instance of this size usually needs."""
+    return run_search(board, deadline.within(0.02 + 2.5 * (board.network.job_count / 100) ** 2.5), options, again)
 
 
 def quick_search(board: Scoreboard, deadline: Deadline, options: Options) -> list[Tour]:
@@ -129,7 +132,7 @@ def planted_tree(board: Scoreboard, tours: Sequence[Tour], options: Options) -> 
     from milebound.decomposition.tree import Tree
 
     board.offer([], "skipping everything")
-    _prove_floor(board)
+    prove_floor(board)
     if board.closed:
         return None
     network = board.network
@@ -159,7 +162,7 @@ def plan_from_columns(tree: "Tree", deadline: Deadline, options: Options) -> Non
         board.offer(chosen, "integer master")
 
 
-def _prove_floor(board: Scoreboard) -> None:
+def prove_floor(board: Scoreboard) -> None:
     from milebound.decomposition.limits import floor_bound
 
     board.prove(floor_bound(board.network), "simple bound")

@@ -49,7 +49,7 @@ def test_elementary_labelling_finds_the_least_reduced_cost_wherever_the_directio
     for seed in range(60):
         network = random_network(seed, **KINDS[kind])
         master, duals = master_and_duals(network, seed, subset_rows=True)
-        pricer = LabellingPricer(network, neighbours=WIDEST)
+        pricer = LabellingPricer(network, neighbours=WIDEST, lazy_limits=False)
         pricer._turns = dict.fromkeys(range(network.class_count), (seed % 10) / 10)
         priced, truth = priced_exactly(pricer, master, duals), least_by_enumeration(master, duals)
         assert priced.least.min() == pytest.approx(truth, abs=1e-7), seed
@@ -78,7 +78,7 @@ def test_labelling_and_the_mip_agree_on_random_duals(kind, solver):
     for seed in range(8):
         network = random_network(seed, **KINDS[kind])
         master, duals = master_and_duals(network, seed, subset_rows=False)
-        labelled = priced_exactly(LabellingPricer(network, neighbours=WIDEST), master, duals)
+        labelled = priced_exactly(LabellingPricer(network, neighbours=WIDEST, lazy_limits=False), master, duals)
         solved = priced_exactly(MipPricer(network, solver), master, duals)
         assert solved.least.min() == pytest.approx(labelled.least.min(), abs=1e-4), seed
 

@@ -1,7 +1,8 @@
 """Which vehicle classes share a pricing problem, and that problem's resources in both directions."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from milebound.data.network import Network
 from milebound.decomposition.labelling.graph import AWAITS_GATE, CUSTOMER, DROP_OFF, GATE, PICKUP, Resources
 from milebound.decomposition.limits import horizon
 from milebound.decomposition.restriction import Restriction
+
+_MOST_STEPS = 200  # a stop that uses less than this share of a resource does not count as using it
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,24 @@ def subproblems(network: Network, restriction: Restriction) -> list[Subproblem]:
     return problems
 
 
+def by_key_alone(problem: Subproblem) -> Subproblem:
+    """A relaxation without the other resource. Far fewer labels survive, and they seldom break its limits."""
+    forward, nothing = problem.forward, np.zeros_like(problem.service)
+    if forward.by_time:
+        lasts = np.where(problem.arcs, forward.travel, np.inf)[problem.arcs.any(axis=0)].min(axis=0, initial=np.inf)
+        consumes = lasts * _MOST_STEPS >= problem.key_range[1] - problem.key_range[0]
+        dropped: dict[str, Any] = {"demand": nothing}
+        relaxed = replace(problem, start_loads=np.zeros_like(problem.start_loads))
+    else:
+        consumes = forward.demand * _MOST_STEPS >= forward.capacity
+        dropped = {"travel": np.zeros_like(forward.travel), "open": nothing, "close": nothing}
+        relaxed = replace(problem, departures=np.zeros_like(problem.departures), service=nothing)
+    visited = problem.arcs.any(axis=0) & (np.arange(len(nothing)) != problem.end)
+    if problem.one_way or not consumes[visited].all():
+        return problem
+    return replace(relaxed, forward=forward._replace(**dropped), backward=problem.backward._replace(**dropped))
+
+
 def _inner_nodes(network: Network, allowed: Bools, gated: bool, gate: int | None) -> Bools:
     """The nodes that a tour may visit between its terminals."""
     jobs, stops, partner = network.job_count, network.stop_count, network.nodes.partner
@@ -96,11 +117,12 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         opens = closes = earliest = service = np.zeros_like(service)
         deadline = 0.0
 
-    span = float(deadline - departures.min())
+    last_start = float(closes[inner].max(initial=departures.min()))
+    span = last_start - float(departures.min())
     narrow = np.count_nonzero((closes - earliest)[inner] < 0.5 * span) if has_limits else 0
     binding = fleet.capacity[classes].min() < nodes.demand[inner].sum()
     quickest = np.where(arcs, travel, np.inf)[inner].min(axis=0, initial=np.inf)
-    most_steps = max(200, 4 * int(inner.sum()))
+    most_steps = max(_MOST_STEPS, 4 * int(inner.sum()))
     takes_time = (quickest * most_steps >= span) if has_limits and span > 0 else np.zeros_like(inner)
     by_time = bool(not one_way and has_limits and (narrow > 0.1 * inner.sum() if binding else takes_time[inner].all()))
 
@@ -150,7 +172,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         carried_words=int(carried_bit.max()) // 64 + 1 if gated or paired.any() else 0,
         forward=forward,
         backward=_mirrored(forward, earliest, service, has_limits),
-        key_range=(float(departures.min()), float(deadline)) if by_time else (0.0, capacity),
+        key_range=(float(departures.min()), last_start) if by_time else (0.0, capacity),
     )
 
 

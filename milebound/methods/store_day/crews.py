@@ -1,0 +1,65 @@
+"""A period's routing problem as the drivers see it: who is free, what each order pays, and who must be back in time."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from milebound.data.fields import TOLERANCE
+from milebound.data.network import Fleet, Network
+from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.store_day.periods import Period, Trip
+
+
+class Crew(NamedTuple):
+    """Drivers of one type who are alike in one period."""
+
+    kind: int
+    size: int
+    back_by: float
+    fixed_cost: float = 0
+
+
+def crews(period: Period, drivers: Sequence[int], typed: Sequence[tuple[int, Trip]]) -> list[Crew]:
+    """Who can drive in this period if each type has so many `drivers`, and the other periods keep their trips.
+
+    Those drivers are paid for already. The ones whom the next period needs must be back for it; an extra driver costs
+    the type's fixed cost.
+    """
+    day, found = period.day, []
+    still_out = Counter(w for w, trip in typed if trip.start < period.start and not trip.is_back_by(period.start))
+    needed_next = Counter(w for w, trip in typed if math.isclose(trip.start, period.end))
+    for w, kind in enumerate(day.workforce):
+        if kind.fixed_cost > 0:
+            free = max(0, drivers[w] - still_out[w])
+            unhurried = min(free, max(0, drivers[w] - needed_next[w]))
+            found += [Crew(w, free - unhurried, period.end), Crew(w, unhurried, period.end + day.commitment)]
+    full_trip = [kind.fixed_cost + day.orders_per_trip * kind.pay_per_order for kind in day.workforce]
+    for w, kind in enumerate(day.workforce):
+        if kind.fixed_cost == 0 or full_trip[w] == min(full_trip):
+            found.append(Crew(w, len(period.orders), math.inf, kind.fixed_cost))
+    return [crew for crew in found if crew.size]
+
+
+def with_crews(network: Network, day: StoreDayInstance, available: Sequence[Crew]) -> Network:
+    """The period's network with one class of vehicle for each crew."""
+    copies = Fleet._make(np.repeat(column, len(available), axis=0) for column in network.fleet)
+    least_pay = min(kind.pay_per_order for kind in day.workforce)
+    fleet = copies._replace(
+        size=np.array([min(crew.size, network.job_count) for crew in available]),
+        deadline=np.array([crew.back_by + TOLERANCE for crew in available]),
+        fixed_cost=np.array([float(crew.fixed_cost) for crew in available]),
+        stop_cost=np.array([float(day.workforce[crew.kind].pay_per_order - least_pay) for crew in available]),
+    )
+    return replace(network, fleet=fleet)
+
+
+def at_speed(network: Network, day: StoreDayInstance, speed: float) -> Network:
+    """The period's network for a slower driver, in which an order is late only if it would be on a trip of its own."""
+    time, store, jobs = network.time * day.speed / speed, network.fleet.start[0], network.job_count
+    close = network.nodes.close.copy()
+    close[:jobs] = np.maximum(close[:jobs], network.fleet.departure[0] + time[store, :jobs] + TOLERANCE)
+    return replace(network, time=time, nodes=network.nodes._replace(close=close))

@@ -1,0 +1,69 @@
+"""The part that every staffing model shares: drivers of each type, and the limits on score and punctuality."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from milebound.data.fields import TOLERANCE
+from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.store_day.periods import Trip
+from milebound.models.formulation import Model
+from milebound.models.late import pyo
+from milebound.models.sums import total
+
+
+class Duty(NamedTuple):
+    """All that staffing needs to know of a trip. `busy` holds the starts of the periods for which it takes a driver."""
+
+    busy: tuple[float, ...]
+    orders: int
+    late: tuple[int, ...]
+
+    @staticmethod
+    def of(trip: Trip, starts: Iterable[float]) -> "Duty":
+        later = (start for start in starts if start > trip.start and not trip.is_back_by(start))
+        return Duty((trip.start, *later), len(trip.stops), trip.late)
+
+
+def add_workforce(model: Model, day: StoreDayInstance, duties: Sequence[Duty]) -> Model:
+    """Add `assign[d, w]`, how often type w does duty d, and `drivers[w]`. Returns the cost of employment.
+
+    Trips are intervals of time, so a type needs exactly as many drivers as it has trips under way at its busiest start.
+    """
+    kinds = day.workforce
+    model.types = pyo.Set(initialize=range(len(kinds)))
+    model.duties = pyo.Set(initialize=range(len(duties)))
+    model.assign = pyo.Var(model.duties, model.types, domain=pyo.NonNegativeIntegers)
+    model.drivers = pyo.Var(model.types, domain=pyo.NonNegativeIntegers)
+    under_way = defaultdict(list)
+    for d, duty in enumerate(duties):
+        for start in duty.busy:
+            under_way[start].append(d)
+    busy = [under_way[start] for start in sorted(under_way)]
+    model.enough_drivers = pyo.Constraint(
+        range(len(busy)), model.types, rule=lambda m, t, w: total(m.assign[d, w] for d in busy[t]) <= m.drivers[w]
+    )
+    orders = [total(duty.orders * model.assign[d, w] for d, duty in enumerate(duties)) for w in model.types]
+    late = total(duty.late[w] * model.assign[d, w] for d, duty in enumerate(duties) for w in model.types)
+    model.on_time = pyo.Constraint(expr=late <= int((1 - day.min_on_time + TOLERANCE) * len(day.orders)))
+    return employment(model, day, orders)
+
+
+def employment(model: Model, day: StoreDayInstance, orders: Sequence[Model]) -> Model:
+    """Limit the mean score, given each type's number of orders, and return what the drivers and orders cost."""
+    kinds = list(enumerate(day.workforce))
+    surplus = sum((kind.score - day.min_score) * orders[w] for w, kind in kinds) + 0 * model.drivers[0]
+    model.score = pyo.Constraint(expr=surplus >= -TOLERANCE * len(day.orders))
+    return sum(kind.fixed_cost * model.drivers[w] + kind.pay_per_order * orders[w] for w, kind in kinds)
+
+
+def chained(day: StoreDayInstance, typed: Iterable[tuple[int, Trip]]) -> list[tuple[str, list[Trip]]]:
+    """The fewest drivers of each type for these trips: each trip goes to the first driver who is back."""
+    drivers: list[list[list[Trip]]] = [[] for _ in day.workforce]
+    for w, trip in sorted(typed, key=lambda pair: pair[1].start):
+        free = (trips for trips in drivers[w] if trips[-1].start < trip.start and trips[-1].is_back_by(trip.start))
+        if (trips := next(free, None)) is None:
+            drivers[w].append([trip])
+        else:
+            trips.append(trip)
+    return [(kind.id, trips) for kind, of_kind in zip(day.workforce, drivers, strict=True) for trips in of_kind]
