@@ -1,0 +1,1 @@
+"""A mixed fleet of dedicated and occasional vehicles, with optional external tasks."""

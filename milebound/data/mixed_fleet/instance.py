@@ -1,0 +1,79 @@
+"""The mixed-fleet instance."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from milebound.data import validation
+from milebound.data.fields import Id, Instance, NonNegative, Place, Positive, Record, Site, Time
+
+
+class Dedicated(Record):
+    """A vehicle that starts and ends at its depot."""
+
+    id: Id
+    depot: Id
+    capacity: NonNegative
+    cost_per_distance: NonNegative
+
+
+class Occasional(Site):
+    """A vehicle that starts at its own place and ends at its last stop."""
+
+    capacity: NonNegative
+    cost_per_distance: NonNegative
+
+
+class InternalCustomer(Site):
+    """Must be served from one of `depots`; None means that all stock its goods."""
+
+    demand: NonNegative
+    due: Time
+    depots: tuple[Id, ...] | None = None
+
+    def is_stocked_at(self, depot: str) -> bool:
+        return self.depots is None or depot in self.depots
+
+
+class TaskPlace(Place):
+    """It needs an id only to be found in a matrix."""
+
+    id: Id | None = None
+
+
+class Task(Record):
+    id: Id
+    pickup: TaskPlace
+    dropoff: TaskPlace
+    demand: NonNegative
+    due: Time
+    revenue: NonNegative
+
+
+class MixedFleetInstance(Instance):
+    """Serve every customer, and the tasks that pay, at least cost of travel and lateness less revenue."""
+
+    problem: Literal["mixed-fleet"] = "mixed-fleet"
+    speed: Positive = 1
+    late_cost: NonNegative
+    depots: tuple[Site, ...] = Field(repr=False)
+    dedicated: tuple[Dedicated, ...] = Field(default=(), repr=False)
+    occasional: tuple[Occasional, ...] = Field(default=(), repr=False)
+    customers: tuple[InternalCustomer, ...] = Field(default=(), repr=False)
+    tasks: tuple[Task, ...] = Field(default=(), repr=False)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        places = validation.by_path(depots=self.depots, occasional=self.occasional, customers=self.customers)
+        for path, task in validation.by_path(tasks=self.tasks).items():
+            places |= {f"{path}.pickup": task.pickup, f"{path}.dropoff": task.dropoff}
+        validation.refuse(
+            validation.duplicate_ids(
+                validation.by_path(depots=self.depots, customers=self.customers, tasks=self.tasks)
+            ),
+            validation.duplicate_ids(validation.by_path(dedicated=self.dedicated, occasional=self.occasional)),
+            validation.unknown_references(validation.by_path(dedicated=self.dedicated), "depot", self.depots, "depot"),
+            validation.unknown_references(validation.by_path(customers=self.customers), "depots", self.depots, "depot"),
+            validation.geometry_faults(places, self.matrix),
+        )
+        return self

@@ -1,0 +1,6 @@
+"""The mixed-fleet problem's way into the shared engine."""
+
+from milebound.data.mixed_fleet.network import to_network, to_plan, to_tours
+from milebound.methods.engine import Engine
+
+ENGINE = Engine(to_network, to_plan, to_tours)
