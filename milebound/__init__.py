@@ -16,7 +16,8 @@ if _typing.TYPE_CHECKING:
     from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
     from milebound.data.generating import generate
-    from milebound.data.plan import Plan, Route
+    from milebound.data.mixed_fleet.instance import MixedFleetInstance
+    from milebound.data.plan import Plan, Route, Stop
     from milebound.data.reading import parse, read, read_plan, read_result
     from milebound.data.result import Event, Result
     from milebound.data.routing.instance import RoutingInstance
@@ -42,11 +43,13 @@ __all__ = [
     "Instance",
     "Matrix",
     "MethodInfo",
+    "MixedFleetInstance",
     "Plan",
     "Plot",
     "Result",
     "Route",
     "RoutingInstance",
+    "Stop",
     "StoreDayInstance",
     "Study",
     "Trial",
@@ -77,7 +80,8 @@ _NAMES_BY_MODULE = {
     "data.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),
     "data.generating": ("generate",),
-    "data.plan": ("Plan", "Route"),
+    "data.mixed_fleet.instance": ("MixedFleetInstance",),
+    "data.plan": ("Plan", "Route", "Stop"),
     "data.reading": ("parse", "read", "read_plan", "read_result"),
     "data.result": ("Event", "Result"),
     "data.routing.instance": ("RoutingInstance",),

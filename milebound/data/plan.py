@@ -1,14 +1,42 @@
 """Plans: who goes where, in which order."""
 
-from typing import Literal
+from collections.abc import Collection, Iterator, Mapping
+from typing import Annotated, Literal, Self
 
-from milebound.data.fields import ClockTime, Id, Record
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+
+from milebound.data.fields import ClockTime, Id, Record, Time
 
 
 class Stop(Record):
-    """A stop that an id alone does not describe: the `pickup` of a task or an order."""
+    """A stop that an id alone does not describe: it names what to `pickup` or what to `deliver`.
+
+    Some problems add the place it is picked up `at` or came `from` (`from_` in Python), an `item`, or when to `arrive`.
+    """
 
     pickup: Id | None = None
+    deliver: Id | None = None
+    at: Id | None = None
+    from_: Annotated[Id | None, Field(alias="from")] = None
+    item: Id | None = None
+    arrive: Time | None = None
+
+    @model_validator(mode="after")
+    def _one_action(self) -> Self:
+        if (self.pickup is None) == (self.deliver is None):
+            raise ValueError("a stop that is an object needs exactly one of 'pickup' and 'deliver'")
+        return self
+
+    def __repr__(self) -> str:
+        return f"Stop({', '.join(f'{name}={value!r}' for name, value in self if value is not None)})"
+
+
+_ID: TypeAdapter[str] = TypeAdapter(Id)
+
+
+def _id_or_stop(value: object) -> str | Stop:
+    # Left to itself, a union reports one fault for each of its alternatives.
+    return Stop.model_validate(value) if isinstance(value, Mapping | Stop) else _ID.validate_python(value)
 
 
 class Route(Record):
@@ -17,9 +45,31 @@ class Route(Record):
     vehicle: Id
     type: Id | None = None
     start: ClockTime | None = None
-    stops: tuple[Id | Stop, ...]
+    stops: tuple[Annotated[Id | Stop, BeforeValidator(_id_or_stop)], ...]
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """The id that each stop is about: itself, or what it picks up or delivers."""
+        return tuple(stop if isinstance(stop, str) else stop.pickup or stop.deliver or "" for stop in self.stops)
 
 
 class Plan(Record):
     format_version: Literal[1] = 1
     routes: tuple[Route, ...] = ()
+
+
+def unused_route_fields(route: Route) -> Iterator[str]:
+    """For checkers of problems other than store-day: faults that read on from the route's name."""
+    for field in ("type", "start"):
+        if getattr(route, field) is not None:
+            yield f"has a {field!r}, which only a store-day trip has"
+
+
+def unused_stop_fields(route: Route, problem: str, used: Collection[str] = ()) -> Iterator[str]:
+    """For checkers: a fault for each stop with a field, as files spell it, that is not among those `used`."""
+    for position, stop in enumerate(route.stops, 1):
+        if isinstance(stop, Stop):
+            given = stop.model_dump(by_alias=True, exclude_none=True)
+            if unused := ", ".join(repr(name) for name in given if name not in used):
+                rule = f"no {problem} stop has" if used else f"no {problem} stop has; give a plain id"
+                yield f"has {unused} in stop {position}, which {rule}"

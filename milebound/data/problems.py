@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from milebound.data.fields import Instance
+from milebound.data.mixed_fleet import check as mixed_fleet_check
+from milebound.data.mixed_fleet import diagnosis as mixed_fleet_diagnosis
+from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.plan import Plan
 from milebound.data.routing import check as routing_check
 from milebound.data.routing import diagnosis as routing_diagnosis
@@ -23,6 +26,7 @@ class Problem(NamedTuple):
 PROBLEMS: dict[str, Problem] = {
     "routing": Problem(RoutingInstance, routing_check.check, routing_diagnosis.infeasibility),
     "store-day": Problem(StoreDayInstance, store_day_check.check, store_day_diagnosis.infeasibility),
+    "mixed-fleet": Problem(MixedFleetInstance, mixed_fleet_check.check, mixed_fleet_diagnosis.infeasibility),
 }
 
 

@@ -1,6 +1,8 @@
 """The checkers' own measure of one leg, in plain Python, apart from the matrices that solvers use."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from milebound.data.fields import EARTH_RADIUS_KM, Matrix, Place, Rounding
 
@@ -25,6 +27,17 @@ class Ruler:
             return None
         stated_time = self._matrix.time[i][j] if self._matrix.time else None
         return self._rounded(road), self._rounded(road / self._speed if stated_time is None else stated_time)
+
+    def legs(self, path: Sequence[Place], name: str, violations: list[str]) -> list[tuple[float, float]] | None:
+        """All legs of the route of that name, or None after adding each missing arc to the `violations`."""
+        legs = []
+        for origin, target in pairwise(path):
+            if (leg := self.leg(origin, target)) is None:
+                start, end = (getattr(place, "id", "") for place in (origin, target))
+                violations.append(f"{name} goes from {start!r} to {end!r}, but there is no such arc")
+            else:
+                legs.append(leg)
+        return legs if len(legs) == len(path) - 1 else None
 
     def _rounded(self, value: float) -> float:
         # The nudge keeps a value such as 0.3, stored as 0.29999999999999999, from losing a whole step.

@@ -11,7 +11,7 @@ from milebound.data.errors import InputError
 from milebound.data.faults import input_error
 from milebound.data.fields import Instance
 from milebound.data.formats.text import Line, lines_of
-from milebound.data.plan import Plan, Route
+from milebound.data.plan import Plan, Route, Stop
 from milebound.data.routing.instance import RoutingInstance
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE)
@@ -75,9 +75,9 @@ def _routing(instance: Instance) -> RoutingInstance:
     return instance
 
 
-def _require_numbers(ids: Sequence[str]) -> None:
+def _require_numbers(ids: Sequence[str | Stop]) -> None:
     for name in ids:
-        if not _CUSTOMER.fullmatch(name):
+        if isinstance(name, Stop) or not _CUSTOMER.fullmatch(name):
             raise InputError(f"a .sol file holds customers as plain numbers, which {name!r} is not; use .json or .csv")
 
 
@@ -106,4 +106,4 @@ def _numbered(routes: Sequence[Route], instance: RoutingInstance) -> Iterator[tu
         number = next(free.get(route.vehicle, iter(())), None)
         if number is None:
             raise InputError(f"the plan uses more {route.vehicle!r} vehicles than a .sol file can number; use .json")
-        yield number, route.stops
+        yield number, route.ids

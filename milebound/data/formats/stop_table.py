@@ -24,5 +24,12 @@ def _rows(routes: Sequence[Route], summaries: Sequence[Mapping[str, Any]]) -> It
         visits = summaries[index].get("visits", ()) if index < len(summaries) else ()
         for position, stop in enumerate(stops):
             visit = visits[position] if position < len(visits) else {}
-            own = stop if isinstance(stop, dict) else {"stop": stop}
-            yield {"route": index + 1, **fields, "position": position + 1, **visit, **own}
+            yield {"route": index + 1, **fields, "position": position + 1, **visit, **_cells(stop)}
+
+
+def _cells(stop: str | dict[str, Any]) -> dict[str, Any]:
+    """Every stop has its id in one column. What an object does with that id is its `kind`."""
+    if isinstance(stop, str):
+        return {"stop": stop}
+    kind = "pickup" if "pickup" in stop else "deliver"
+    return {"stop": stop[kind], "kind": kind} | {name: value for name, value in stop.items() if name != kind}

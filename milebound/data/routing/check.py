@@ -3,12 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 from milebound.data.fields import TOLERANCE
-from milebound.data.plan import Plan, Route
-from milebound.data.routing.instance import Customer, Depot, RoutingInstance, VehicleType
+from milebound.data.plan import Plan, Route, unused_route_fields, unused_stop_fields
+from milebound.data.routing.instance import Customer, RoutingInstance, VehicleType
 from milebound.data.ruler import Ruler
 from milebound.data.verdict import Verdict
 
@@ -55,16 +54,13 @@ class _Driver:
         """The route's summary. A figure that cannot be known is None."""
         summary: dict[str, Any] = {"vehicle": route.vehicle, "stops": len(route.stops)}
         summary |= {"distance": None, "load": None, "cost": None, "departure": None, "end": None, "visits": []}
-        unknown = list(self._unknown_ids(route))
-        self.violations += (f"{name} {fault}" for fault in unknown)
-        for field in ("type", "start"):
-            if getattr(route, field) is not None:
-                self.violations.append(f"{name} has a {field!r}, which only a store-day trip has")
+        unknown = [*self._unknown_ids(route), *unused_stop_fields(route, "routing")]
+        self.violations += (f"{name} {fault}" for fault in (*unknown, *unused_route_fields(route)))
         if unknown:
             return summary
         if not route.stops:
             return summary | {"distance": 0.0, "load": 0.0, "cost": 0.0}
-        kind, stops = self._types[route.vehicle], [self._customers[stop] for stop in route.stops]
+        kind, stops = self._types[route.vehicle], [self._customers[stop] for stop in route.ids]
         load = math.fsum(stop.demand for stop in stops)
         self._limit(f"{name} carries", load, f"above the capacity of {kind.id!r}", kind.capacity)
         return summary | {"load": load} | self._travel(kind, stops, name)
@@ -75,12 +71,12 @@ class _Driver:
         for stop in route.stops:
             if stop in self._depots:
                 yield f"lists the depot {stop!r}; stops leave out a route's own start and end"
-            elif stop not in self._customers:
+            elif isinstance(stop, str) and stop not in self._customers:
                 yield f"visits {stop!r}, which is not a customer"
 
     def _travel(self, kind: VehicleType, stops: list[Customer], name: str) -> dict[str, Any]:
         depot = self._depots[kind.depot]
-        legs = self._legs([depot, *stops, depot] if kind.returns else [depot, *stops], name)
+        legs = self._ruler.legs([depot, *stops, depot] if kind.returns else [depot, *stops], name, self.violations)
         if legs is None:
             return {}
         clock, visits = float(depot.open), []
@@ -100,15 +96,6 @@ class _Driver:
         cost = kind.fixed_cost + kind.cost_per_distance * length
         return {"distance": length, "cost": cost, "departure": float(depot.open), "end": clock, "visits": visits}
 
-    def _legs(self, path: list[Depot | Customer], name: str) -> list[tuple[float, float]] | None:
-        legs = []
-        for origin, target in pairwise(path):
-            if (leg := self._ruler.leg(origin, target)) is None:
-                self.violations.append(f"{name} goes from {origin.id!r} to {target.id!r}, but there is no such arc")
-            else:
-                legs.append(leg)
-        return legs if len(legs) == len(path) - 1 else None
-
     def _limit(self, subject: str, value: float, rule: str, limit: float | None) -> None:
         if limit is not None and value > limit + TOLERANCE:
             self.violations.append(f"{subject} {value:.12g}, {rule}, {limit:.12g}")
@@ -118,7 +105,7 @@ def _repeated_visits(instance: RoutingInstance, plan: Plan) -> Iterator[str]:
     routes_of: dict[str, list[str]] = {customer.id: [] for customer in instance.customers}
     for number, route in enumerate(plan.routes, 1):
         for stop in route.stops:
-            if stop in routes_of:
+            if isinstance(stop, str) and stop in routes_of:
                 routes_of[stop].append(f"route {number}")
     for customer, routes in routes_of.items():
         if len(routes) > 1:

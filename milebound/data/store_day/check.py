@@ -7,9 +7,9 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from milebound.data.fields import TOLERANCE, clock
-from milebound.data.plan import Plan, Route
+from milebound.data.plan import Plan, Route, unused_stop_fields
 from milebound.data.ruler import Ruler
-from milebound.data.store_day.instance import Order, Store, StoreDayInstance, WorkforceType
+from milebound.data.store_day.instance import Order, StoreDayInstance, WorkforceType
 from milebound.data.validation import listed
 from milebound.data.verdict import Verdict
 
@@ -57,13 +57,13 @@ class _Rider:
         """The trip's summary. A figure that cannot be known is None."""
         summary: _Summary = {"vehicle": route.vehicle, "type": route.type, "start": route.start, "back": None}
         summary |= {"stops": len(route.stops), "distance": None, "late": 0, "visits": []}
-        unknown = [f"{name} {fault}" for fault in self._unknown_ids(route)]
+        unknown = [f"{name} {fault}" for fault in (*self._unknown_ids(route), *unused_stop_fields(route, "store-day"))]
         self.violations += unknown
         if unknown:
             return summary
         if not route.stops:
             return summary | {"distance": 0.0}
-        orders = [self._orders[stop] for stop in route.stops]
+        orders = [self._orders[stop] for stop in route.ids]
         start = self._period_start(orders[0])
         self.violations += (f"{name} {fault}" for fault in self._load_faults(route, orders, start))
         return summary | {"start": start} | self._travel(self.types[route.type or ""], orders, start, name)
@@ -73,7 +73,9 @@ class _Rider:
             yield f"has no type; give one of {listed(self.types)}"
         if route.type is not None and route.type not in self.types:
             yield f"has the type {route.type!r}, which is not in the workforce ({listed(self.types)})"
-        yield from (f"visits {stop!r}, which is not an order" for stop in route.stops if stop not in self._orders)
+        for stop in route.stops:
+            if isinstance(stop, str) and stop not in self._orders:
+                yield f"visits {stop!r}, which is not an order"
 
     def _period_start(self, order: Order) -> float:
         day = self._day
@@ -90,7 +92,7 @@ class _Rider:
 
     def _travel(self, kind: WorkforceType, orders: list[Order], start: float, name: str) -> _Summary:
         day, end = self._day, start + self._day.commitment
-        legs = self._legs([day.store, *orders, day.store], name)
+        legs = self._ruler.legs([day.store, *orders, day.store], name, self.violations)
         if legs is None:
             return {}
         driven, visits = list(accumulate(minutes for _, minutes in legs)), []
@@ -108,15 +110,6 @@ class _Rider:
             "late": sum(bool(visit["late"]) for visit in visits),
             "visits": visits,
         }
-
-    def _legs(self, path: list[Store | Order], name: str) -> list[tuple[float, float]] | None:
-        legs = []
-        for origin, target in pairwise(path):
-            if (leg := self._ruler.leg(origin, target)) is None:
-                self.violations.append(f"{name} goes from {origin.id!r} to {target.id!r}, but there is no such arc")
-            else:
-                legs.append(leg)
-        return legs if len(legs) == len(path) - 1 else None
 
 
 def _not_served_once(day: StoreDayInstance, plan: Plan) -> Iterator[str]:
