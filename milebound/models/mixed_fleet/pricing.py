@@ -1,0 +1,25 @@
+"""The pricing problems of Zhen et al. (2022).
+
+For an occasional vehicle they are (37)-(48) and (76)-(84), and for a dedicated one (49)-(60) and (85)-(91). Their
+constraints are those of one vehicle in the compact model.
+"""
+
+from milebound.data.arrays import Floats
+from milebound.models.formulation import Model
+from milebound.models.late import pyo
+from milebound.models.mixed_fleet.graph import Graph
+from milebound.models.mixed_fleet.vehicle import add_route
+from milebound.models.sums import total
+
+
+def build_pricing(graph: Graph, arc_dual: Floats, vehicle_dual: float) -> Model:
+    """The route of least reduced cost, or none at a cost of zero.
+
+    `arc_dual` holds π_i on every arc into job i, and `vehicle_dual` is ω_k. A task's π includes its revenue, since the
+    master charges that for declining it.
+    """
+    model = pyo.ConcreteModel("occasional pricing" if graph.occasional else "dedicated pricing")
+    add_route(model, graph)
+    earned = total(float(arc_dual[graph.ends(arc)]) * model.delta[arc] for arc in graph.arcs)
+    model.reduced_cost = pyo.Objective(expr=model.cost - earned - vehicle_dual * model.used)  # (37), (49), (76), (85)
+    return model
