@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from milebound.data.errors import InputError
 from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
+from milebound.data.mixed_fleet import generate as mixed_fleet
 from milebound.data.problems import PROBLEMS
 from milebound.data.reading import parse_with
 from milebound.data.routing import generate as routing
@@ -21,6 +22,7 @@ class Generator(NamedTuple):
 GENERATORS: dict[str, Generator] = {
     "routing": Generator(routing.Parameters, routing.fields),
     "store-day": Generator(store_day.Parameters, store_day.fields),
+    "mixed-fleet": Generator(mixed_fleet.Parameters, mixed_fleet.fields),
 }
 
 
