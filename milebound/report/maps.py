@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,25 +28,55 @@ class Pin(NamedTuple):
     place: Place
     name: str
     kind: str
-    marker: Literal["o", "s", "x", "^", "D"] = "o"
+    marker: Literal["o", "s", "x", "^", "v", "D"] = "o"
+    colour: str | None = None
+    hollow: bool = False
 
 
 Track: TypeAlias = list[int]
 """A route as positions in the list of pins, from its start to its end."""
 
 
-def route_map(pins: Sequence[Pin], tracks: Sequence[Track], matrix: Matrix | None) -> Chart:
+class Look(NamedTuple):
+    """How a track is drawn. `row` is its row in the keyed table, and `kind` names its sort of line in the legend.
+
+    A track with a `colour` of its own is one of a group, and gets no number.
+    """
+
+    row: int
+    kind: str | None = None
+    dashed: bool = False
+    colour: str | None = None
+
+    @property
+    def ink(self) -> str:
+        return self.colour or track_colour(self.row)
+
+    def part(self, name: str) -> str:
+        """An id that starts `track-N-`, by which the page singles a route out."""
+        return f"track-{self.row}-{'group-' if self.colour else ''}{name}"
+
+
+def route_map(
+    pins: Sequence[Pin],
+    tracks: Sequence[Track],
+    matrix: Matrix | None,
+    looks: Sequence[Look] = (),
+    links: Sequence[Track] = (),
+) -> Chart:
+    """`looks` has an entry for each track, or none. `links` are dotted lines between pins that nobody drives."""
+    looks = looks or [Look(row) for row in range(len(tracks))]
     layout = lay_out([pin.place for pin in pins], matrix)
     notes = []
     if layout.kind == "schematic":
         notes.append("A sketch: not every place has coordinates, so all are placed by their distances in the matrix.")
     if tracks:
         notes.append("Lines join stops in order and do not follow roads. Point at a route or its row to single it out.")
-    if _crowded(pins):
-        notes.append("The first and last leg of each route are faint.")
+    if tracks and _crowded(pins):
+        notes.append("Each route's first leg and its way back are faint.")
     low, high = _extent(layout)
     height = float(np.clip((high - low)[1] * layout.aspect / (high - low)[0], 0.4, 0.8))
-    svg = canvas.render(partial(_draw, pins, tracks, layout), height)
+    svg = canvas.render(partial(_draw, pins, list(zip(tracks, looks, strict=True)), links, layout), height)
     return Chart("Route map" if tracks else "Places", " ".join(notes), svg)
 
 
@@ -62,54 +92,65 @@ def _extent(layout: Layout) -> tuple[Floats, Floats]:
     return low - margin, high + margin
 
 
-def _draw(pins: Sequence[Pin], tracks: Sequence[Track], layout: Layout, axes: Axes) -> None:
+def _draw(
+    pins: Sequence[Pin], routes: Sequence[tuple[Track, Look]], links: Sequence[Track], layout: Layout, axes: Axes
+) -> None:
     size = float(np.clip(45 / max(len(pins), 1) ** 0.4, 2.6, 7))
-    for index, track in enumerate(tracks):
-        _draw_track(axes, layout.points[track], index, size, _crowded(pins))
-    if sum(len(track) for track in tracks) <= _MOST_ARROWS:
-        for index, track in enumerate(tracks):
-            _draw_arrows(axes, layout.points[track[1:-1] if _crowded(pins) else track], index, layout)
-    if len(tracks) <= _MOST_BADGES:
-        for index, track in enumerate(tracks):
-            _draw_badge(axes, layout.points[track], index)
-    _draw_pins(axes, pins, {pin for track in tracks for pin in track}, layout, size)
+    for link in links:
+        axes.plot(*layout.points[link].T, ":", color=pins[link[0]].colour or MUTED, linewidth=0.9)
+    for track, look in routes:
+        _draw_track(axes, layout.points[track], look, size, _crowded(pins))
+    if sum(len(track) for track, _ in routes) <= _MOST_ARROWS:
+        for track, look in routes:
+            _draw_arrows(axes, layout.points[track[1:-1] if _crowded(pins) else track], look, layout)
+    if len(routes) <= _MOST_BADGES:
+        for track, look in routes:
+            if look.colour is None:
+                _draw_badge(axes, layout.points[track], look)
+    for kind, look in {look.kind: look for _, look in routes if look.kind}.items():
+        axes.plot([], [], "--" if look.dashed else "-", color=look.colour or MUTED, label=kind)
+    _draw_pins(axes, pins, {pin for track, _ in routes for pin in track}, layout, size)
     _frame(axes, layout)
 
 
-def _draw_track(axes: Axes, points: Floats, index: int, size: float, crowded: bool) -> None:
-    """Each part has an id that starts `track-N-`, by which the page singles a route out."""
-    colour, width = track_colour(index), size / 4
+def _draw_track(axes: Axes, points: Floats, look: Look, size: float, crowded: bool) -> None:
+    line: dict[str, Any] = {"color": look.ink, "linewidth": size / 4, "linestyle": "--" if look.dashed else "-"}
     returns = len(points) > 2 and bool((points[0] == points[-1]).all())
     stops = points[1:-1] if returns else points[1:]
     # In a crowd, the legs to and from a depot would hide everything near it.
-    axes.plot(*points.T, color=colour, linewidth=width, alpha=0.22 if crowded else 1, gid=f"track-{index}-legs")
-    axes.plot(*stops.T, "o-", color=colour, linewidth=width, markersize=size, mew=0, gid=f"track-{index}-stops")
+    # Legs are drawn only once, since dashes laid over dashes would fill the gaps.
+    ends = np.vstack([points[:2], [[np.nan, np.nan]], points[-2:]]) if returns else points[:2]
+    axes.plot(*ends.T, alpha=0.3 if crowded else 1, gid=look.part("legs"), **line)
+    axes.plot(*stops.T, marker="o", markersize=size, mew=0, gid=look.part("stops"), **line)
 
 
-def _draw_arrows(axes: Axes, points: Floats, index: int, layout: Layout) -> None:
+def _draw_arrows(axes: Axes, points: Floats, look: Look, layout: Layout) -> None:
     low, high = _extent(layout)
     for leg, (origin, target) in enumerate(pairwise(points)):
         east, north = target - origin
         if np.hypot(east, north) > 0.06 * (high - low).max():
             angle = float(np.degrees(np.arctan2(north * layout.aspect, east))) - 90
             x, y = origin + 0.65 * (target - origin)
-            axes.plot(x, y, marker=(3, 0, angle), ms=7, mew=0, color=track_colour(index), gid=f"track-{index}-{leg}")
+            axes.plot(x, y, marker=(3, 0, angle), ms=7, mew=0, color=look.ink, gid=look.part(str(leg)))
 
 
-def _draw_badge(axes: Axes, points: Floats, index: int) -> None:
+def _draw_badge(axes: Axes, points: Floats, look: Look) -> None:
     """The route's number, on a leg far from its start, so that colour is not the only key."""
     middles = (points[:-1] + points[1:]) / 2
     x, y = middles[np.hypot(*(middles - points[0]).T).argmax()]
-    box = {"boxstyle": "round,pad=0.25,rounding_size=0.6", "fc": "white", "ec": track_colour(index), "lw": 1.2}
-    gid = f"track-{index}-badge"
-    axes.text(x, y, str(index + 1), size=7.5, weight="bold", ha="center", va="center", bbox=box, zorder=5, gid=gid)
+    box = {"boxstyle": "round,pad=0.25,rounding_size=0.6", "fc": "white", "ec": look.ink, "lw": 1.2}
+    text, gid = str(look.row + 1), look.part("badge")
+    axes.text(x, y, text, size=7.5, weight="bold", ha="center", va="center", bbox=box, zorder=5, gid=gid)
 
 
 def _draw_pins(axes: Axes, pins: Sequence[Pin], visited: set[int], layout: Layout, size: float) -> None:
-    for kind, marker in dict.fromkeys((pin.kind, pin.marker) for pin in pins):
+    for kind, sample in {pin.kind: pin for pin in pins}.items():
+        marker = sample.marker
         own = [i for i, pin in enumerate(pins) if pin.kind == kind and not (marker == "o" and i in visited)]
         colour, scale = (MUTED, size) if marker in "ox" else (INK, max(size, 5) * 1.4)
-        axes.plot(*layout.points[own].T, marker, color=colour, markersize=scale, label=kind, zorder=4)
+        style: dict[str, Any] = {"color": sample.colour or colour, "mfc": "white" if sample.hollow else None}
+        scale *= 0.75 if marker == "D" else 1  # a diamond is a square on its corner
+        axes.plot(*layout.points[own].T, marker, markersize=scale, label=kind, zorder=4, **style)
     if not _crowded(pins):
         for pin, (x, y) in zip(pins, layout.points, strict=True):
             name = printable(pin.name)

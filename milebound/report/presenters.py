@@ -3,12 +3,13 @@
 from typing import Any
 
 from milebound.data.fields import Instance
-from milebound.report import routing, store_day
+from milebound.report import mixed_fleet, routing, store_day
 from milebound.report.content import Presenter
 
 _PRESENTERS: dict[str, Presenter[Any]] = {
     "routing": routing.PRESENTER,
     "store-day": store_day.PRESENTER,
+    "mixed-fleet": mixed_fleet.PRESENTER,
 }
 
 
