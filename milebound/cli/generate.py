@@ -11,10 +11,12 @@ from milebound.cli.settings import named_values
 
 
 def generate(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as routing or store-day.")],
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as routing or mixed-fleet.")],
     seed: options.Seed = 0,
     orders: Annotated[int | None, typer.Option(metavar="N", help="How many orders, for store-day.")] = None,
-    customers: Annotated[int | None, typer.Option(metavar="N", help="How many customers, for routing.")] = None,
+    customers: Annotated[
+        int | None, typer.Option(metavar="N", help="How many customers, for routing or mixed-fleet.")
+    ] = None,
     assignments: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A generator's parameter or a setting. Repeatable."),

@@ -1,7 +1,9 @@
 """Where a result goes: the screen, a file and a report."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import typer
@@ -23,7 +25,7 @@ class Outputs:
     roster: Path | None
     as_json: bool
 
-    def verify(self, instance: Instance, source: Path | None = None) -> None:
+    def verify(self, instance: Instance, source: Path | None = None, tables: Iterable[Path] = ()) -> None:
         """Refuse a bad path before solving, when no work is lost by it."""
         if self.out is not None:
             ensure_writable(self.out, instance)
@@ -33,9 +35,13 @@ class Outputs:
             ensure_roster_writable(instance, self.roster)
             if self.out is not None and os.path.realpath(self.out) == os.path.realpath(self.roster):
                 raise InputError(f"{self.roster}: is given for both --out and --roster")
-        for path in (self.out, self.report, self.roster):
-            if path is not None and source is not None and path.exists() and path.samefile(source):
+        existing = [path for path in (self.out, self.report, self.roster) if path is not None and path.exists()]
+        for path in existing:
+            if source is not None and path.samefile(source):
                 raise InputError(f"{path}: is the instance itself, and would be overwritten")
+        for path, table in product(existing, tables):
+            if path.samefile(table):
+                raise InputError(f"{path}: is a table of the instance, and would be overwritten")
 
     def deliver(self, instance: Instance, result: Result) -> None:
         """Save and show the result, and end with its exit status."""

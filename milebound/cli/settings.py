@@ -17,8 +17,8 @@ from milebound.data.errors import InputError
 if TYPE_CHECKING:
     from milebound.data.fields import Instance
 
-_PANEL = "Settings, which replace the file's (all but --set and --speed are for store-day)"
-_NOT_FIELDS = ("types", "estimate_workforce", "assignments")
+_PANEL = "Settings, which replace the file's (all but --set, --table and --speed are for store-day)"
+_NOT_FIELDS = ("types", "estimate_workforce", "assignments", "tables")
 
 
 def _flag(metavar: str | None, meaning: str, *names: str) -> Any:
@@ -47,13 +47,28 @@ class Settings:
         list[str] | None,
         _flag("NAME=VALUE", "Any field, such as workforce.in-house.fixed_cost=70. Repeatable.", "--set"),
     ] = None
+    tables: Annotated[
+        list[str] | None,
+        _flag("NAME=PATH", "Fill a list from CSV or xlsx, such as customers=c.csv. Repeatable.", "--table"),
+    ] = None
+
+    def table_paths(self) -> dict[str, Path]:
+        paths: dict[str, Path] = {}
+        for assignment in self.tables or ():
+            name, _, path = assignment.partition("=")
+            if not (name := name.strip()) or not path:
+                raise InputError(f"--table: expected NAME=PATH, such as customers=c.csv, not {assignment!r}")
+            if name in paths:
+                raise InputError(f"--table: {name} is given twice")
+            paths[name] = Path(path).expanduser() if path.startswith("~/") else Path(path)
+        return paths
 
     def read(self, file: Path, customers: int | None, rounding: RoundingRule | None) -> "Instance":
         from milebound.data.reading import read_with
 
         flags = {field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NOT_FIELDS}
         values = named_values("--set", self.assignments, flags)
-        instance = read_with(file, values, customers, None if rounding is None else rounding.value)
+        instance = read_with(file, values, customers, None if rounding is None else rounding.value, self.table_paths())
         return self._staffed(instance, file, values)
 
     def _staffed(self, instance: "Instance", file: Path, values: Mapping[str, Any]) -> "Instance":

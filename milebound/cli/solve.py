@@ -66,7 +66,7 @@ def solve(
     instance = settings.read(file, customers, rounding)
     plan = None if start is None else milebound.read_plan(start, instance)
     outputs = Outputs(out, report, roster, as_json)
-    outputs.verify(instance, source=file)
+    outputs.verify(instance, source=file, tables=settings.table_paths().values())
     with watching(quiet) as progress:
         result = milebound.solve(
             instance,

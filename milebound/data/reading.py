@@ -10,6 +10,7 @@ from milebound.data.faults import blaming, suggestion, validated
 from milebound.data.fields import Instance, Rounding
 from milebound.data.formats import cordeau, json_text, sol, solomon, tables, vrp
 from milebound.data.formats.instance_tables import TABLE_FORMS, problem_of
+from milebound.data.formats.list_tables import TablePaths, filled
 from milebound.data.formats.text import code_page, decoded, read_bytes, read_text
 from milebound.data.plan import Plan
 from milebound.data.problems import PROBLEMS
@@ -21,21 +22,34 @@ _NOT_AN_INSTANCE = "is a plan or a result, not an instance"
 
 
 def read(
-    path: str | PathLike[str], *, customers: int | None = None, rounding: str | None = None, **settings: object
+    path: str | PathLike[str],
+    *,
+    customers: int | None = None,
+    rounding: str | None = None,
+    tables: TablePaths | None = None,
+    **settings: object,
 ) -> Instance:
     """The instance in a JSON, Solomon, VRPLIB or Cordeau file, or in a table (CSV, TSV or xlsx).
 
     `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
+    `tables` fills lists of a JSON instance from tables, as in `tables={"customers": "c.csv"}`.
     Further keywords replace the instance's fields before it is validated, as in `read("day.csv", open="07:00")`.
     """
-    return read_with(path, settings, customers, rounding)
+    return read_with(path, settings, customers, rounding, {} if tables is None else tables)
 
 
 def read_with(
-    path: str | PathLike[str], settings: Mapping[str, object], customers: int | None, rounding: str | None
+    path: str | PathLike[str],
+    settings: Mapping[str, object],
+    customers: int | None,
+    rounding: str | None,
+    lists: TablePaths,
 ) -> Instance:
+    if not isinstance(lists, Mapping) or not all(isinstance(table, str | PathLike) for table in lists.values()):
+        raise InputError("tables: must give a path for each list, as in {'customers': 'customers.csv'}")
     with blaming(path):
-        instance = _instance(read_bytes(Path(path)), settings, customers)
+        raw = read_bytes(Path(path))
+        instance = _with_lists(raw, settings, customers, lists) if lists else _instance(raw, settings, customers)
         return instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
 
 
@@ -44,7 +58,7 @@ def parse(mapping: Mapping[str, Any]) -> Instance:
     return parse_with(mapping, {})
 
 
-def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object]) -> Instance:
+def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object], lists: TablePaths | None = None) -> Instance:
     if not isinstance(mapping, Mapping):
         raise InputError(f"an instance is an object with a field 'problem', not a {type(mapping).__name__}")
     if "routes" in mapping:
@@ -54,7 +68,8 @@ def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object]) -> In
         cause = "is missing" if problem is None else f"there is no problem {problem!r}"
         raise InputError(f"problem: {cause}{suggestion(str(problem or ''), PROBLEMS)}")
     model = PROBLEMS[problem].instance
-    return validated(model, with_settings(model, mapping, settings))
+    with filled(mapping, lists or {}) as fields:
+        return validated(model, with_settings(model, fields, settings))
 
 
 def read_plan(path: str | PathLike[str], instance: Instance) -> Plan:
@@ -110,6 +125,15 @@ def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None)
     if sol.recognises(text):
         raise InputError(_NOT_AN_INSTANCE)
     return _from_table(tables.text_sheets(text), settings, customers)
+
+
+def _with_lists(raw: bytes, settings: Mapping[str, object], customers: int | None, lists: TablePaths) -> Instance:
+    if tables.is_workbook(raw) or not json_text.recognises(text := decoded(raw)):
+        raise InputError("is not JSON, and tables fill the lists of a JSON instance only")
+    _refuse_customers(customers, "JSON")
+    if twice := sorted(lists.keys() & settings.keys()):
+        raise InputError(f"{twice[0]}: is given both as a setting and in the table {lists[twice[0]]}; remove one")
+    return json_text.load(text, lambda content: parse_with(content, settings, lists))
 
 
 def _from_table(sheets: Sequence[tables.Sheet], settings: Mapping[str, object], customers: int | None) -> Instance:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
@@ -18,10 +19,11 @@ class Column:
 
     A `pair` holds the two columns in `parts` in one cell, and is read where they have no columns of their own.
     A time with `any_date` may fall on another day than the table's. A `date` only serves to tell days apart.
+    An `elapsed` time counts from zero in the instance's own unit, and `ids` lists several in one cell.
     """
 
     name: str
-    kind: Literal["id", "number", "time", "date", "pair"]
+    kind: Literal["id", "ids", "number", "time", "elapsed", "date", "pair"]
     synonyms: tuple[str, ...] = ()
     required: bool = False
     parts: tuple[str, ...] = ()
@@ -43,6 +45,12 @@ class Header(NamedTuple):
             if len(places) > 1:
                 numbers = " and ".join(str(place + 1) for place in places)
                 yield f"row {self.row}: columns {numbers} are both {column.name}; remove or rename one"
+        # An absent list of ids lifts a restriction, so a misspelt header must not pass for an extra column.
+        for column in columns:
+            if column.kind == "ids" and column not in self.positions:
+                for cell in self.cells:
+                    if get_close_matches(_key(str(cell)), [column.name], cutoff=0.8):
+                        yield f"row {self.row}: there is no column {str(cell)!r}; did you mean {column.name!r}?"
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header:

@@ -13,16 +13,25 @@ _PAIR = ("lon lat", "lng lat", "location", "coordinates", "coords", "position")
 
 def place_columns(prefix: str, owners: Sequence[str], pair_synonyms: Sequence[str] = ()) -> tuple[Column, ...]:
     """Required columns `{prefix}lon` and `{prefix}lat`, or one for both, headed by an owner and a usual word."""
-
-    def spellings(words: Sequence[str]) -> tuple[str, ...]:
-        return tuple(name for owner in owners for word in words for name in (f"{owner} {word}", f"{word} {owner}"))
-
     lon, lat = f"{prefix}lon", f"{prefix}lat"
     return (
-        Column(lon, "number", spellings(_LONGITUDE), required=True),
-        Column(lat, "number", spellings(_LATITUDE), required=True),
-        Column(f"{prefix}lon_lat", "pair", (*spellings(_PAIR), *pair_synonyms), parts=(lon, lat)),
+        Column(lon, "number", _spellings(owners, _LONGITUDE), required=True),
+        Column(lat, "number", _spellings(owners, _LATITUDE), required=True),
+        Column(f"{prefix}lon_lat", "pair", (*_spellings(owners, _PAIR), *pair_synonyms), parts=(lon, lat)),
     )
+
+
+def any_place_columns(prefix: str, owners: Sequence[str]) -> tuple[Column, ...]:
+    """Optional columns for `x` and `y` or for `lon` and `lat`. A pair must say which it is: `location` does not."""
+    singles = {"x": ("x", "x coord"), "y": ("y", "y coord"), "lon": _LONGITUDE, "lat": _LATITUDE}
+    return (
+        *(Column(prefix + name, "number", _spellings(owners, words)) for name, words in singles.items()),
+        Column(f"{prefix}lon_lat", "pair", _spellings(owners, _PAIR[:2]), parts=(f"{prefix}lon", f"{prefix}lat")),
+    )
+
+
+def _spellings(owners: Sequence[str], words: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for owner in owners for word in words for name in (f"{owner} {word}", f"{word} {owner}"))
 
 
 def swapped(rows: Sequence[Row], prefix: str = "", near: tuple[float, float] | None = None) -> Iterator[str]:

@@ -12,6 +12,7 @@ from milebound.data.formats.tables import numbers, times
 from milebound.data.formats.tables.columns import Column, Header, find_header
 from milebound.data.formats.tables.sheets import Sheet, Unreadable
 
+_NUMERIC = ("number", "time", "elapsed")
 _NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
 
@@ -31,7 +32,7 @@ def read_rows(sheets: Sequence[Sheet], columns: Sequence[Column]) -> list[Row]:
     """The rows below the header. Times are minutes from midnight, and a pair is spread over its parts."""
     header = _header(sheets, columns)
     body = [(number, cells) for number, cells in header.sheet.rows() if number > header.row and cells != header.cells]
-    numeric = [places[0] for column, places in header.positions.items() if column.kind in ("number", "time")]
+    numeric = [places[0] for column, places in header.positions.items() if column.kind in _NUMERIC]
     written = [cells[place] for _, cells in body for place in numeric if place < len(cells)]
     decimal_comma = numbers.shows_decimal_comma(written) or (
         header.sheet.separator == ";" and any(isinstance(cell, str) and "," in cell for cell in written)
@@ -45,12 +46,12 @@ def read_rows(sheets: Sequence[Sheet], columns: Sequence[Column]) -> list[Row]:
 
 
 @contextmanager
-def naming_rows(field: str, rows: Sequence[Row]) -> Iterator[None]:
+def naming_rows(field: str, rows: Sequence[Row], source: str = "") -> Iterator[None]:
     """Turn paths such as `orders[3].lat` in an InputError into the rows from which that list was made."""
 
     def row(match: re.Match[str]) -> str:
         index = int(match[1])
-        return f"row {rows[index].number}{', ' if match[2] else ''}" if index < len(rows) else match[0]
+        return f"{source}row {rows[index].number}{', ' if match[2] else ''}" if index < len(rows) else match[0]
 
     try:
         yield
@@ -88,13 +89,17 @@ def _row(number: int, cells: list[Any], header: Header, decimal_comma: bool, fau
 
 
 def _values(column: Column, cell: Any, decimal_comma: bool) -> dict[str, Any]:
-    if cell == "" or (column.kind != "id" and isinstance(cell, str) and cell.lower() in _NO_VALUE):
+    if cell == "" or (column.kind not in ("id", "ids") and isinstance(cell, str) and cell.lower() in _NO_VALUE):
         if column.required or column.parts:
             raise ValueError("is empty" if cell == "" else f"needs a value, not {cell!r}")
         return {}
     match column.kind:
         case "id":
-            return {column.name: str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)}
+            return {column.name: _id(cell)}
+        case "ids":
+            return {column.name: _ids(_id(cell))}
+        case "elapsed":
+            return {column.name: times.elapsed(cell, decimal_comma)}
         case "number":
             return {column.name: numbers.number(cell, decimal_comma)}
         case "time":
@@ -103,6 +108,17 @@ def _values(column: Column, cell: Any, decimal_comma: bool) -> dict[str, Any]:
             return {column.name: times.Moment(0, times.date(cell))}
         case "pair":
             return dict(zip(column.parts, numbers.pair(cell), strict=True))
+
+
+def _id(cell: Any) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def _ids(text: str) -> list[str]:
+    """Spaces do not separate ids, since an id may hold them."""
+    if names := [name for part in re.split("[;,|\n，；、]", text) if (name := part.strip())]:
+        return names
+    raise ValueError(f"{text!r} lists no id")
 
 
 def _settle_times(rows: list[Row], columns: list[Column]) -> list[str]:

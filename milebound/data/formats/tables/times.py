@@ -57,6 +57,16 @@ def moment(cell: Any, decimal_comma: bool) -> Moment:
     return Moment(value, bare=True)
 
 
+def elapsed(cell: Any, decimal_comma: bool) -> float:
+    """A number as it stands, however small or large, or a time on the clock in minutes."""
+    if not isinstance(cell, dt.date | dt.time | dt.timedelta) and not _TIME.fullmatch(plain(cell)[:80]):
+        return number(cell, decimal_comma)
+    found = moment(cell, decimal_comma)
+    if found.date or found.zone:
+        raise ValueError(f"{str(cell)!r} has a date or a time zone; give the time since the start, as a number or H:MM")
+    return found.minutes
+
+
 @lru_cache(maxsize=256)
 def date(cell: Any) -> Date:
     from dateutil import parser

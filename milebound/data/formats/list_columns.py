@@ -1,0 +1,49 @@
+"""For each problem, the lists that a table can fill, and their columns. A column is named after its field."""
+
+from collections.abc import Mapping, Sequence
+
+from milebound.data.formats.tables import Column
+from milebound.data.formats.tables.places import any_place_columns
+
+
+def _id(*nouns: str) -> Column:
+    names = [f"{noun} {word}" for noun in nouns for word in ("id", "no", "number")]
+    return Column("id", "id", (*names, *nouns, "name"), required=True)
+
+
+def _end(field: str, *owners: str) -> tuple[Column, ...]:
+    """One end of a task. It has an id only to be found in a matrix."""
+    names = (field, *owners)
+    return Column(f"{field}.id", "id", tuple(f"{name} id" for name in owners)), *any_place_columns(f"{field}.", names)
+
+
+_DEMAND = Column("demand", "number", ("quantity", "qty", "load", "weight", "size"), required=True)
+_DUE = Column("due", "elapsed", ("due time", "deadline", "latest", "due by"), required=True)
+_VEHICLE = (
+    _id("vehicle", "driver"),
+    Column("capacity", "number", ("max load",), required=True),
+    Column("cost_per_distance", "number", ("cost per km", "unit cost", "rate"), required=True),
+)
+
+LIST_COLUMNS: Mapping[str, Mapping[str, Sequence[Column]]] = {
+    "mixed-fleet": {
+        "customers": (
+            _id("customer", "order"),
+            *any_place_columns("", ("", "customer")),
+            _DEMAND,
+            _DUE,
+            Column("depots", "ids", ("depot", "depot ids", "depot id", "stocked at", "warehouses", "warehouse")),
+        ),
+        "tasks": (
+            _id("task", "order"),
+            *_end("pickup", "from", "origin"),
+            *_end("dropoff", "to", "destination", "delivery"),
+            _DEMAND,
+            _DUE,
+            Column("revenue", "number", ("price", "fee", "reward"), required=True),
+        ),
+        "depots": (_id("depot", "warehouse"), *any_place_columns("", ("", "depot"))),
+        "dedicated": (*_VEHICLE, Column("depot", "id", ("depot id", "warehouse"), required=True)),
+        "occasional": (*_VEHICLE, *any_place_columns("", ("", "origin"))),
+    },
+}
