@@ -117,10 +117,10 @@ def _draw_track(axes: Axes, points: Floats, look: Look, size: float, crowded: bo
     line: dict[str, Any] = {"color": look.ink, "linewidth": size / 4, "linestyle": "--" if look.dashed else "-"}
     returns = len(points) > 2 and bool((points[0] == points[-1]).all())
     stops = points[1:-1] if returns else points[1:]
-    # In a crowd, the legs to and from a depot would hide everything near it.
+    faint = 0.6 if look.dashed else 0.25  # in a crowd, the legs to and from a depot would hide everything near it
     # Legs are drawn only once, since dashes laid over dashes would fill the gaps.
     ends = np.vstack([points[:2], [[np.nan, np.nan]], points[-2:]]) if returns else points[:2]
-    axes.plot(*ends.T, alpha=0.3 if crowded else 1, gid=look.part("legs"), **line)
+    axes.plot(*ends.T, alpha=faint if crowded else 1, gid=look.part("legs"), **line)
     axes.plot(*stops.T, marker="o", markersize=size, mew=0, gid=look.part("stops"), **line)
 
 
@@ -151,8 +151,9 @@ def _draw_pins(axes: Axes, pins: Sequence[Pin], visited: set[int], layout: Layou
         style: dict[str, Any] = {"color": sample.colour or colour, "mfc": "white" if sample.hollow else None}
         scale *= 0.75 if marker == "D" else 1  # a diamond is a square on its corner
         axes.plot(*layout.points[own].T, marker, markersize=scale, label=kind, zorder=4, **style)
-    if not _crowded(pins):
-        for pin, (x, y) in zip(pins, layout.points, strict=True):
+    few_squares = sum(pin.marker == "s" for pin in pins) <= _MOST_NAMES
+    for pin, (x, y) in zip(pins, layout.points, strict=True):
+        if not _crowded(pins) or (pin.marker == "s" and few_squares):
             name = printable(pin.name)
             name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
             axes.annotate(name, (x, y), (5, 5), textcoords="offset points", size=8, zorder=6)

@@ -75,7 +75,7 @@ def _routes(instance: MixedFleetInstance, routes: Sequence[_Route]) -> Table:
         )
         for index, route in enumerate(routes, 1)
     ]
-    figures = [Column(heading, numeric=True) for heading in ("Load", "Distance", "Late by", "Cost")]
+    figures = [Column(heading, numeric=True) for heading in ("Load", "Distance", "Late by", "Net cost")]
     columns = [Column("#", numeric=True), *map(Column, ("Vehicle", "Fleet", "Depot")), *figures, Column("Stops")]
     return Table("Routes", columns, rows, keyed=True, terminal_rows=None)
 

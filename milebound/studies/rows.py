@@ -26,6 +26,8 @@ def run_trial(study: Study, trial: Trial) -> Row:
         if not isinstance(outcome, Result):
             return {"status": "done", "seconds": time.monotonic() - started, **_plain(outcome, trial, OUTCOME)}
         row = {name: getattr(outcome, name) for name in OUTCOME}
+        if outcome.status == "optimal":
+            row["gap"] = 0.0  # a plot would blow rounding noise up into a trend
         if outcome.objective is None:
             return row | {"error": outcome.reason}
         return row | _plain(study.measures(trial.instance, outcome) if study.measures else {}, trial)
