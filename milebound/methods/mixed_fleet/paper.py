@@ -92,6 +92,10 @@ def _descend(board: Scoreboard, master: "Master", pricer: "Pricer", run: Run, ro
     run.statistics.update(dive.statistics)
 
 
+def _load_pyomo() -> None:
+    import pyomo.environ  # noqa: F401 - the master needs it, and its first import is as slow as loading the kernels
+
+
 def _compile_swarm() -> None:
     from milebound.decomposition.swarm.pricer import compile_swarm
 
@@ -99,13 +103,19 @@ def _compile_swarm() -> None:
 
 
 METHODS: list[Method[MixedFleetInstance]] = [
-    Method("dive", "The paper's column generation and variable fixing", False, _dive, kernels=(compile_labelling,)),
+    Method(
+        "dive",
+        "The paper's column generation and variable fixing",
+        False,
+        _dive,
+        kernels=(compile_labelling, _load_pyomo),
+    ),
     Method(
         "swarm",
         "The dive with particle-swarm pricing; no bound",
         False,
         _swarm,
-        kernels=(_compile_swarm,),
+        kernels=(_compile_swarm, _load_pyomo),
         parameters=_SwarmParameters,
     ),
     Method("rules", "The better of capacity-cost and cost-capacity", False, partial(_rules, _ORDERS)),
