@@ -1,13 +1,15 @@
 """The methods for the mixed-fleet problem."""
 
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
+from milebound.methods.engine import compile_search
+from milebound.methods.formulations import formulation_method
 from milebound.methods.mixed_fleet import paper
 from milebound.methods.mixed_fleet.engine import ENGINE
 from milebound.methods.run import Method
-
-FORMULATIONS = ()
+from milebound.models.mixed_fleet import FORMULATIONS
 
 METHODS: list[Method[MixedFleetInstance]] = [
     *ENGINE.methods(),
+    *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
     *paper.METHODS,
 ]

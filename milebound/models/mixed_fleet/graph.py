@@ -65,11 +65,6 @@ class Graph:
         jobs = int(np.count_nonzero(loads <= self.capacity * (1 + 1e-12)))
         return jobs + min(jobs, len(self.dropoff_of)) + bool(self.depots)
 
-    def horizon(self) -> float:
-        """No route reaches a stop later: the paper's M."""
-        longest = sorted((max(map(self.time, self.into[j]), default=0.0) for j in self.inner), reverse=True)
-        return sum(longest[: self.most_stops()])
-
     def _may_follow(self, i: int, j: int) -> bool:
         if i == j or self.pickup_of.get(i) == j:
             return False

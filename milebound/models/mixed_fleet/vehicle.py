@@ -5,11 +5,10 @@ Equation numbers are those of Zhen et al. (2022), the compact model's before the
     delta[i, j]   δ, δ', θ   the vehicle drives from i to j
     gamma[i]      γ, γ', τ   it visits stop i; at a depot this is φ or ρ
     arrival[i]    λ, λ', ξ   when it reaches i; zero if it does not
-    late[i]                  (λ − h)⁺
-    position[i]              how many stops it has made on reaching i; zero if it does not
+    late[i, j]               (λ − h)⁺ at j, if it comes from i
 
-Time and position flow along the arcs, in `clock` and `stops_made`, which is tighter than the paper's big-M rows.
-Positions order the stops, because times cannot where travel takes no time.
+Time flows along the arcs, in `clock`, which is tighter than the paper's big-M rows, and so does the load. Where a leg
+takes no time, times cannot put the stops in order, and a third flow counts them.
 """
 
 import math
@@ -18,18 +17,22 @@ from milebound.data.network import Tour
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
 from milebound.models.mixed_fleet.graph import END, START, Graph, tour_arcs
+from milebound.models.mixed_fleet.timing import Timing
 from milebound.models.sums import total
 
 
 def add_route(block: Model, graph: Graph) -> None:
     """Make the block's solutions the vehicle's legal routes and the empty one; `cost` is travel plus lateness."""
     block.graph = graph
+    timing = Timing(graph)
     _add_path(block, graph)
-    _add_times(block, graph)
-    _add_positions(block, graph)
-    _add_tasks(block, graph)
+    _add_load(block, graph)
+    _add_times(block, graph, timing)
+    _add_tasks(block, graph, timing)
     if graph.occasional:
-        _add_depots(block, graph)
+        _add_depots(block, graph, timing)
+    if not timing.orders_stops:
+        _add_positions(block, graph)
     travel = [graph.cost(arc) * block.delta[arc] for arc in graph.arcs]
     lateness = [graph.network.late_rate * late for late in block.late.values()]
     block.cost = pyo.Expression(expr=total([*travel, *lateness]))  # (43), (57), (78), (87)
@@ -40,14 +43,17 @@ def load_route(block: Model, tour: Tour) -> None:
     for variable in block.component_data_objects(pyo.Var):
         variable.set_value(0)
     block.used.set_value(int(bool(tour.nodes)))
-    clock = 0.0
+    clock = load = 0.0
     for made, arc in enumerate(tour_arcs(tour)):
         block.delta[arc] = 1
         if made:
-            block.gamma[arc[0]], block.clock[arc], block.stops_made[arc] = 1, clock, made
+            load += graph.demand[arc[0]]
+            block.gamma[arc[0]], block.clock[arc], block.carried[arc] = 1, clock, load
+            if hasattr(block, "stops_made"):
+                block.stops_made[arc] = made
         clock += graph.time(arc)
-        if arc[1] in block.late:
-            block.late[arc[1]] = max(0.0, clock - float(graph.network.nodes.due[arc[1]]))
+        if arc in block.late:
+            block.late[arc] = max(0.0, clock - float(graph.network.nodes.due[arc[1]]))
 
 
 def read_route(block: Model) -> Tour:
@@ -72,10 +78,6 @@ def _add_path(block: Model, graph: Graph) -> None:
     # (5)-(8), (13), (65)-(67), (70), (71); (38), (39), (52), (79), (80), (88), (89)
     block.enter = pyo.Constraint(block.inner, rule=lambda _, j: total(delta[a] for a in graph.into[j]) == gamma[j])
     block.leave = pyo.Constraint(block.inner, rule=lambda _, i: total(delta[a] for a in graph.out_of[i]) == gamma[i])
-    # (10), (15), (63), (64); (41), (53), (77), (86)
-    load = total(graph.demand[j] * gamma[j] for j in graph.jobs)
-    block.capacity = pyo.Constraint(expr=load <= graph.capacity * block.used)
-
     # Not in the paper: these cut off fractional solutions only.
     block.only_if_used = pyo.Constraint(block.inner, rule=lambda _, i: gamma[i] <= block.used)
     block.no_u_turn = pyo.Constraint(
@@ -84,57 +86,86 @@ def _add_path(block: Model, graph: Graph) -> None:
     )
 
 
-def _add_times(block: Model, graph: Graph) -> None:
+def _add_load(block: Model, graph: Graph) -> None:
+    """`carried[i, j]` is the demand of the jobs taken on up to i. The flow only tightens `capacity`."""
+    delta, gamma, demand = block.delta, block.gamma, graph.demand
+    most = min(graph.capacity, sum(demand[j] for j in graph.jobs))
+    # (10), (15), (63), (64); (41), (53), (77), (86)
+    block.capacity = pyo.Constraint(expr=total(demand[j] * gamma[j] for j in graph.jobs) <= most * block.used)
+    block.carried = load = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)
+    block.load_flow = pyo.Constraint(block.inner, rule=lambda _, i: _growth(load, graph, i) == demand[i] * gamma[i])
+    block.load_if_driven = pyo.Constraint(
+        block.onward_arcs, rule=lambda _, i, j: load[i, j] <= (most - (0 if j == END else demand[j])) * delta[i, j]
+    )
+
+
+def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
     """(11), (16), (17); (42), (54), (55). `clock[i, j]` is the time of leaving i for j."""
-    delta, due, horizon = block.delta, graph.network.nodes.due, graph.horizon()
+    delta, due = block.delta, graph.network.nodes.due.tolist()
     block.clock = clock = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)  # (27), (28), (48), (60)
-    block.late = pyo.Var([i for i in graph.inner if math.isfinite(due[i])], domain=pyo.NonNegativeReals)
+    block.timed_arcs = pyo.Set(initialize=[(i, j) for i, j in graph.arcs if j != END and due[j] < math.inf], dimen=2)
+    block.late = pyo.Var(block.timed_arcs, domain=pyo.NonNegativeReals)
 
-    def arrival(_: Model, j: int) -> Model:
-        left = [clock[a] for a in graph.into[j] if a[0] != START]
-        return total([*left, *(graph.time(a) * delta[a] for a in graph.into[j])])
+    def reached(i: int, j: int) -> Model:
+        return (0 if i == START else clock[i, j]) + graph.time((i, j)) * delta[i, j]
 
-    block.arrival = pyo.Expression(block.inner, rule=arrival)
+    block.arrival = pyo.Expression(block.inner, rule=lambda _, i: total(clock[a] for a in graph.out_of[i]))
     block.time_flow = pyo.Constraint(
-        block.inner, rule=lambda _, i: total(clock[a] for a in graph.out_of[i]) == block.arrival[i]
+        block.inner, rule=lambda _, j: block.arrival[j] == sum(reached(*a) for a in graph.into[j])
     )
-    block.time_if_driven = pyo.Constraint(block.onward_arcs, rule=lambda _, i, j: clock[i, j] <= horizon * delta[i, j])
+    block.time_if_driven = pyo.Constraint(
+        block.onward_arcs, rule=lambda _, i, j: clock[i, j] <= timing.horizon * delta[i, j]
+    )
+    block.earliest = pyo.Constraint(
+        block.onward_arcs, rule=lambda _, i, j: clock[i, j] >= timing.earliest((i, j)) * delta[i, j]
+    )
     block.lateness = pyo.Constraint(
-        block.late.index_set(), rule=lambda _, i: block.late[i] >= block.arrival[i] - float(due[i]) * block.gamma[i]
+        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= reached(i, j) - due[j] * delta[i, j]
     )
 
 
-def _add_positions(block: Model, graph: Graph) -> None:
-    delta, most = block.delta, graph.most_stops()
-    block.stops_made = made = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)
-    block.position = pyo.Expression(block.inner, rule=lambda _, i: total(made[a] for a in graph.out_of[i]))
-    block.position_flow = pyo.Constraint(
-        block.inner,
-        rule=lambda _, j: block.position[j] == total(made[a] for a in graph.into[j] if a[0] != START) + block.gamma[j],
-    )
-    block.position_if_driven = pyo.Constraint(
-        block.onward_arcs, rule=lambda _, i, j: made[i, j] <= (most - (j != END)) * delta[i, j]
-    )
-
-
-def _add_tasks(block: Model, graph: Graph) -> None:
-    gamma, position, dropoff = block.gamma, block.position, graph.dropoff_of
+def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
+    gamma, arrival, dropoff = block.gamma, block.arrival, graph.dropoff_of
     block.pickups = pyo.Set(initialize=list(dropoff))
     # (68), (72); (81), (90)
     block.same_vehicle = pyo.Constraint(block.pickups, rule=lambda _, g: gamma[g] == gamma[dropoff[g]])
     # (69), (73); (82), (91)
-    block.pickup_first = pyo.Constraint(block.pickups, rule=lambda _, g: position[g] + gamma[g] <= position[dropoff[g]])
+    block.pickup_first = pyo.Constraint(
+        block.pickups, rule=lambda _, g: arrival[g] + timing.quickest(g, dropoff[g]) * gamma[g] <= arrival[dropoff[g]]
+    )
 
 
-def _add_depots(block: Model, graph: Graph) -> None:
-    gamma, position, most = block.gamma, block.position, graph.most_stops()
+def _add_depots(block: Model, graph: Graph, timing: Timing) -> None:
+    gamma, arrival = block.gamma, block.arrival
     block.customers = pyo.Set(initialize=graph.customers)
     block.one_depot = pyo.Constraint(expr=total(gamma[d] for d in graph.depots) <= block.used)  # (9); (40)
     block.stocked = pyo.Constraint(  # (44)
         block.customers, rule=lambda _, i: gamma[i] <= total(gamma[d] for d in sorted(graph.stocking[i]))
     )
     if graph.dropoff_of:  # without tasks, the only arcs from the origin lead to depots
-        loading = sum(position[d] for d in graph.depots)
+        loading = sum(arrival[d] for d in graph.depots)
         block.depot_first = pyo.Constraint(  # (83)
+            block.customers, rule=lambda _, i: loading <= arrival[i] + timing.horizon * (1 - gamma[i])
+        )
+
+
+def _add_positions(block: Model, graph: Graph) -> None:
+    """What times do elsewhere: rule out subtours, and put pickups and the depot first."""
+    delta, gamma, dropoff, most = block.delta, block.gamma, graph.dropoff_of, graph.most_stops()
+    block.stops_made = made = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)
+    block.position = position = pyo.Expression(block.inner, rule=lambda _, i: total(made[a] for a in graph.out_of[i]))
+    block.position_flow = pyo.Constraint(block.inner, rule=lambda _, i: _growth(made, graph, i) == gamma[i])
+    block.position_if_driven = pyo.Constraint(block.onward_arcs, rule=lambda _, i, j: made[i, j] <= most * delta[i, j])
+    block.pickup_position = pyo.Constraint(
+        block.pickups, rule=lambda _, g: position[g] + gamma[g] <= position[dropoff[g]]
+    )
+    if graph.occasional and dropoff:
+        loading = sum(position[d] for d in graph.depots)
+        block.depot_position = pyo.Constraint(
             block.customers, rule=lambda _, i: loading + gamma[i] <= position[i] + most * (1 - gamma[i])
         )
+
+
+def _growth(flow: Model, graph: Graph, i: int) -> Model:
+    """How much more of a flow leaves i than enters it."""
+    return total(flow[a] for a in graph.out_of[i]) - total(flow[a] for a in graph.into[i] if a[0] != START)
