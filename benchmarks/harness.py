@@ -96,6 +96,17 @@ def collect(name: str, rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     return kept
 
 
+def gap_finding(label: str, row: Mapping[str, Any], time_limit: float, wanted_gap: float = 0) -> Finding:
+    """Whether a run proved its optimum, or a gap no larger than wanted."""
+    target = f"{f'within {wanted_gap:.1%}' if wanted_gap else 'proven'} in {time_limit:g} s"
+    if row["gap"] is None:
+        return Finding(label, target, row["status"], False)
+    proven = row["status"] == "optimal"
+    gap = "proven" if proven else f"bound {row['bound']:.6f}, gap {row['gap']:.2%}"
+    measured = f"{row['objective']:.6f}, {gap}, {row['seconds']:.1f} s"
+    return Finding(label, target, measured, proven or (wanted_gap > 0 and row["gap"] <= wanted_gap))
+
+
 def hardware() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []

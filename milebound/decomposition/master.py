@@ -69,8 +69,15 @@ class Master:
         upper = np.where(enabled[changed], np.inf, 0.0)
         self._highs.changeColsBounds(len(changed), changed + self._first_tour, np.zeros(len(changed)), upper)
         self._enabled = enabled
-        self._set_shortfall_cost(self._base_shortfall_cost)
+        self._set_shortfall_cost(min(self._shortfall_cost, 27 * self._base_shortfall_cost))
         self._strategy = _DUAL_SIMPLEX
+
+    def raise_low_shortfall_cost(self) -> bool:
+        """A low price holds the first duals steady. Once it is what limits them, it should go before costly pricing."""
+        if self._shortfall_cost >= 20 * self._base_shortfall_cost:
+            return False
+        self._set_shortfall_cost(3 * self._shortfall_cost)
+        return True
 
     def raise_shortfall_cost(self) -> bool:
         """Make falling short ten times as dear, unless it is already far dearer than any solution."""
@@ -79,12 +86,15 @@ class Master:
         self._set_shortfall_cost(10 * self._shortfall_cost)
         return True
 
-    def add_tours(self, tours: Iterable[Tour], duals: Floats | None = None) -> int:
-        """Add those that are new, keep to the restriction and, given duals, would improve the LP. Returns how many."""
+    def add_tours(self, tours: Iterable[Tour], duals: Floats | None = None, look_ahead: float = 0.0) -> int:
+        """Add those that are new and keep to the restriction. Returns how many would improve the LP.
+
+        Given duals, only tours with a reduced cost below `look_ahead` are added.
+        """
         new = Columns.of(self.network, [tour for tour in dict.fromkeys(tours) if tour not in self._known])
         matrix, wanted = self._coefficients(new), self._within_restriction(new)
-        if duals is not None:
-            wanted &= new.costs - duals @ matrix < -self.tolerance
+        reduced = np.full(len(new), -np.inf) if duals is None else new.costs - duals @ matrix
+        wanted &= reduced < look_ahead - self.tolerance
         new, count = new.where(wanted), int(wanted.sum())
         if count:
             bounds = np.zeros(count), np.full(count, np.inf)
@@ -93,7 +103,7 @@ class Master:
             self._known.update(new.tours)
             self._enabled = np.append(self._enabled, np.ones(count, dtype=np.bool_))
             self._strategy = _PRIMAL_SIMPLEX
-        return count
+        return int(np.count_nonzero(reduced[wanted] < -self.tolerance))
 
     def remove_tours(self, unwanted: Bools) -> None:
         indices = np.flatnonzero(unwanted).astype(np.int32) + self._first_tour

@@ -20,6 +20,7 @@ class MipPricer:
 
     efforts = 1
     handles_subset_rows = False
+    look_ahead = 0.0
     strained = False
 
     def __init__(self, network: Network, solver: str = "highs") -> None:

@@ -44,6 +44,8 @@ class Pricer(Protocol):
 
     efforts: int
     handles_subset_rows: bool
+    look_ahead: float
+    """Where each search is costly, the heuristic before the exact one also finds tours up to this reduced cost."""
     strained: bool
     """Whether its last exact search was so large that more cuts or memory would do harm."""
 

@@ -32,26 +32,45 @@ class Tightener:
 
     def tighten(self, relaxation: Relaxation, values: Sequence[float], incumbent: float) -> bool:
         """Cut off the relaxation, unless its `values` round by round show that this no longer pays."""
-        master, pricer = self._master, self._pricer
+        master = self._master
         if relaxation.falls_short or _tails_off(values, incumbent):
             return False
         master.remove_rows(master.slack_rows(relaxation))
-        grown = self._techniques.growing_neighbourhoods and not pricer.strained
-        grown = grown and pricer.forbid_cycles(relaxation.support.tours)
-        if grown:
-            master.remove_tours(np.array([not pricer.can_offer(tour) for tour in master.columns.tours]))
-        added = self.add_capacity_cuts(relaxation)
+        grown = self._forbid_cycles(relaxation)
+        added = self._add_capacity_cuts(relaxation)
         # Subset rows make pricing harder, so they wait until the cheaper means have little left to give.
-        if self._subset_rows_allowed and not pricer.strained and (len(values) > 2 or (added < 5 and not grown)):
-            room = min(_CUTS_A_ROUND, _MOST_SUBSET_ROWS - len(master.added.members))
-            added += self._add(subset_row_cuts(relaxation.support, relaxation.weights, master.network.job_count, room))
+        if len(values) > 2 or (added < 5 and not grown):
+            added += self._add_subset_rows(relaxation)
         return grown or added > 0
 
-    def add_capacity_cuts(self, relaxation: Relaxation) -> int:
+    def tighten_quickly(self, relaxation: Relaxation) -> bool:
+        """Between cheap rounds of pricing: capacity cuts, and all the rest too where exact rounds are few and dear."""
+        if not self._pricer.look_ahead:
+            return self._add_capacity_cuts(relaxation) > 0
+        self._master.remove_rows(self._master.slack_rows(relaxation))
+        grown = self._forbid_cycles(relaxation)
+        return self._add_capacity_cuts(relaxation) + self._add_subset_rows(relaxation) > 0 or grown
+
+    def _forbid_cycles(self, relaxation: Relaxation) -> bool:
+        master, pricer = self._master, self._pricer
+        wanted = self._techniques.growing_neighbourhoods and not pricer.strained
+        if not (wanted and pricer.forbid_cycles(relaxation.support.tours)):
+            return False
+        master.remove_tours(np.array([not pricer.can_offer(tour) for tour in master.columns.tours]))
+        return True
+
+    def _add_capacity_cuts(self, relaxation: Relaxation) -> int:
         if not self._techniques.capacity_cuts:
             return 0
         flow = relaxation.support.flow(relaxation.weights)
         return self._add(capacity_cuts(self._master.network, flow, _CUTS_A_ROUND))
+
+    def _add_subset_rows(self, relaxation: Relaxation) -> int:
+        if not self._subset_rows_allowed or self._pricer.strained:
+            return 0
+        jobs = self._master.network.job_count
+        room = min(max(_CUTS_A_ROUND, jobs // 3), max(_MOST_SUBSET_ROWS, 2 * jobs) - len(self._master.added.members))
+        return self._add(subset_row_cuts(relaxation.support, relaxation.weights, jobs, room))
 
     def _add(self, cuts: Sequence[Row]) -> int:
         added = self._master.add_rows(cuts)

@@ -112,10 +112,10 @@ class Tree:
         return relaxation
 
     def _cut_quickly(self, deadline: Deadline) -> None:
-        """Capacity cuts come a few at a time, so find them between rounds of cheap pricing, not of exact pricing."""
+        """Cuts come a few at a time, so find them between rounds of cheap pricing, not of exact pricing."""
         for _ in range(_QUICK_CUT_ROUNDS * (self._pricer.efforts > 1)):
             relaxation = self._generation.approximate(deadline)
-            if relaxation is None or not self._tightener.add_capacity_cuts(relaxation):
+            if relaxation is None or not self._tightener.tighten_quickly(relaxation):
                 return
 
     def _close(self, node: _Node) -> None:

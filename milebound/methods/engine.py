@@ -12,6 +12,7 @@ from milebound.data.scoreboard import Scoreboard
 from milebound.methods.run import Method, Options, Run
 
 if TYPE_CHECKING:
+    from milebound.decomposition.pricing import Pricer
     from milebound.decomposition.tree import Tree
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
@@ -38,6 +39,8 @@ class Engine(Generic[InstanceT]):
     to_network: Callable[[InstanceT], Network]
     to_plan: Callable[[InstanceT, Sequence[Tour]], Plan]
     to_tours: Callable[[InstanceT, Plan], list[Tour]]
+    mip_pricer: "Callable[[InstanceT, Network, str], Pricer] | None" = None
+    """The problem's own pricing models, for `pricing="mip"`."""
 
     def methods(self) -> list[Method[InstanceT]]:
         both = (compile_search, compile_labelling)
@@ -66,30 +69,42 @@ class Engine(Generic[InstanceT]):
         run_search(self.board(instance, run), run.deadline, run.options)
 
     def _auto(self, instance: InstanceT, run: Run) -> None:
-        run.statistics.update(search_and_prove(self.board(instance, run), run.deadline, run.options))
+        board = self.board(instance, run)
+        run.statistics.update(
+            search_and_prove(board, run.deadline, run.options, self.own_pricer(instance, board.network, run.options))
+        )
+
+    def own_pricer(self, instance: InstanceT, network: Network, options: Options) -> "Pricer | None":
+        wanted = self.mip_pricer if options.pricing == "mip" else None
+        return wanted(instance, network, options.solver) if wanted else None
+
+    def _quick_tree(self, instance: InstanceT, run: Run) -> "Tree | None":
+        board = self.board(instance, run)
+        tours = quick_search(board, run.deadline, run.options)
+        return planted_tree(board, tours, run.options, self.own_pricer(instance, board.network, run.options))
 
     def _tree(self, instance: InstanceT, run: Run) -> None:
-        board = self.board(instance, run)
-        if tree := planted_tree(board, quick_search(board, run.deadline, run.options), run.options):
+        if tree := self._quick_tree(instance, run):
             tree.run(run.deadline.share(0.3), root_only=True, last_run=False)
             plan_from_columns(tree, run.deadline.share(0.1), run.options)
             tree.run(run.deadline)
             run.statistics.update(tree.statistics)
 
     def _root(self, instance: InstanceT, run: Run) -> None:
-        board = self.board(instance, run)
-        if tree := planted_tree(board, quick_search(board, run.deadline, run.options), run.options):
+        if tree := self._quick_tree(instance, run):
             tree.run(run.deadline.share(0.85), root_only=True)
             plan_from_columns(tree, run.deadline, run.options)
             run.statistics.update(tree.statistics)
 
 
-def search_and_prove(board: Scoreboard, deadline: Deadline, options: Options) -> dict[str, float | None]:
+def search_and_prove(
+    board: Scoreboard, deadline: Deadline, options: Options, pricer: "Pricer | None" = None
+) -> dict[str, float | None]:
     """Search briefly, prove, and if the gap is still open halfway, search again before going on with the proof."""
     jobs = board.network.job_count
     prove_floor(board)
     pool = brief_search(board, deadline.share(0.15 if jobs <= 200 else 0.4), options)
-    tree = planted_tree(board, pool, options)
+    tree = planted_tree(board, pool, options, pricer)
     if tree is None:
         return {}
     tree.run(deadline.share(0.5), last_run=jobs > 200)
@@ -125,7 +140,9 @@ def quick_search(board: Scoreboard, deadline: Deadline, options: Options) -> lis
     return run_search(board, deadline.share(0.2), options.model_copy(update={"iterations": steps}))
 
 
-def planted_tree(board: Scoreboard, tours: Sequence[Tour], options: Options) -> "Tree | None":
+def planted_tree(
+    board: Scoreboard, tours: Sequence[Tour], options: Options, pricer: "Pricer | None" = None
+) -> "Tree | None":
     """A tree whose master starts from these tours; None if the floor already settles the matter."""
     from milebound.decomposition.labelling.pricer import LabellingPricer
     from milebound.decomposition.mip_pricing import MipPricer
@@ -136,7 +153,10 @@ def planted_tree(board: Scoreboard, tours: Sequence[Tour], options: Options) -> 
     if board.closed:
         return None
     network = board.network
-    tree = Tree(board, MipPricer(network, options.solver) if options.pricing == "mip" else LabellingPricer(network))
+    if pricer is None:
+        by_mip = options.pricing == "mip"
+        pricer = MipPricer(network, options.solver) if by_mip else LabellingPricer(network, workers=options.threads)
+    tree = Tree(board, pricer)
     tree.add_tours(tours[:_SEED_TOURS])
     return tree
 

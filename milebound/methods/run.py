@@ -29,6 +29,11 @@ class Options(Record):
     pricing: Literal["labelling", "mip"] = "labelling"
     iterations: int | None = Field(default=None, ge=1)
 
+    @property
+    def threads(self) -> int:
+        """Threads race, so a run that is counted in iterations, to be repeatable, gets only one."""
+        return self.workers if self.iterations is None else 1
+
 
 class Progress(Protocol):
     """Receives each improvement as an event, and remarks such as "compiling" as text."""

@@ -18,7 +18,7 @@ from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
 
 
-def vehicle_classes(instance: MixedFleetInstance) -> list[Sequence[Dedicated] | Sequence[Occasional]]:
+def vehicle_classes(instance: MixedFleetInstance) -> list[Sequence[Dedicated | Occasional]]:
     alike = defaultdict(list)
     for vehicle in instance.dedicated:
         alike[vehicle.depot, vehicle.capacity, vehicle.cost_per_distance].append(vehicle)
@@ -52,10 +52,10 @@ def to_network(instance: MixedFleetInstance) -> Network:
 
 
 def to_plan(instance: MixedFleetInstance, tours: Sequence[Tour]) -> Plan:
-    stops, unused = _stops(instance), [iter(vehicles) for vehicles in vehicle_classes(instance)]
+    stops, unused = _stops(instance), [iter([v.id for v in alike]) for alike in vehicle_classes(instance)]
     return Plan(
         routes=tuple(
-            Route(vehicle=next(unused[vehicle]).id, stops=tuple(stops[node] for node in nodes))
+            Route(vehicle=next(unused[vehicle]), stops=tuple(stops[node] for node in nodes))
             for vehicle, nodes in sorted(tours)
         )
     )

@@ -16,8 +16,8 @@ class Neighbourhoods:
         node_count, stops = len(network.distance), network.stop_count
         self.memory = Memory(np.zeros((node_count, WIDEST), np.int64), np.zeros((node_count, node_count), np.uint64))
         self._members: list[set[int]] = [set() for _ in range(node_count)]
-        self._largest = min(WIDEST, max(size, largest))
         apart = np.minimum(network.distance, network.distance.T)[:, :stops]
+        self._largest = min(WIDEST, max(size, largest))
         for node in range(stops + network.gate_count):
             own = [node, int(network.nodes.partner[node])] if node < stops else []
             nearest = np.argsort(apart[node], kind="stable")[:size].tolist()

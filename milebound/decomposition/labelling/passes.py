@@ -12,6 +12,8 @@ from milebound.decomposition.labelling.extend import FINISHED, FULL, extend_labe
 from milebound.decomposition.labelling.graph import (
     AWAITS_GATE,
     BUCKETS,
+    DROP_OFF,
+    GATE,
     PICKUP,
     Completion,
     Graph,
@@ -36,6 +38,11 @@ class Effort(NamedTuple):
     tours_wanted: int
 
 
+class Memories(NamedTuple):
+    full: Memory
+    coarse: Memory  # for a backward pass that only bounds, where more memory costs more than it prunes
+
+
 class Search(NamedTuple):
     """`least` is minus infinity unless the search was exact and finished."""
 
@@ -49,13 +56,13 @@ def search_tours(
     network: Network,
     problem: Subproblem,
     prices: Prices,
-    memory: Memory,
+    memories: Memories,
     turn: float,
     effort: Effort,
     deadline: Deadline,
 ) -> Search:
     """Find tours of negative reduced cost. The two directions meet at the fraction `turn` of the key's range."""
-    forward, backward = _graphs(problem, prices, memory, turn, effort)
+    forward, backward = _graphs(problem, prices, memories, turn, effort)
     node_count = len(problem.arcs)
 
     behind = empty_store(node_count, backward.cuts.members.shape[1], 0)
@@ -93,7 +100,9 @@ def search_tours(
     return Search(tours, float(best[0]["cost"]) if proven else -np.inf, settled, int(behind.counts[0]["settled"]))
 
 
-def _graphs(problem: Subproblem, prices: Prices, memory: Memory, turn: float, effort: Effort) -> tuple[Graph, Graph]:
+def _graphs(
+    problem: Subproblem, prices: Prices, memories: Memories, turn: float, effort: Effort
+) -> tuple[Graph, Graph]:
     cost = problem.cost - prices.arc
     # Half of a pair's dual moves to its drop-off: tours cost the same, and the backward relaxation is tighter.
     pickups = np.flatnonzero(problem.forward.role == PICKUP)
@@ -107,10 +116,13 @@ def _graphs(problem: Subproblem, prices: Prices, memory: Memory, turn: float, ef
     forward_turn = np.full(len(cost), np.inf if problem.one_way else halfway)
     backward_turn = forward_turn if problem.one_way else _mirror_key(problem, halfway, slice(None)) + 1e-9
     cuts = packed_cuts(prices.cut_members, prices.cut_memory, prices.cut_penalty)
-    forward = Graph(*adjacency(arcs), cost, problem.end, forward_turn, effort.strict, problem.forward, memory, cuts)
+    forward = Graph(
+        *adjacency(arcs), cost, problem.end, forward_turn, effort.strict, problem.forward, memories.full, cuts
+    )
 
     reverse = arcs.T.copy()
     reverse[:, problem.starts] = False
+    memory = memories.coarse if problem.one_way else memories.full
     backward_cost = np.ascontiguousarray(least_cost.T)
     return forward, Graph(
         *adjacency(reverse), backward_cost, -1, backward_turn, effort.strict, problem.backward, memory, cuts
@@ -122,7 +134,11 @@ def _cheapest_arcs(problem: Subproblem, cost: Floats, count: int) -> Bools:
     rank = min(count, len(cost) - 1)
     kept = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (cost <= np.partition(cost, rank, axis=0)[rank])
     kept[problem.starts], kept[:, problem.end] = True, True
-    kept[:, problem.forward.role > PICKUP] = True  # a path that could not reach its drop-off or gate would be lost
+    # A path that could not reach its drop-off or gate would be lost.
+    role, pickups = problem.forward.role, np.flatnonzero(problem.forward.role == PICKUP)
+    to_drop_offs = cost[:, role == DROP_OFF]
+    kept[:, role == DROP_OFF] |= to_drop_offs <= np.sort(to_drop_offs, axis=0)[min(4 * count, len(cost) - 1)]
+    kept[pickups, problem.forward.partner[pickups]] = kept[:, role == GATE] = kept[role == GATE] = True
     return np.asarray(kept & problem.arcs)
 
 

@@ -188,18 +188,15 @@ def _mirrored(forward: Resources, earliest: Floats, service: Floats, has_limits:
 
 
 def _earliest(travel: Floats, sources: Ints, departures: Floats, opens: Floats, inner: Bools) -> Floats:
-    """The earliest start of service at each inner node by any path (Dijkstra), since a detour may be quicker."""
+    """The earliest start of service at each inner node by any path, since a detour may be quicker."""
     times = np.full(len(travel), np.inf)
     np.minimum.at(times, sources, departures)
-    reached = np.maximum((times[sources, None] + travel[sources]).min(axis=0), opens)
-    waiting = inner.copy()
-    while waiting.any():
-        node = int(np.argmin(np.where(waiting, reached, np.inf)))
-        if not waiting[node] or np.isinf(reached[node]):
-            break
-        waiting[node] = False
-        reached = np.minimum(reached, np.maximum(reached[node] + travel[node], opens))
-    return np.where(inner, reached, times)
+    improved = np.unique(sources)
+    while len(improved):
+        reached = np.maximum((times[improved, None] + travel[improved]).min(axis=0), opens)
+        improved = np.flatnonzero(inner & (reached < times))
+        times[improved] = reached[improved]
+    return times
 
 
 def _roles(network: Network, paired: Bools) -> tuple[Ints, Ints]:

@@ -30,6 +30,7 @@ class SwarmPricer:
 
     efforts = 2
     handles_subset_rows = False
+    look_ahead = 0.0
     strained = False
 
     def __init__(self, network: Network, size: int = 20, iterations: int = 5, seed: int = 0) -> None:

@@ -1,6 +1,20 @@
 """The mixed-fleet problem's way into the shared engine."""
 
+from typing import TYPE_CHECKING
+
+from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.mixed_fleet.network import to_network, to_plan, to_tours
+from milebound.data.network import Network
 from milebound.methods.engine import Engine
 
-ENGINE = Engine(to_network, to_plan, to_tours)
+if TYPE_CHECKING:
+    from milebound.decomposition.pricing import Pricer
+
+
+def _paper_pricer(instance: MixedFleetInstance, network: Network, solver: str) -> "Pricer":
+    from milebound.methods.mixed_fleet.pricing_mips import PaperPricer
+
+    return PaperPricer(instance, network, solver)
+
+
+ENGINE = Engine(to_network, to_plan, to_tours, _paper_pricer)

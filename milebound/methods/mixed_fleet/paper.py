@@ -75,13 +75,9 @@ def _greedy_start(board: Scoreboard, run: Run, orders: Sequence[Order] = _ORDERS
 
 
 def _exact_pricer(instance: MixedFleetInstance, network: Network, run: Run) -> "Pricer":
-    if run.options.pricing == "mip":
-        from milebound.methods.mixed_fleet.pricing_mips import PaperPricer
-
-        return PaperPricer(instance, network, run.options.solver)
     from milebound.decomposition.labelling.pricer import LabellingPricer
 
-    return LabellingPricer(network)
+    return ENGINE.own_pricer(instance, network, run.options) or LabellingPricer(network, workers=run.options.threads)
 
 
 def _descend(board: Scoreboard, master: "Master", pricer: "Pricer", run: Run, root_share: float) -> None:
