@@ -84,6 +84,12 @@ class Site(Place):
     id: Id
 
 
+class Spot(Place):
+    """A place that needs an id only to be found in a matrix."""
+
+    id: Id | None = None
+
+
 class Matrix(Record):
     """Road distances and times between ids. `None` means no arc, and the diagonal is ignored."""
 

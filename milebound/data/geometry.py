@@ -13,31 +13,39 @@ def travel_matrices(
 ) -> tuple[Floats, Floats]:
     """Distances and travel times between the places: infinite where there is no arc, zero from a place to itself."""
     if matrix is None:
-        distance = _straight_lines(places)
+        distance = _straight_lines(places, places)
         time = distance / speed
     else:
-        row = {name: index for index, name in enumerate(matrix.ids)}
-        rows = [row[getattr(place, "id", "")] for place in places]
-        distance = _selection(matrix.distance, rows)
-        time = distance / speed if matrix.time is None else _selection(matrix.time, rows)
+        distance = _selection(matrix, matrix.distance, places, places)
+        time = distance / speed if matrix.time is None else _selection(matrix, matrix.time, places, places)
         time[np.isinf(distance)] = np.inf
     return _rounded(distance, rounding), _rounded(time, rounding)
 
 
-def _selection(entries: Sequence[Sequence[float | None]], rows: list[int]) -> Floats:
-    full = np.array(entries, dtype=np.float64).reshape(len(entries), len(entries))
-    full[np.isnan(full)] = np.inf
-    np.fill_diagonal(full, 0)
-    return full[np.ix_(rows, rows)]
+def distances_between(origins: Sequence[Place], targets: Sequence[Place], matrix: Matrix | None) -> Floats:
+    return (
+        _straight_lines(origins, targets) if matrix is None else _selection(matrix, matrix.distance, origins, targets)
+    )
 
 
-def _straight_lines(places: Sequence[Place]) -> Floats:
-    x, y = np.array([place.point for place in places], dtype=np.float64).reshape(-1, 2).T
-    if all(place.lon is None for place in places):
-        return np.asarray(np.hypot(x[:, None] - x, y[:, None] - y))
-    lon, lat = np.radians(x), np.radians(y)
-    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-    haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
+def _selection(
+    matrix: Matrix, entries: Sequence[Sequence[float | None]], origins: Sequence[Place], targets: Sequence[Place]
+) -> Floats:
+    number = {name: index for index, name in enumerate(matrix.ids)}
+    rows, columns = ([number[getattr(place, "id", "")] for place in places] for places in (origins, targets))
+    part = np.array([entries[row] for row in rows], dtype=np.float64).reshape(len(rows), len(entries))[:, columns]
+    part[np.isnan(part)] = np.inf
+    part[np.equal.outer(rows, columns)] = 0
+    return np.ascontiguousarray(part)
+
+
+def _straight_lines(origins: Sequence[Place], targets: Sequence[Place]) -> Floats:
+    x, y = np.array([place.point for place in origins], dtype=np.float64).reshape(-1, 2).T[:, :, None]
+    to_x, to_y = np.array([place.point for place in targets], dtype=np.float64).reshape(-1, 2).T
+    if all(place.lon is None for place in origins):
+        return np.asarray(np.hypot(x - to_x, y - to_y))
+    lon, lat, to_lon, to_lat = map(np.radians, (x, y, to_x, to_y))
+    haversine = np.sin((lat - to_lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, np.sqrt(haversine))))
 
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from milebound.data import validation
-from milebound.data.fields import Id, Instance, NonNegative, Place, Positive, Record, Site, Time
+from milebound.data.fields import Id, Instance, NonNegative, Positive, Record, Site, Spot, Time
 
 
 class Dedicated(Record):
@@ -35,16 +35,10 @@ class InternalCustomer(Site):
         return self.depots is None or depot in self.depots
 
 
-class TaskPlace(Place):
-    """It needs an id only to be found in a matrix."""
-
-    id: Id | None = None
-
-
 class Task(Record):
     id: Id
-    pickup: TaskPlace
-    dropoff: TaskPlace
+    pickup: Spot
+    dropoff: Spot
     demand: NonNegative
     due: Time
     revenue: NonNegative

@@ -17,16 +17,12 @@ from milebound.data.fields import (
     Instance,
     NonNegative,
     Number,
-    Place,
     Positive,
     Record,
     Site,
+    Spot,
     clock,
 )
-
-
-class Store(Place):
-    id: Id | None = None
 
 
 class Order(Site):
@@ -59,7 +55,7 @@ class StoreDayInstance(Instance):
     """Deliver every order within its period at least transport and employment cost."""
 
     problem: Literal["store-day"] = "store-day"
-    store: Store
+    store: Spot
     orders: tuple[Order, ...] = Field(repr=False)
     open: ClockTime = 8 * 60 + 30
     close: ClockTime = 22 * 60

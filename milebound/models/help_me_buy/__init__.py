@@ -1,0 +1,1 @@
+"""Formulations of the help-me-buy problem."""
