@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from milebound.data.fields import TOLERANCE
+from milebound.data.fields import TOLERANCE, Spot
 from milebound.data.ruler import Ruler
-from milebound.data.store_day.instance import Order, Store, StoreDayInstance
+from milebound.data.store_day.instance import Order, StoreDayInstance
 from milebound.data.store_day.periods import KM_A_MINUTE, periods
 from milebound.data.validation import listed
 
@@ -55,7 +55,7 @@ def _beyond(day: StoreDayInstance, speed: float, limit: float, homeward: bool = 
     """The orders that lie more than `limit` minutes from the store, even by way of their period's other orders."""
     ruler = Ruler(day.matrix, day.speed * KM_A_MINUTE)
 
-    def minutes(origin: Store | Order, target: Store | Order) -> float:
+    def minutes(origin: Spot | Order, target: Spot | Order) -> float:
         leg = ruler.leg(target, origin) if homeward else ruler.leg(origin, target)
         return math.inf if leg is None else leg[1] * day.speed / speed
 
