@@ -16,6 +16,7 @@ if _typing.TYPE_CHECKING:
     from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
     from milebound.data.generating import generate
+    from milebound.data.help_me_buy.instance import HelpMeBuyInstance
     from milebound.data.mixed_fleet.instance import MixedFleetInstance
     from milebound.data.plan import Plan, Route, Stop
     from milebound.data.reading import parse, read, read_plan, read_result
@@ -39,6 +40,7 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "ContradictionError",
     "Event",
+    "HelpMeBuyInstance",
     "InputError",
     "Instance",
     "Matrix",
@@ -80,6 +82,7 @@ _NAMES_BY_MODULE = {
     "data.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),
     "data.generating": ("generate",),
+    "data.help_me_buy.instance": ("HelpMeBuyInstance",),
     "data.mixed_fleet.instance": ("MixedFleetInstance",),
     "data.plan": ("Plan", "Route", "Stop"),
     "data.reading": ("parse", "read", "read_plan", "read_result"),

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from milebound.data.fields import Instance
+from milebound.data.help_me_buy import check as help_me_buy_check
+from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.mixed_fleet import check as mixed_fleet_check
 from milebound.data.mixed_fleet import diagnosis as mixed_fleet_diagnosis
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
@@ -27,6 +29,7 @@ PROBLEMS: dict[str, Problem] = {
     "routing": Problem(RoutingInstance, routing_check.check, routing_diagnosis.infeasibility),
     "store-day": Problem(StoreDayInstance, store_day_check.check, store_day_diagnosis.infeasibility),
     "mixed-fleet": Problem(MixedFleetInstance, mixed_fleet_check.check, mixed_fleet_diagnosis.infeasibility),
+    "help-me-buy": Problem(HelpMeBuyInstance, help_me_buy_check.check),
 }
 
 
