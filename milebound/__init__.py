@@ -17,6 +17,9 @@ if _typing.TYPE_CHECKING:
     from milebound.data.fields import Instance, Matrix
     from milebound.data.generating import generate
     from milebound.data.help_me_buy.instance import HelpMeBuyInstance
+    from milebound.data.help_me_buy.stream import OrderStream
+    from milebound.data.help_me_buy.stream_files import read_stream, write_stream
+    from milebound.data.help_me_buy.stream_generate import generate_stream
     from milebound.data.mixed_fleet.instance import MixedFleetInstance
     from milebound.data.plan import Plan, Route, Stop
     from milebound.data.reading import parse, read, read_plan, read_result
@@ -32,8 +35,11 @@ if _typing.TYPE_CHECKING:
     from milebound.report.page import write_report
     from milebound.report.studies import plot_study
     from milebound.studies.catalogue import list_studies
+    from milebound.studies.rolling_horizon import simulate
+    from milebound.studies.rolling_horizon_result import Simulation
     from milebound.studies.runner import run_study
     from milebound.studies.study import Plot, Study, Trial
+    from milebound.studies.uncertainty import InformationValues, value_of_information
 
     __version__: str
 
@@ -41,16 +47,19 @@ __all__ = [
     "ContradictionError",
     "Event",
     "HelpMeBuyInstance",
+    "InformationValues",
     "InputError",
     "Instance",
     "Matrix",
     "MethodInfo",
     "MixedFleetInstance",
+    "OrderStream",
     "Plan",
     "Plot",
     "Result",
     "Route",
     "RoutingInstance",
+    "Simulation",
     "Stop",
     "StoreDayInstance",
     "Study",
@@ -63,6 +72,7 @@ __all__ = [
     "example_names",
     "formulate",
     "generate",
+    "generate_stream",
     "list_methods",
     "list_studies",
     "parse",
@@ -70,11 +80,15 @@ __all__ = [
     "read",
     "read_plan",
     "read_result",
+    "read_stream",
     "run_study",
+    "simulate",
     "solve",
+    "value_of_information",
     "write",
     "write_report",
     "write_roster",
+    "write_stream",
 ]
 
 _NAMES_BY_MODULE = {
@@ -83,6 +97,9 @@ _NAMES_BY_MODULE = {
     "data.fields": ("Instance", "Matrix"),
     "data.generating": ("generate",),
     "data.help_me_buy.instance": ("HelpMeBuyInstance",),
+    "data.help_me_buy.stream": ("OrderStream",),
+    "data.help_me_buy.stream_files": ("read_stream", "write_stream"),
+    "data.help_me_buy.stream_generate": ("generate_stream",),
     "data.mixed_fleet.instance": ("MixedFleetInstance",),
     "data.plan": ("Plan", "Route", "Stop"),
     "data.reading": ("parse", "read", "read_plan", "read_result"),
@@ -98,8 +115,11 @@ _NAMES_BY_MODULE = {
     "report.page": ("write_report",),
     "report.studies": ("plot_study",),
     "studies.catalogue": ("list_studies",),
+    "studies.rolling_horizon": ("simulate",),
+    "studies.rolling_horizon_result": ("Simulation",),
     "studies.runner": ("run_study",),
     "studies.study": ("Plot", "Study", "Trial"),
+    "studies.uncertainty": ("InformationValues", "value_of_information"),
 }
 
 if not _typing.TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name

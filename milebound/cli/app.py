@@ -13,8 +13,10 @@ from milebound.cli.demo import demo
 from milebound.cli.generate import generate
 from milebound.cli.methods import methods
 from milebound.cli.panels import PanelledCommand
+from milebound.cli.simulate import simulate
 from milebound.cli.solve import solve
 from milebound.cli.study import study
+from milebound.cli.uncertainty import uncertainty
 from milebound.data.errors import ContradictionError, InputError
 
 # Plain help: rich would double the time that `--help` takes.
@@ -25,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (solve, check, methods, study, generate, demo):
+for _command in (solve, check, methods, study, uncertainty, simulate, generate, demo):
     app.command(cls=PanelledCommand)(_command)
 
 

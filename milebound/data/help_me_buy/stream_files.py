@@ -1,0 +1,71 @@
+"""Order streams as JSON, and their past orders from a table."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from milebound.data.errors import InputError
+from milebound.data.faults import blaming, input_error, validated
+from milebound.data.formats import json_text, tables
+from milebound.data.formats.tables import times
+from milebound.data.formats.tables.places import any_place_columns, swapped
+from milebound.data.formats.text import code_page, decoded, read_bytes, read_text
+from milebound.data.help_me_buy.stream import OrderStream
+from milebound.data.writing import ensure_writable, write_text
+
+_PLACED = ("placed", "placed at", "order time", "ordered at", "created at", "timestamp", "datetime", "time", "下单时间")
+_WRITTEN = "placed as written"
+_PAST_COLUMNS = (
+    tables.Column("placed", "time", _PLACED, required=True, any_date=True),
+    tables.Column(_WRITTEN, "id", _PLACED),  # the same cell again, for the date that a time of day leaves out
+    tables.Column("day", "id", ("date", "order date", "日期")),
+    *any_place_columns("", ("", "customer", "delivery")),
+)
+
+
+def read_stream(path: str | PathLike[str], *, past: str | PathLike[str] | None = None) -> OrderStream:
+    """The order stream in a JSON file. The table `past` (CSV, TSV or xlsx) takes the place of its past orders."""
+    with blaming(path):
+        stream = json_text.load(read_text(Path(path)), _as_stream)
+    stream = stream.model_copy(update={"name": stream.name or Path(path).stem})
+    return stream if past is None else with_past(stream, past)
+
+
+def write_stream(stream: OrderStream, path: str | PathLike[str]) -> None:
+    """Write the order stream as JSON."""
+    ensure_writable(path, suffixes=(".json",))
+    write_text(json_text.dumps(stream.model_dump(mode="json", exclude_none=True)) + "\n", path)
+
+
+def with_past(stream: OrderStream, table: str | PathLike[str]) -> OrderStream:
+    """The stream with the table's rows as its past orders."""
+    with blaming(table):
+        rows = tables.read_rows(_sheets(read_bytes(Path(table))), _PAST_COLUMNS)
+        if not rows:
+            raise InputError("holds no past orders")
+        near = next((store.point for store in stream.stores if store.lon is not None), None)
+        if faults := list(swapped([row for row in rows if {"lon", "lat"} <= row.values.keys()], near=near)):
+            raise input_error(faults)
+        with tables.naming_rows("past", rows):
+            return stream.replace(past=[_past_order(row.values) for row in rows])
+
+
+def _sheets(raw: bytes) -> list[tables.Sheet]:
+    return tables.workbook_sheets(raw) if tables.is_workbook(raw) else tables.text_sheets(decoded(raw, code_page(raw)))
+
+
+def _past_order(values: Mapping[str, Any]) -> dict[str, Any]:
+    fields = dict(values)
+    written = fields.pop(_WRITTEN)
+    try:
+        date = times.moment(written, "," in written).date
+    except ValueError:  # a workbook's duration, which has no date
+        date = None
+    return fields if date is None else fields | {"day": date.month_first.isoformat()}
+
+
+def _as_stream(content: Any) -> OrderStream:
+    if not isinstance(content, Mapping) or content.keys() & {"problem", "routes", "batches"}:
+        raise InputError("is not an order stream: expected 'stores', 'couriers' and 'orders' with the time 'placed'")
+    return validated(OrderStream, content)
