@@ -73,7 +73,8 @@ def route_map(
     if tracks:
         notes.append("Lines join stops in order and do not follow roads. Point at a route or its row to single it out.")
     if tracks and _crowded(pins):
-        notes.append("Each route's first leg and its way back are faint.")
+        returning = any(track[0] == track[-1] for track in tracks)
+        notes.append("Each route's first leg " + ("and its way back are faint." if returning else "is faint."))
     low, high = _extent(layout)
     height = float(np.clip((high - low)[1] * layout.aspect / (high - low)[0], 0.4, 0.8))
     svg = canvas.render(partial(_draw, pins, list(zip(tracks, looks, strict=True)), links, layout), height)

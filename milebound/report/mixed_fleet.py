@@ -6,12 +6,11 @@ from typing import Any
 
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table
-from milebound.report.wording import counted, number
+from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
 
 _STOP_WORDS = {"customer": "{}", "depot": "load at {}", "pickup": "pick up {}", "dropoff": "drop off {}"}
-_MOST_LISTED = 40
 
 
 def _describe(instance: MixedFleetInstance) -> str:
@@ -38,8 +37,8 @@ def _facts(instance: MixedFleetInstance, details: Details) -> list[Fact]:
         return [*facts, Fact("Costs", parts)]
     return [
         *facts,
-        Fact("Accept", _listed(details["accepted"], len(instance.tasks))),
-        Fact("Decline", _listed(details["declined"], len(instance.tasks))),
+        Fact("Accept", listed(details["accepted"], len(instance.tasks), "task")),
+        Fact("Decline", listed(details["declined"], len(instance.tasks), "task")),
         Fact("Costs", f"{parts} - revenue {number(costs['revenue'])}"),
     ]
 
@@ -49,11 +48,6 @@ def _use(routes: Sequence[_Route], vehicles: int) -> str:
     work = f"{counted(kinds['customer'], 'customer')}, {counted(kinds['dropoff'], 'task')}"
     distance = number(sum(route["distance"] for route in routes))
     return f"{len(routes)} of {counted(vehicles, 'vehicle')}" + (f": {work}, distance {distance}" if routes else "")
-
-
-def _listed(ids: Sequence[str], tasks: int) -> str:
-    more = f" and {len(ids) - _MOST_LISTED} more" if len(ids) > _MOST_LISTED else ""
-    return f"{len(ids)} of {counted(tasks, 'task')}" + (f": {', '.join(ids[:_MOST_LISTED])}{more}" if ids else "")
 
 
 def _tables(instance: MixedFleetInstance, details: Details) -> list[Table]:

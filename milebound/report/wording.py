@@ -1,11 +1,13 @@
 """Figures and users' text, as they are shown."""
 
 import re
+from collections.abc import Sequence
 
 from milebound.data.result import gap_text
 
 ABSENT = "-"
 
+_MOST_LISTED = 40
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -42,3 +44,8 @@ def duration(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(ids: Sequence[str], total: int, noun: str) -> str:
+    more = f" and {len(ids) - _MOST_LISTED} more" if len(ids) > _MOST_LISTED else ""
+    return f"{len(ids)} of {counted(total, noun)}" + (f": {', '.join(ids[:_MOST_LISTED])}{more}" if ids else "")

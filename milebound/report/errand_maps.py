@@ -1,0 +1,65 @@
+"""Maps of couriers, stores and customers. A route is one of the checker's `routes`."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from milebound.data.help_me_buy.instance import HelpMeBuyInstance
+from milebound.report.content import Chart
+from milebound.report.maps import Look, Pin, route_map
+from milebound.report.palette import BOUND, INK, MUTED, PLAN, series_colour
+
+_Route: TypeAlias = Mapping[str, Any]
+_Key: TypeAlias = tuple[str, str]
+"""The kind of a place, and its id. A store, an order and a courier may share one."""
+
+_MOST_ROUTES_TOGETHER = 10
+_MOST_SHEETS = 6
+
+
+def errand_maps(instance: HelpMeBuyInstance, routes: Sequence[_Route], declined: Collection[str] | None) -> list[Chart]:
+    """One map or, for many routes, an overview and sheets of a few each. Without a plan, `declined` is None."""
+    pins = _pins(instance, {route["vehicle"] for route in routes}, declined)
+    paths = [_path(route) for route in routes]
+    sheets = math.ceil(len(routes) / _MOST_ROUTES_TOGETHER)
+    if not 1 < sheets <= _MOST_SHEETS:
+        return [_map(instance, pins, paths, [Look(row) for row in range(len(paths))])]
+    overview = _map(instance, pins, paths, [Look(row, colour=PLAN) for row in range(len(paths))])
+    charts = [overview._replace(title="Route map: all couriers")]
+    for rows in np.array_split(np.arange(len(paths)), sheets):
+        own = [paths[row] for row in rows]
+        visited = {key for path in own for key in path}
+        shown = {key: pin for key, pin in pins.items() if key in visited}
+        sheet = _map(instance, shown, own, [Look(int(row)) for row in rows])
+        charts.append(sheet._replace(title=f"Routes {rows[0] + 1} to {rows[-1] + 1}"))
+    return charts
+
+
+def _map(
+    instance: HelpMeBuyInstance, pins: Mapping[_Key, Pin], paths: Sequence[list[_Key]], looks: Sequence[Look]
+) -> Chart:
+    position = {key: index for index, key in enumerate(pins)}
+    return route_map(list(pins.values()), [[position[key] for key in path] for path in paths], instance.matrix, looks)
+
+
+def _path(route: _Route) -> list[_Key]:
+    stops = (("store", v["at"]) if v["kind"] == "pickup" else ("order", v["stop"]) for v in route["visits"])
+    return [("courier", route["vehicle"]), *(key for key, _ in groupby(stops))]
+
+
+def _pins(instance: HelpMeBuyInstance, used: Collection[str], declined: Collection[str] | None) -> dict[_Key, Pin]:
+    pins = {}
+    for courier in sorted(instance.couriers, key=lambda courier: courier.id not in used):
+        idle = declined is not None and courier.id not in used
+        kind, colour = ("Unused courier", MUTED) if idle else ("Courier", series_colour(2))
+        pins["courier", courier.id] = Pin(courier, courier.id, kind, "D", colour, hollow=idle)
+    pins |= {("store", store.id): Pin(store, store.id, "Store", "s", INK) for store in instance.stores}
+    for order in sorted(instance.orders, key=lambda order: order.id in (declined or ())):
+        if order.id in (declined or ()):
+            pins["order", order.id] = Pin(order, order.id, "Declined order", "v", BOUND, hollow=True)
+        else:
+            pins["order", order.id] = Pin(order, order.id, "Customer", "v", BOUND)
+    return pins
