@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from milebound.data.errors import InputError
 from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
+from milebound.data.help_me_buy import generate as help_me_buy
 from milebound.data.mixed_fleet import generate as mixed_fleet
 from milebound.data.problems import PROBLEMS
 from milebound.data.reading import parse_with
@@ -23,6 +24,7 @@ GENERATORS: dict[str, Generator] = {
     "routing": Generator(routing.Parameters, routing.fields),
     "store-day": Generator(store_day.Parameters, store_day.fields),
     "mixed-fleet": Generator(mixed_fleet.Parameters, mixed_fleet.fields),
+    "help-me-buy": Generator(help_me_buy.Parameters, help_me_buy.fields),
 }
 
 
