@@ -1,9 +1,21 @@
 """The methods for the help-me-buy problem."""
 
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
+from milebound.methods.formulations import formulation_method
+from milebound.methods.help_me_buy.default import AUTO
+from milebound.methods.help_me_buy.paper import PAPER_FORMULATIONS, PAPER_METHODS
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation
+from milebound.models.help_me_buy.tight import TIGHT
 
-FORMULATIONS: list[Formulation[HelpMeBuyInstance]] = []
+FORMULATIONS: list[Formulation[HelpMeBuyInstance]] = [
+    TIGHT,
+]
 
-METHODS: list[Method[HelpMeBuyInstance]] = []
+METHODS: list[Method[HelpMeBuyInstance]] = [
+    AUTO,
+    formulation_method(TIGHT),
+]
+
+FORMULATIONS += PAPER_FORMULATIONS
+METHODS += PAPER_METHODS
