@@ -2,6 +2,7 @@
 
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.methods.formulations import formulation_method
+from milebound.methods.help_me_buy.decomposition import DECOMPOSITION
 from milebound.methods.help_me_buy.default import AUTO
 from milebound.methods.help_me_buy.paper import PAPER_FORMULATIONS, PAPER_METHODS
 from milebound.methods.run import Method
@@ -19,3 +20,4 @@ METHODS: list[Method[HelpMeBuyInstance]] = [
 
 FORMULATIONS += PAPER_FORMULATIONS
 METHODS += PAPER_METHODS
+METHODS.append(DECOMPOSITION)

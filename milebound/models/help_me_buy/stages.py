@@ -13,6 +13,7 @@ from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import beyond_m1
+from milebound.data.plan import Plan, Stop
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
 from milebound.models.sums import total
@@ -147,6 +148,21 @@ def load_first_stage(model: Model, choices: Iterable[tuple[int, int, int]]) -> N
         variables.set_values(dict.fromkeys(variables, 0))
     for k, r, s in choices:
         model.alpha[r, s].value = model.beta[r, k].value = model.theta[r, s, k].value = 1
+
+
+def plan_choices(instance: HelpMeBuyInstance, plan: Plan) -> list[tuple[int, int, int]]:
+    """The (courier, order, offer) numbers of a legal plan's purchases."""
+    couriers = {courier.id: k for k, courier in enumerate(instance.couriers)}
+    offers: dict[tuple[str | None, ...], tuple[int, int]] = {}
+    for r, order in enumerate(instance.orders):
+        for s, offer in enumerate(order.offers):
+            offers[order.id, offer.store, offer.item] = r, s
+    return [
+        (couriers[route.vehicle], *offers[stop.pickup, stop.at, stop.item])
+        for route in plan.routes
+        for stop in route.stops
+        if isinstance(stop, Stop) and stop.pickup is not None
+    ]
 
 
 def offer_stores(instance: HelpMeBuyInstance) -> list[list[int]]:
