@@ -1,0 +1,59 @@
+"""A bound on every plan: (35) is relaxed with prices, and pricing covers all s-columns, not only those in the pool."""
+
+import math
+
+import numpy as np
+
+from milebound.data.arrays import Bools, Floats
+from milebound.data.clock import Deadline
+from milebound.decomposition.help_me_buy.pricing import best_continuations
+from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
+from milebound.models.gateway.program import OutOfTime
+
+_STEP_DECAY = 0.97
+_MOMENTUM = 0.7
+
+
+def lagrangian(prospects: Prospects, prices: Floats, deadline: Deadline) -> tuple[float, Bools]:
+    """The bound for any prices ≥ 0 on [scenario, future order], and the s-columns that attain it.
+
+    When future orders can be bought at these prices without limit, what is left is an assignment problem.
+    """
+    values, continuations = prospects.purchases.profit.copy(), []
+    for r in range(values.shape[1]):
+        if deadline.passed:
+            raise OutOfTime
+        continuations.append(best_continuations(prospects, r, prices))
+        values[:, r] += np.maximum(0, continuations[r].margin).sum(axis=1)[prospects.rate_of]
+    couriers, orders = best_matching(values)
+    used = np.zeros(prospects.lengths.shape, dtype=np.bool_)
+    for rate, r in zip(prospects.rate_of[couriers], orders, strict=True):
+        used[r, np.arange(len(prices)), continuations[r].future[rate]] = continuations[r].margin[rate] > 0
+    return float(prices.sum() + values[couriers, orders].sum()), used
+
+
+class Bound:
+    """The least Lagrangian bound met so far, with its prices."""
+
+    def __init__(self, prospects: Prospects, deadline: Deadline) -> None:
+        self._prospects, self._deadline = prospects, deadline
+        self.value = math.inf
+        self.prices: Floats = np.zeros(prospects.lengths.shape[1:])
+
+    def consider(self, prices: Floats) -> tuple[float, Bools]:
+        value, used = lagrangian(self._prospects, prices, self._deadline)
+        if value < self.value:
+            self.value, self.prices = value, prices
+        return value, used
+
+    def descend(self, target: float, steps: int) -> Bools:
+        """Take subgradient steps towards a plan's value. Returns the s-columns that attain the best bound."""
+        prices, direction = self.prices, np.zeros_like(self.prices)
+        for step in range(steps):
+            value, used = self.consider(prices)
+            direction = used.sum(axis=0) - 1 + _MOMENTUM * direction
+            direction[(prices <= 0) & (direction < 0)] = 0
+            if value <= target + self._prospects.tolerance or not direction.any():
+                break
+            prices = np.maximum(0, prices + 2 * _STEP_DECAY**step * (value - target) / (direction**2).sum() * direction)
+        return self.consider(self.prices)[1]
