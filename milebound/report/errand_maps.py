@@ -16,8 +16,8 @@ _Route: TypeAlias = Mapping[str, Any]
 _Key: TypeAlias = tuple[str, str]
 """The kind of a place, and its id. A store, an order and a courier may share one."""
 
-_MOST_ROUTES_TOGETHER = 10
-_MOST_SHEETS = 6
+_MOST_ROUTES_TOGETHER = 9  # each has a colour of its own
+_MOST_SHEETS = 7
 
 
 def errand_maps(instance: HelpMeBuyInstance, routes: Sequence[_Route], declined: Collection[str] | None) -> list[Chart]:

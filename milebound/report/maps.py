@@ -138,7 +138,9 @@ def _draw_arrows(axes: Axes, points: Floats, look: Look, layout: Layout) -> None
 def _draw_badge(axes: Axes, points: Floats, look: Look) -> None:
     """The route's number, on a leg far from its start, so that colour is not the only key."""
     middles = (points[:-1] + points[1:]) / 2
-    x, y = middles[np.hypot(*(middles - points[0]).T).argmax()]
+    # Of two legs, the longer: on a short one the number would hide both ends.
+    spans = np.diff(points, axis=0) if len(middles) == 2 else middles - points[0]
+    x, y = middles[np.hypot(*spans.T).argmax()]
     box = {"boxstyle": "round,pad=0.25,rounding_size=0.6", "fc": "white", "ec": look.ink, "lw": 1.2}
     text, gid = str(look.row + 1), look.part("badge")
     axes.text(x, y, text, size=7.5, weight="bold", ha="center", va="center", bbox=box, zorder=5, gid=gid)
