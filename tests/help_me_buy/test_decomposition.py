@@ -88,7 +88,7 @@ def test_the_converged_master_is_its_model_and_meets_the_lagrangian_bound(seed):
         pass
     model, best = build_f_master(prospects.instance, list(master.columns)), optimum(prospects.instance)
     assert master.value == value_of(model, relax=True)
-    assert master.value == pytest.approx(lagrangian(prospects, master.duals.future, Deadline())[0], abs=1e-5)
+    assert master.value == pytest.approx(lagrangian(prospects, master.duals.future, Deadline()).value, abs=1e-5)
     integer = sum(column.profit for column in master.integer_solution([], "highs", 0))
     assert integer == value_of(model)
     assert integer - 1e-6 <= best <= master.value + 1e-6
@@ -99,13 +99,19 @@ def test_no_prices_bring_the_bound_below_the_optimum(seed):
     prospects, random = Prospects(random_instance(seed)), np.random.default_rng(seed)
     best = optimum(prospects.instance)
     for scale in (0, 0.1, 1, 5):
-        assert lagrangian(prospects, scale * random.random(prospects.lengths.shape[1:]), Deadline())[0] >= best - 1e-9
+        assert (
+            lagrangian(prospects, scale * random.random(prospects.lengths.shape[1:]), Deadline()).value >= best - 1e-9
+        )
 
 
-@pytest.mark.parametrize(("seed", "pricing"), [(s, "labelling") for s in range(60)] + [(s, "mip") for s in range(8)])
-def test_plan_and_bound_enclose_the_optimum(seed, pricing):
+@pytest.mark.parametrize("steps", [0, 120])
+@pytest.mark.parametrize(("seed", "pricing"), [(s, "labelling") for s in range(40)] + [(s, "mip") for s in range(4)])
+def test_plan_and_bound_enclose_the_optimum(seed, pricing, steps):
     instance = random_instance(seed)
-    result, best = milebound.solve(instance, "decomposition", pricing=pricing), optimum(instance)
+    result, best = (
+        milebound.solve(instance, "decomposition", pricing=pricing, subgradient_steps=steps),
+        optimum(instance),
+    )
     assert best * 0.9965 - 1e-6 <= result.objective <= best + 1e-6
     assert result.bound >= best - 1e-6
     assert "rejected_plans" not in result.statistics
@@ -121,9 +127,16 @@ def test_known_optima(path, best):
     assert result.bound >= best - 1e-5
 
 
+@pytest.mark.parametrize(("path", "best"), [row for row in known_optima("help-me-buy") if "hot-spot-6" in row.id])
+def test_the_columns_alone_find_the_plans_that_need_the_future(path, best):
+    assert milebound.solve(milebound.read(path), "decomposition", subgradient_steps=0).objective >= best * 0.9965
+
+
 def test_mip_pricing_leaves_the_first_plan_and_a_start_is_built_on():
     instance = milebound.read(INSTANCES / "help-me-buy/hot-spot-6-2.json")
-    result = milebound.solve(instance, "decomposition", pricing="mip", iterations=1, pricing_passes=4)
+    result = milebound.solve(
+        instance, "decomposition", pricing="mip", iterations=1, pricing_passes=4, subgradient_steps=0
+    )
     assert result.statistics["rounds"] == 1
     assert result.objective > result.history[0].objective
     assert milebound.solve(instance, "decomposition", start=result, patience=1).objective >= result.objective

@@ -1,10 +1,12 @@
 """A bound on every plan: (35) is relaxed with prices, and pricing covers all s-columns, not only those in the pool."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
+from milebound.data.arrays import Floats, Ints
 from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.pricing import best_continuations
 from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
@@ -14,8 +16,18 @@ _STEP_DECAY = 0.97
 _MOMENTUM = 0.7
 
 
-def lagrangian(prospects: Prospects, prices: Floats, deadline: Deadline) -> tuple[float, Bools]:
-    """The bound for any prices ≥ 0 on [scenario, future order], and the s-columns that attain it.
+class Relaxed(NamedTuple):
+    """A bound, with the s-columns and the first-stage assignment that attain it."""
+
+    value: float
+    used: tuple[Ints, ...]  # indices into [order, scenario, future order]
+    demand: Ints  # [scenario, future order]
+    couriers: Ints
+    orders: Ints
+
+
+def lagrangian(prospects: Prospects, prices: Floats, deadline: Deadline) -> Relaxed:
+    """The bound for any prices ≥ 0 on [scenario, future order].
 
     When future orders can be bought at these prices without limit, what is left is an assignment problem.
     """
@@ -29,7 +41,9 @@ def lagrangian(prospects: Prospects, prices: Floats, deadline: Deadline) -> tupl
     used = np.zeros(prospects.lengths.shape, dtype=np.bool_)
     for rate, r in zip(prospects.rate_of[couriers], orders, strict=True):
         used[r, np.arange(len(prices)), continuations[r].future[rate]] = continuations[r].margin[rate] > 0
-    return float(prices.sum() + values[couriers, orders].sum()), used
+    return Relaxed(
+        float(prices.sum() + values[couriers, orders].sum()), used.nonzero(), used.sum(axis=0), couriers, orders
+    )
 
 
 class Bound:
@@ -40,20 +54,20 @@ class Bound:
         self.value = math.inf
         self.prices: Floats = np.zeros(prospects.lengths.shape[1:])
 
-    def consider(self, prices: Floats) -> tuple[float, Bools]:
-        value, used = lagrangian(self._prospects, prices, self._deadline)
-        if value < self.value:
-            self.value, self.prices = value, prices
-        return value, used
+    def consider(self, prices: Floats) -> Relaxed:
+        relaxed = lagrangian(self._prospects, prices, self._deadline)
+        if relaxed.value < self.value:
+            self.value, self.prices = relaxed.value, prices
+        return relaxed
 
-    def descend(self, target: float, steps: int) -> Bools:
-        """Take subgradient steps towards a plan's value. Returns the s-columns that attain the best bound."""
+    def descend(self, target: float, steps: int) -> Iterator[Relaxed]:
+        """Take subgradient steps towards a plan's value."""
         prices, direction = self.prices, np.zeros_like(self.prices)
         for step in range(steps):
-            value, used = self.consider(prices)
-            direction = used.sum(axis=0) - 1 + _MOMENTUM * direction
+            relaxed = self.consider(prices)
+            yield relaxed
+            direction = relaxed.demand - 1 + _MOMENTUM * direction
             direction[(prices <= 0) & (direction < 0)] = 0
-            if value <= target + self._prospects.tolerance or not direction.any():
-                break
-            prices = np.maximum(0, prices + 2 * _STEP_DECAY**step * (value - target) / (direction**2).sum() * direction)
-        return self.consider(self.prices)[1]
+            if (excess := relaxed.value - target) <= self._prospects.tolerance or not direction.any():
+                return
+            prices = np.maximum(0, prices + 2 * _STEP_DECAY**step * excess / (direction**2).sum() * direction)

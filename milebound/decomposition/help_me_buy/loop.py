@@ -1,5 +1,6 @@
 """One round of the outer loop: s-columns for the current assignment, f-columns over them, the integer master."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +14,7 @@ from milebound.decomposition.help_me_buy.prospects import Prospects
 from milebound.decomposition.help_me_buy.s_columns import generate_s_columns, price_other_pairs
 from milebound.models.help_me_buy.f_columns import FColumn
 
-_SUBGRADIENT_STEPS = 120
+_STEPS_KEPT = 40
 
 
 class Loop:
@@ -31,11 +32,13 @@ class Loop:
         self.master = FMaster(prospects, deadline)
         self._adopt(start)
 
-    def round(self, pricing_passes: int) -> Iterator[str]:
+    def round(self, pricing_passes: int, subgradient_steps: int) -> Iterator[str]:
         """Yields the name of each step once it is done, so that the caller can report and stop."""
         self._add_s_columns()
         yield "s-columns"
-        self.pool |= self.bound.descend(total_profit(self.best), _SUBGRADIENT_STEPS)
+        if subgradient_steps:
+            self._add_relaxed_columns(subgradient_steps)
+            yield "Lagrangian columns"
         self.master.solve()
         for _ in range(pricing_passes):
             extended = self.master.extend(self._pricer, self.pool, self.bound.prices)
@@ -43,7 +46,7 @@ class Loop:
             yield "f-columns"
             if not extended:
                 break
-        self.pool |= self.bound.consider(self.master.duals.future)[1]
+        self.pool[self.bound.consider(self.master.duals.future).used] = True
         yield "f-columns"
         chosen = self.master.integer_solution(self.best, self._solver, self._seed)
         self._adopt(self._prospects.completed(*_assignment(chosen)))
@@ -57,6 +60,16 @@ class Loop:
             self.pool[:, w] |= found | price_other_pairs(prospects, self._pricer, w, duals)
             prices[w] = probability * duals
         self.bound.consider(prices)
+
+    def _add_relaxed_columns(self, steps: int) -> None:
+        """Lower the bound, and keep the s-columns and the best assignment of the last steps, when prices are steady."""
+        last = deque(self.bound.descend(total_profit(self.best), steps), maxlen=_STEPS_KEPT)
+        plans: list[list[FColumn]] = []
+        for relaxed in last:
+            self.pool[relaxed.used] = True
+            if not (plans and self._deadline.passed):
+                plans.append(self._prospects.completed(relaxed.couriers, relaxed.orders))
+        self._adopt(max(plans, key=total_profit))
 
     def _adopt(self, columns: list[FColumn]) -> None:
         """Take in the columns of a whole plan."""

@@ -20,7 +20,8 @@ from milebound.models.help_me_buy.stages import plan_choices
 
 class _Parameters(Record):
     patience: int = Field(default=3, ge=1, description="Rounds in a row without a better plan that end the search")
-    pricing_passes: int = Field(default=15, ge=1, description="The most passes of f-column pricing in a round")
+    pricing_passes: int = Field(default=8, ge=1, description="The most passes of f-column pricing in a round")
+    subgradient_steps: int = Field(default=120, ge=0, description="Steps on the Lagrangian bound in a round")
 
 
 def _decompose(instance: HelpMeBuyInstance, run: Run) -> None:
@@ -48,7 +49,7 @@ def _iterate(loop: Loop, prospects: Prospects, run: Run) -> None:
     while idle_rounds < run.parameters.patience and rounds != run.options.iterations:
         rounds, idle_rounds = rounds + 1, idle_rounds + 1
         run.statistics["rounds"] = rounds
-        for step in loop.round(run.parameters.pricing_passes):
+        for step in loop.round(run.parameters.pricing_passes, run.parameters.subgradient_steps):
             if loop.best is not offered:
                 offered, idle_rounds = loop.best, 0
                 run.offer(_plan(prospects, offered), step)
