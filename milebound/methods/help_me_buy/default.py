@@ -19,6 +19,7 @@ from milebound.models.help_me_buy.tight_future import Future
 
 _FIRST_CORE = 1000  # errands; each later MIP has four times as many
 _MOST_VARIABLES = 1_000_000
+_VARIABLES_A_SECOND = 10_000  # building a model cannot be stopped, and a larger one would not be solved anyway
 _ROUNDING = 1e-9
 
 
@@ -95,8 +96,12 @@ class _Search:
             needed = priced.bound - self._value
             margin = min(needed, losses[size]) if size < len(losses) else needed
             chosen, links = priced.core(self._future, margin + _ROUNDING)
-            if len(chosen) + len(links) > _MOST_VARIABLES:
-                self._run.remark("What is left to prove needs too large a model, so the search stops here.")
+            if len(chosen) + len(links) > min(
+                _MOST_VARIABLES, _VARIABLES_A_SECOND * (1 + self._run.deadline.remaining)
+            ):
+                self._run.remark(
+                    "What is left to prove needs too large a model for the time left, so the search stops here."
+                )
                 return
             self._solve_core(chosen, links, priced.bound - margin)
             if margin >= needed:

@@ -105,8 +105,8 @@ def _searched(
 ) -> list[Errands]:
     from milebound.models.help_me_buy.errands_search import RouteSearch
 
-    search, parts = RouteSearch(instance, distances), []
-    proven = True
+    search, proven = RouteSearch(instance, distances), True
+    parts: list[Errands] = []
     for index, orders in enumerate(sets):
         if index and deadline.passed:
             return [*parts[:-1], replace(parts[-1], complete=False)]
