@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 import milebound as mb
@@ -19,7 +21,7 @@ def test_tiny_days_are_solved_exactly(method, solver):
 
 
 def test_without_the_exact_model_bound_and_plan_enclose_the_optimum(monkeypatch):
-    monkeypatch.setattr(integrated, "_EXACT_SEQUENCES", 0)
+    monkeypatch.setattr(integrated, "MOST_SEQUENCES", 0)
     reached = feasible = 0
     for seed in range(60):
         day = tiny_day(seed)
@@ -65,3 +67,10 @@ def test_routing_for_drivers_beats_staffing_the_shortest_routes():
 def test_a_stopped_run_has_a_plan_and_a_bound():
     result = mb.solve(mb.generate("store-day", orders=600), time_limit=0.01)
     assert 0 < result.bound <= result.objective
+
+
+def test_the_default_finishes_a_small_day_exactly():
+    rng = random.Random(0)
+    orders = [{"id": f"o{i}", "x": rng.uniform(-8, 8), "y": rng.uniform(-8, 8), "due": "09:00"} for i in range(8)]
+    day = mb.StoreDayInstance(store={"x": 0, "y": 0}, orders=orders, orders_per_trip=10**15)
+    assert_proves(mb.solve(day), mb.solve(day, "set-partitioning", solver="scip").objective)

@@ -7,6 +7,7 @@ import numpy as np
 from milebound.data.clock import Deadline
 from milebound.data.network import Tour, smallest_network
 from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.search.shedding import shed_vehicles
 from milebound.heuristics.search.walk import Walk
 
 # Temperatures, in units of `Walk.cost_scale`.
@@ -14,7 +15,7 @@ _HOT, _WARM, _COLD = 2.0, 0.2, 0.04
 
 _ROUND_STEPS = 10  # times jobs², beyond which a new round gains more than a longer one
 _MOST_ROUNDS = 16
-_ANNEALING_SHARE = 0.8
+_SHEDDING_SHARE, _ANNEALING_SHARE = 0.25, 0.8
 _OPENING_STEPS = 200
 _GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, while there is no plan at all
 
@@ -46,6 +47,7 @@ def search(
     scale = walk.cost_scale()
     steps = None if iterations is None else max(0, iterations - opening)
     in_rounds = None if steps is None else int(_ANNEALING_SHARE * steps)
+    _shed(walk, board, scale, deadline, steps, seed)
     _anneal_in_rounds(walk, board, scale, deadline.share(_ANNEALING_SHARE) if steps is None else deadline, in_rounds)
     if recombining and not (deadline.passed or board.closed):
         _recombine(walk, board, deadline.share(0.8) if steps is None else deadline, solver, seed)
@@ -76,6 +78,16 @@ def _open(walk: Walk, board: Scoreboard, deadline: Deadline, steps: int) -> None
         if board.tours is None:
             walk.cool(temperature, temperature, grace, 100)
     walk.cool(temperature, temperature, deadline, steps)
+
+
+def _shed(walk: Walk, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None, seed: int) -> None:
+    before = board.cost
+    until, count = (
+        (deadline.share(_SHEDDING_SHARE), None) if steps is None else (deadline, int(_SHEDDING_SHARE * steps))
+    )
+    shed_vehicles(board, _HOT * scale, _WARM * scale, until, count, seed)
+    if board.tours is not None and board.cost < before:
+        walk.start_from(board.tours)
 
 
 def _anneal_in_rounds(walk: Walk, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None) -> None:

@@ -150,7 +150,7 @@ def _hybrid(day: StoreDayInstance, run: Run) -> None:
     results = router.results()
     _staff(day, results, run, run.deadline.share(0.6))
     bounds = [result.bound for result in results if result.bound is not None]
-    if bounds and run.status != "infeasible":
+    if (bounds or not results) and run.status != "infeasible":
         from milebound.methods.store_day.bound import staffing_bound
 
         # No transport costs less than nothing, so a period without a bound may be left out.

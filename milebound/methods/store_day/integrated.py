@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
@@ -20,11 +21,11 @@ from milebound.methods.parts import share_out
 from milebound.methods.run import Run
 from milebound.methods.store_day.bound import relaxed_staffing
 from milebound.methods.store_day.crews import Crew, at_speed, crews, with_crews
-from milebound.models.store_day.set_partitioning import SET_PARTITIONING, sequence_count
+from milebound.models.store_day.set_partitioning import MOST_SEQUENCES, SET_PARTITIONING, sequence_count
 from milebound.models.store_day.staffing import best_staffing
 from milebound.models.store_day.workforce import chained
 
-_EXACT_SEQUENCES = 5000  # a day this small is finished by the exact model
+_SEQUENCES_A_SECOND = 5000  # a day is finished by the exact model if that has ample time to try all its trips
 _GRACE_SECONDS = 1.0  # for the first staffing, so that even a stopped run has a plan
 _PATIENCE = 2  # rounds of re-routing without a gain
 
@@ -32,7 +33,7 @@ _PATIENCE = 2  # rounds of re-routing without a gain
 def solve_day(day: StoreDayInstance, run: Run) -> None:
     planner = _Planner(day, run)
     planner.first_plan()
-    if not run.closed and sequence_count(day) <= _EXACT_SEQUENCES:
+    if not run.closed and sequence_count(day) <= min(MOST_SEQUENCES, _SEQUENCES_A_SECOND * run.deadline.remaining):
         formulation_method(SET_PARTITIONING).solve(day, run)
     if not run.closed:
         planner.shortest_routes(run.deadline.share(0.72))
@@ -101,10 +102,11 @@ class _Planner:
 
     def routes_for_drivers(self) -> None:
         """First aim at the numbers of drivers that the relaxation suggests, then improve each period among the rest."""
-        run, slowest = self._run, min(kind.speed for kind in self._day.workforce)
-        if slowest < self._day.speed and not run.closed and self._lateness_matters():
-            self._each(lambda part, until: self._search(part, at_speed(part.board.network, self._day, slowest), until))
-            self._staff("punctual routing", run.deadline.share(0.2))
+        run = self._run
+        for speed in sorted({kind.speed for kind in self._day.workforce if kind.speed < self._day.speed}):
+            if not run.closed and self._lateness_matters():
+                self._each(partial(self._route_at_speed, speed))
+                self._staff("punctual routing", run.deadline.share(0.2))
         drivers, idle_rounds, turn = self._ideal_drivers, 0, 0
         while drivers and idle_rounds < _PATIENCE and not run.closed and not run.deadline.passed:
             before, turn = run.objective, turn + 1
@@ -121,6 +123,9 @@ class _Planner:
             proven = sum(part.board.closed for part in self._parts)
             self._run.statistics.update(shortest_transport=cost, routing_gap=relative_gap(cost, bound))
             self._run.statistics.update(periods=len(self._parts), periods_proven=proven)
+
+    def _route_at_speed(self, speed: float, part: _Part, until: Deadline) -> None:
+        self._search(part, at_speed(part.board.network, self._day, speed), until)
 
     def _reroute(self, drivers: Sequence[int], turn: int) -> None:
         def reroute_period(part: _Part, until: Deadline) -> None:

@@ -44,4 +44,4 @@ def most_orders_a_trip(period: Period) -> int:
     spare = day.commitment + 2 * TOLERANCE - min((leg[1] for leg in legs if leg), default=math.inf)
     if spare < 0:
         return 0
-    return int(min(day.orders_per_trip, 1 + spare // day.service if day.service else math.inf))
+    return int(min(len(period.orders), day.orders_per_trip, 1 + spare // day.service if day.service else math.inf))

@@ -1,29 +1,44 @@
 """The whole day as one exact model over every legal trip. Only days with few orders in each period are small enough."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import permutations
+from itertools import chain, islice
 
-from milebound.data.network import Tour
+from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan
 from milebound.data.routing.network import to_network
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.store_day.periods import Trip, periods, rostered, trips_of
+from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
 from milebound.models.store_day.workforce import Duty, add_workforce, chained
 from milebound.models.sums import total
 
-MOST_SEQUENCES = 50_000
+MOST_SEQUENCES = 120_000
 
 _Kind = tuple[frozenset[str], Duty]
 
 
 def sequence_count(day: StoreDayInstance) -> int:
-    """How many sequences of orders there are to try; counting stops soon after the limit."""
-    sizes = Counter(day.period_number(order) for order in day.orders).values()
-    return sum(math.perm(size, k) for size in sizes for k in range(1, min(size, day.orders_per_trip, 12) + 1))
+    """How many sequences of orders are in time; counting stops just past the limit."""
+    sequences = chain.from_iterable(_timely_sequences(period) for period in periods(day))
+    return sum(1 for _ in islice(sequences, MOST_SEQUENCES + 1))
+
+
+def _timely_sequences(period: Period) -> Iterator[tuple[int, ...]]:
+    """Every sequence that reaches all its orders within the period, whether or not there is a way back."""
+    day, size = period.day, len(period.orders)
+    time = to_network(period.routing).time[: size + 1, :size].tolist()  # the store is node `size`
+    unfinished: list[tuple[tuple[int, ...], float]] = [((), period.start)]
+    while unfinished:
+        stops, clock = unfinished.pop()
+        for order, travel in enumerate(time[stops[-1] if stops else size]):
+            if order not in stops and clock + travel <= period.end + TOLERANCE:
+                yield (*stops, order)
+                if len(stops) + 1 < day.orders_per_trip:
+                    unfinished.append(((*stops, order), clock + travel + day.service))
 
 
 def _refusal(day: StoreDayInstance) -> str | None:
@@ -71,13 +86,11 @@ def _shortest_trips(day: StoreDayInstance) -> dict[_Kind, Trip]:
     starts = [period.start for period in spans]
     shortest: dict[_Kind, Trip] = {}
     for period in spans:
-        network, size = to_network(period.routing), len(period.orders)
-        for order in (p for k in range(1, min(size, day.orders_per_trip) + 1) for p in permutations(range(size), k)):
-            if network.tour_cost(Tour(0, order)) < math.inf:
-                trip = period.trip([period.orders[index].id for index in order])
-                kind = frozenset(trip.stops), Duty.of(trip, starts)
-                if kind not in shortest or trip.distance < shortest[kind].distance:
-                    shortest[kind] = trip
+        for sequence in _timely_sequences(period):
+            trip = period.trip([period.orders[index].id for index in sequence])
+            kind = frozenset(trip.stops), Duty.of(trip, starts)
+            if trip.distance < (shortest[kind].distance if kind in shortest else math.inf):
+                shortest[kind] = trip
     return shortest
 
 
