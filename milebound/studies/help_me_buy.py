@@ -20,6 +20,8 @@ _Maker = Callable[[Point, int], object]
 
 _CIRCLES = ("all", "orders", "stores", "couriers")
 _VALUES = ("vss_share", "evpi_share")
+# If every order is accepted and all couriers cost the same, the future does not depend on the plan.
+_UNCERTAIN: Grid = {"size": (1, 2), "scenarios": (20,), "hot_spot": (True,), "rates": (5,)}
 _LABELS = {
     "objective": "profit",
     "true_gap": "shortfall from the best bound",
@@ -95,7 +97,7 @@ STUDIES = [
         "scenarios",
         "The value of the stochastic solution against the number of scenarios planned with",
         instances.with_all_scenarios,
-        {"scenarios_used": (5, 10, 15, 20), "size": (1, 2), "scenarios": (20,)},
+        {"scenarios_used": (5, 10, 15, 20), **_UNCERTAIN},
         _plot("scenarios_used", _VALUES, "size"),
         trial=trials.information,
     ),
@@ -103,7 +105,7 @@ STUDIES = [
         "spread",
         "The values of the stochastic solution and of perfect information against the scenarios' spread",
         instances.generated,
-        {"spread": (0, 0.5, 1, 1.5, 2, 3), "size": (1, 2), "scenarios": (20,)},
+        {"spread": (0, 0.5, 1, 1.5, 2, 3), **_UNCERTAIN},
         _plot("spread", _VALUES, "size"),
         trial=trials.information,
     ),
