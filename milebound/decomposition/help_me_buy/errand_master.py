@@ -11,9 +11,8 @@ from milebound.models.help_me_buy.tight import errand_model
 from milebound.models.help_me_buy.tight_future import Future, stack_links
 
 _LEAST_GAIN = 1e-9
-_ERRANDS_A_ROUND = 5  # for each courier, and for each last order
+_ERRANDS_A_ROUND = 2  # for each courier, and for each last order
 _LINKS_A_ROUND = 3  # for each ending and scenario
-_PRIMAL_SIMPLEX = 4
 
 
 class ErrandMaster:
@@ -54,7 +53,6 @@ class ErrandMaster:
         self._highs.run()
         if self._highs.getModelStatus().name != "kOptimal":
             return None
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         self.value = self._highs.getInfo().objective_function_value
         self._duals = np.maximum(0, np.append(self._highs.getSolution().row_dual, 0))[self._row]
         orders, later = np.split(self._duals[self._first_order : self._first_ending], [self._future.orders])

@@ -73,7 +73,7 @@ class _Search:
         self._prove(best.bound, "pricing")
         if self.over:
             return None
-        first = np.union1d(self._best, leading(errands, np.arange(len(errands)), best.worth, 3))
+        first = np.union1d(self._best, leading(errands, np.arange(len(errands)), best.worth, 1))
         master = ErrandMaster(errands, future, first, future.matching(future.ending_of[self._best]))
         while not self.over and (priced := master.solve(deadline)):
             self._run.statistics["pricing_rounds"] += 1
