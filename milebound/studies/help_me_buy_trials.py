@@ -65,9 +65,8 @@ def wrong_share(trial: Trial) -> Figures:
 def extension(trial: Trial) -> Figures:
     """The method `paper` stands for M1 on one side, and the extension's own model on the other."""
     paper = trial.method == "paper"
-    own = replace(trial, method=trial.point["extension"].lower()) if paper else trial
-    plain = _timed(replace(trial, method="m1") if paper else trial, instances.within_m1(trial.instance))
-    wider = _timed(own, trial.instance)
+    plain = timed(replace(trial, method="m1" if paper else trial.method, instance=instances.within_m1(trial.instance)))
+    wider = timed(replace(trial, method=trial.point["extension"].lower()) if paper else trial)
     return {
         "objective": _profit(wider),
         "seconds": wider.seconds,
@@ -79,10 +78,12 @@ def extension(trial: Trial) -> Figures:
     }
 
 
-def _timed(trial: Trial, instance: HelpMeBuyInstance) -> Result:
-    """A small solve comes first, or loading the libraries would count against whichever model ran first."""
-    _solved(trial, instance.replace(orders=instance.orders[:2], couriers=instance.couriers[:2]))
-    return _solved(trial, instance)
+def timed(trial: Trial) -> Result:
+    """Small solves come first, or loading the libraries would count against whichever method ran first."""
+    small = instances.generated({"orders": 2, "couriers": 2, "scenarios": 1}, seed=0)
+    for method in ("tight", trial.method):
+        _solved(replace(trial, method=method), small)
+    return _solved(trial, trial.instance)
 
 
 def _solved(trial: Trial, instance: HelpMeBuyInstance, start: Plan | None = None) -> Result:
