@@ -98,7 +98,7 @@ STUDIES = [
         "scenarios",
         "The value of the stochastic solution against the number of scenarios planned with",
         instances.with_all_scenarios,
-        {"scenarios_used": (5, 10, 15, 20), **_UNCERTAIN},
+        {"scenarios_used": (1, 5, 10, 15, 20), "spread": (3,), **_UNCERTAIN},
         _plot("scenarios_used", _VALUES, "size"),
         trial=trials.information,
     ),
