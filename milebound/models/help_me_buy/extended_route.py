@@ -37,6 +37,8 @@ class CourierRoute:
         self._add_arcs()
         self._add_times()
         self._add_positions()
+        if instance.orders_per_courier <= 2:
+            self._add_second_is_last()
         self.cost = total(
             float(distances.rate[k] * distances.distance[arc]) * tau
             for arc, tau in self._block.tau.items()
@@ -74,7 +76,12 @@ class CourierRoute:
         block.leave = pyo.Constraint(self._stops, rule=lambda b, i: total(out_of[i]) == visited[i])
         block.set_out = pyo.Constraint(expr=total(out_of[origin]) == 1)  # (49)
         block.finish = pyo.Constraint(expr=total(into[END]) == 1)
-        block.idle = pyo.Constraint(list(self._beta), rule=lambda b, i: b.tau[origin, END] + self._beta[i] <= 1)
+        # The last two cut off no route; they tighten what the big Ms leave loose.
+        block.idle = pyo.Constraint(self._stops, rule=lambda b, i: b.tau[origin, END] + visited[i] <= 1)
+        block.no_return = pyo.Constraint(
+            [(i, j) for i, j in self._drives if (j, i) in block.arcs],
+            rule=lambda b, i, j: b.tau[i, j] + b.tau[j, i] <= visited[i],
+        )
 
     def _add_times(self) -> None:
         block, latest = self._block, {i: max(0.0, time) for i, time in self._latest.items()}
@@ -93,6 +100,12 @@ class CourierRoute:
         for store, sales in self._sales.items():
             for door, _, theta in sales:
                 block.buy_first.add(eta[door] >= eta[store] - latest[store] * (1 - theta))
+        # Implied for whole routes, but free of big Ms: all driving and waiting fits before the last order's limit.
+        driving = total(float(self._time[arc]) * block.tau[arc] for arc in self._drives)
+        waiting = total(wait * theta for sales in self._sales.values() for _, wait, theta in sales)
+        block.duration = pyo.Constraint(
+            expr=driving + waiting <= total(latest[i] * block.tau[i, END] for i in self._beta)
+        )
 
     def _add_positions(self) -> None:
         """Times alone allow a cycle, or a delivery before its purchase, among stops that are no time apart."""
@@ -106,6 +119,13 @@ class CourierRoute:
         for store, sales in self._sales.items():
             for door, _, theta in sales:
                 block.buy_earlier.add(position[door] >= position[store] + 1 - most * (1 - theta))
+
+    def _add_second_is_last(self) -> None:
+        """With two orders at most, a delivery right after another ends the route. This only tightens the relaxation."""
+        block, doors = self._block, list(self._beta)
+        block.second_is_last = pyo.Constraint(
+            doors, rule=lambda b, j: total(b.tau[i, j] for i in doors if (i, j) in b.arcs) <= b.tau[j, END]
+        )
 
 
 def route_arcs(origin: int, nodes: Sequence[int]) -> list[tuple[int, int]]:
