@@ -111,6 +111,8 @@ def formulate(instance: Instance, name: str) -> Model:
 
 def prepare(method: Method[Any], progress: Progress | None = None) -> None:
     """Compile the method's kernels, and say so if they do not come straight from the cache."""
+    if method.exact:
+        import pyomo.environ  # noqa: F401 - its first import takes a second or more, which is no part of solving
     if not method.kernels:
         return
     from numba.core import event
