@@ -1,0 +1,1 @@
+"""Vans, and in-store shoppers who deliver on their way home."""

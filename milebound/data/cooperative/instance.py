@@ -1,0 +1,79 @@
+"""The cooperative instance. Times are minutes, and the rates for waiting and lateness are per hour."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from milebound.data import validation
+from milebound.data.fields import Instance, NonNegative, Number, Positive, Site, Time
+from milebound.data.routing.instance import Depot
+
+VAN = "van"
+"""The `vehicle` of every van's route in a plan."""
+
+
+class StaticCustomer(Site):
+    """A van pays for waiting until `open` and for arriving after `close`; a shopper must arrive between them."""
+
+    demand: NonNegative
+    open: Time = 0
+    close: Time | None = None
+    service: NonNegative = 0
+
+
+class DynamicCustomer(StaticCustomer):
+    """May order: it is `planned` if forecast to, and `appears` if it really did."""
+
+    planned: StrictBool | None = None
+    appears: StrictBool = False
+
+
+class Shopper(Site):
+    """Leaves the depot at `depart` for home, which is its place, and must be there by `due`."""
+
+    depart: Time = 0
+    due: Time | None = None
+
+
+class CooperativeInstance(Instance):
+    """Serve the static and the planned customers at least cost of vans and shoppers."""
+
+    problem: Literal["cooperative"] = "cooperative"
+    speed: Positive = 1
+    capacity: NonNegative
+    fixed_cost: NonNegative
+    cost_per_distance: NonNegative
+    wait_cost_per_hour: NonNegative
+    late_cost_per_hour: NonNegative
+    denial_cost: NonNegative
+    compensation: NonNegative
+    flexibility: Annotated[Number, Field(ge=1)]
+    scenario: Literal["I", "II", "III", "IV"] = "III"
+    depot: Depot
+    customers: tuple[StaticCustomer, ...] = Field(default=(), repr=False)
+    dynamic: tuple[DynamicCustomer, ...] = Field(default=(), repr=False)
+    shoppers: tuple[Shopper, ...] = Field(default=(), repr=False)
+
+    @property
+    def planned(self) -> tuple[DynamicCustomer, ...]:
+        """The dynamic customers that vans must serve. Scenarios I and IV use no forecast."""
+        return tuple(customer for customer in self.dynamic if self.scenario in ("II", "III") and customer.planned)
+
+    @property
+    def willing_shoppers(self) -> tuple[Shopper, ...]:
+        """Scenarios I and II use no shoppers."""
+        return self.shoppers if self.scenario in ("III", "IV") else ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        stops = {"depot": self.depot} | validation.by_path(customers=self.customers, dynamic=self.dynamic)
+        shoppers = validation.by_path(shoppers=self.shoppers)
+        validation.refuse(
+            validation.duplicate_ids(stops),
+            validation.duplicate_ids(shoppers),
+            (f"{path}.id: {VAN!r} names the vans in a plan" for path, shopper in shoppers.items() if shopper.id == VAN),
+            validation.reversed_windows(stops),
+            validation.reversed_windows(shoppers, "depart", "due"),
+            validation.geometry_faults(stops | shoppers, self.matrix),
+        )
+        return self
