@@ -3,7 +3,7 @@
 from typing import Any
 
 from milebound.data.fields import Instance
-from milebound.report import help_me_buy, mixed_fleet, routing, store_day
+from milebound.report import cooperative, help_me_buy, mixed_fleet, routing, store_day
 from milebound.report.content import Presenter
 
 _PRESENTERS: dict[str, Presenter[Any]] = {
@@ -11,6 +11,7 @@ _PRESENTERS: dict[str, Presenter[Any]] = {
     "store-day": store_day.PRESENTER,
     "mixed-fleet": mixed_fleet.PRESENTER,
     "help-me-buy": help_me_buy.PRESENTER,
+    "cooperative": cooperative.PRESENTER,
 }
 
 

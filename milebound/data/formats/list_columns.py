@@ -24,6 +24,14 @@ _VEHICLE = (
     Column("capacity", "number", ("max load",), required=True),
     Column("cost_per_distance", "number", ("cost per km", "unit cost", "rate"), required=True),
 )
+_WINDOWED_CUSTOMER = (
+    _id("customer", "order"),
+    *any_place_columns("", ("", "customer")),
+    _DEMAND,
+    Column("open", "elapsed", ("open time", "opens", "earliest", "ready time", "window start")),
+    Column("close", "elapsed", ("close time", "closes", "latest", "due", "due time", "deadline", "window end")),
+    Column("service", "number", ("service time", "service minutes")),
+)
 
 LIST_COLUMNS: Mapping[str, Mapping[str, Sequence[Column]]] = {
     "mixed-fleet": {
@@ -45,5 +53,15 @@ LIST_COLUMNS: Mapping[str, Mapping[str, Sequence[Column]]] = {
         "depots": (_id("depot", "warehouse"), *any_place_columns("", ("", "depot"))),
         "dedicated": (*_VEHICLE, Column("depot", "id", ("depot id", "warehouse"), required=True)),
         "occasional": (*_VEHICLE, *any_place_columns("", ("", "origin"))),
+    },
+    "cooperative": {
+        "customers": _WINDOWED_CUSTOMER,
+        "dynamic": (*_WINDOWED_CUSTOMER, Column("planned", "flag"), Column("appears", "flag", ("appeared", "ordered"))),
+        "shoppers": (
+            _id("shopper", "driver"),
+            *any_place_columns("", ("", "home", "shopper")),
+            Column("depart", "elapsed", ("departure", "departure time", "departs", "leaves", "open", "open time")),
+            Column("due", "elapsed", ("due time", "home by", "deadline", "latest", "close", "close time")),
+        ),
     },
 }

@@ -20,10 +20,11 @@ class Column:
     A `pair` holds the two columns in `parts` in one cell, and is read where they have no columns of their own.
     A time with `any_date` may fall on another day than the table's. A `date` only serves to tell days apart.
     An `elapsed` time counts from zero in the instance's own unit, and `ids` lists several in one cell.
+    A `flag` is true or false.
     """
 
     name: str
-    kind: Literal["id", "ids", "number", "time", "elapsed", "date", "pair"]
+    kind: Literal["id", "ids", "number", "time", "elapsed", "date", "pair", "flag"]
     synonyms: tuple[str, ...] = ()
     required: bool = False
     parts: tuple[str, ...] = ()
@@ -45,9 +46,9 @@ class Header(NamedTuple):
             if len(places) > 1:
                 numbers = " and ".join(str(place + 1) for place in places)
                 yield f"row {self.row}: columns {numbers} are both {column.name}; remove or rename one"
-        # An absent list of ids lifts a restriction, so a misspelt header must not pass for an extra column.
+        # An absent list of ids or flag changes the problem, so a misspelt header must not pass for an extra column.
         for column in columns:
-            if column.kind == "ids" and column not in self.positions:
+            if column.kind in ("ids", "flag") and column not in self.positions:
                 for cell in self.cells:
                     if get_close_matches(_key(str(cell)), [column.name], cutoff=0.8):
                         yield f"row {self.row}: there is no column {str(cell)!r}; did you mean {column.name!r}?"

@@ -14,6 +14,7 @@ from milebound.data.formats.tables.sheets import Sheet, Unreadable
 
 _NUMERIC = ("number", "time", "elapsed")
 _NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "是"), True) | dict.fromkeys(("false", "no", "n", "0", "否"), False)
 
 
 class Row(NamedTuple):
@@ -106,12 +107,20 @@ def _values(column: Column, cell: Any, decimal_comma: bool) -> dict[str, Any]:
             return {column.name: times.moment(cell, decimal_comma)}
         case "date":
             return {column.name: times.Moment(0, times.date(cell))}
+        case "flag":
+            return {column.name: _flag(cell)}
         case "pair":
             return dict(zip(column.parts, numbers.pair(cell), strict=True))
 
 
 def _id(cell: Any) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def _flag(cell: Any) -> bool:
+    if (flag := _FLAGS.get(_id(cell).casefold())) is None:
+        raise ValueError(f"{str(cell)!r} is neither true nor false; write true or false, yes or no, or 1 or 0")
+    return flag
 
 
 def _ids(text: str) -> list[str]:
