@@ -12,6 +12,7 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from milebound.data.cooperative.instance import CooperativeInstance
     from milebound.data.errors import ContradictionError, InputError, UnsupportedError
     from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
@@ -45,6 +46,7 @@ if _typing.TYPE_CHECKING:
 
 __all__ = [
     "ContradictionError",
+    "CooperativeInstance",
     "Event",
     "HelpMeBuyInstance",
     "InformationValues",
@@ -92,6 +94,7 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
+    "data.cooperative.instance": ("CooperativeInstance",),
     "data.errors": ("ContradictionError", "InputError", "UnsupportedError"),
     "data.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),

@@ -1,4 +1,9 @@
-"""Small generated instances that ship with the package."""
+"""Small instances that ship with the package.
+
+The two cooperative ones are the appendix tables of Ge, Liang, Jin and Song (2023), "Proactive dynamic vehicle routing
+problems considering cooperation services for the store-depot-integrated retailer", Mathematical Biosciences and
+Engineering, under CC BY 4.0, converted to this format. The others are generated.
+"""
 
 from pathlib import Path
 
