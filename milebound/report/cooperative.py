@@ -10,7 +10,7 @@ from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
 
-_COST_NAMES = {"C1": "fixed", "C2": "distance", "C3": "waiting and lateness", "C4": "shoppers"}
+_COST_NAMES = {"C1": "distance", "C2": "fixed", "C3": "waiting and lateness", "C4": "shoppers"}
 
 
 def _describe(instance: CooperativeInstance) -> str:
