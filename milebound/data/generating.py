@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, NamedTuple
 
+from milebound.data.cooperative import generate as cooperative
 from milebound.data.errors import InputError
 from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
@@ -25,6 +26,7 @@ GENERATORS: dict[str, Generator] = {
     "store-day": Generator(store_day.Parameters, store_day.fields),
     "mixed-fleet": Generator(mixed_fleet.Parameters, mixed_fleet.fields),
     "help-me-buy": Generator(help_me_buy.Parameters, help_me_buy.fields),
+    "cooperative": Generator(cooperative.Parameters, cooperative.fields),
 }
 
 

@@ -8,6 +8,7 @@ from random import Random
 import milebound as mb
 
 SLACK = 1e-9
+QUARTERS = {"poor": (0, 0, 1), "fair": (0, 1, 2), "satisfactory": (1, 2, 3), "good": (2, 3, 4), "excellent": (3, 4, 4)}
 
 
 def random_instance(seed):
@@ -81,7 +82,7 @@ def _matrix(places, random):
 
 def optimum(instance):
     """The least cost, or None if there is no plan."""
-    forecast = [c for c in instance.dynamic if c.planned] if instance.scenario in ("II", "III") else []
+    forecast = [c for c in instance.dynamic if _is_planned(instance, c)] if instance.scenario in ("II", "III") else []
     shoppers = instance.shoppers if instance.scenario in ("III", "IV") else ()
     customers = [*instance.customers, *forecast]
 
@@ -111,6 +112,17 @@ def optimum(instance):
 
     value = best(tuple(range(len(customers))), 0)
     return None if math.isinf(value) else value
+
+
+def _is_planned(instance, customer):
+    if customer.planned is not None or not customer.attributes:
+        return bool(customer.planned)
+    value = 0
+    for weight, attribute in zip(instance.weights, customer.attributes, strict=True):
+        new, old = (QUARTERS.get(rating) or [4 * rating] * 3 for rating in (attribute.predicted, attribute.historical))
+        distance = math.sqrt(sum((a - b) ** 2 for a, b in zip(new, old, strict=True)) / 3) / 4
+        value += weight * distance * (instance.gain_factor if new[1] > old[1] else instance.loss_factor)
+    return value > instance.threshold + SLACK
 
 
 def van_cost(instance, customers):

@@ -1,15 +1,19 @@
 """The cooperative instance. Times are minutes, and the rates for waiting and lateness are per hour."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
 from milebound.data import validation
+from milebound.data.cooperative import forecast
 from milebound.data.fields import Instance, NonNegative, Number, Positive, Site, Time
 from milebound.data.routing.instance import Depot
 
 VAN = "van"
 """The `vehicle` of every van's route in a plan."""
+
+_ROUNDING = 1e-12  # gains and losses that cancel must not pass the threshold by a rounding error
 
 
 class StaticCustomer(Site):
@@ -22,10 +26,14 @@ class StaticCustomer(Site):
 
 
 class DynamicCustomer(StaticCustomer):
-    """May order: it is `planned` if forecast to, and `appears` if it really did."""
+    """May order: it is `planned` if forecast to, and `appears` if it really did.
+
+    Where `planned` is not given, the prospect value of its `attributes` decides; see `CooperativeInstance.planned`.
+    """
 
     planned: StrictBool | None = None
     appears: StrictBool = False
+    attributes: tuple[forecast.Attribute, ...] = ()
 
 
 class Shopper(Site):
@@ -49,6 +57,10 @@ class CooperativeInstance(Instance):
     compensation: NonNegative
     flexibility: Annotated[Number, Field(ge=1)]
     scenario: Literal["I", "II", "III", "IV"] = "III"
+    weights: tuple[NonNegative, ...] = forecast.WEIGHTS
+    gain_factor: Number = 1
+    loss_factor: Number = -1
+    threshold: Number = 0
     depot: Depot
     customers: tuple[StaticCustomer, ...] = Field(default=(), repr=False)
     dynamic: tuple[DynamicCustomer, ...] = Field(default=(), repr=False)
@@ -57,12 +69,29 @@ class CooperativeInstance(Instance):
     @property
     def planned(self) -> tuple[DynamicCustomer, ...]:
         """The dynamic customers that vans must serve. Scenarios I and IV use no forecast."""
-        return tuple(customer for customer in self.dynamic if self.scenario in ("II", "III") and customer.planned)
+        return tuple(filter(self._is_expected, self.dynamic)) if self.scenario in ("II", "III") else ()
 
     @property
     def willing_shoppers(self) -> tuple[Shopper, ...]:
         """Scenarios I and II use no shoppers."""
         return self.shoppers if self.scenario in ("III", "IV") else ()
+
+    def prospect_value(self, customer: DynamicCustomer) -> float | None:
+        """The forecast for this customer under the instance's weights and factors; None without `attributes`."""
+        if not customer.attributes:
+            return None
+        return forecast.prospect_value(customer.attributes, self.weights, self.gain_factor, self.loss_factor)
+
+    def _is_expected(self, customer: DynamicCustomer) -> bool:
+        if customer.planned is not None:
+            return customer.planned
+        value = self.prospect_value(customer)
+        return value is not None and value > self.threshold + _ROUNDING
+
+    def _unweighted_attributes(self) -> Iterator[str]:
+        for path, customer in validation.by_path(dynamic=self.dynamic).items():
+            if (count := len(customer.attributes)) not in (0, len(self.weights)):
+                yield f"{path}.attributes: has {count}, but weights has {len(self.weights)}; give one for each weight"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -75,5 +104,6 @@ class CooperativeInstance(Instance):
             validation.reversed_windows(stops),
             validation.reversed_windows(shoppers, "depart", "due"),
             validation.geometry_faults(stops | shoppers, self.matrix),
+            self._unweighted_attributes(),
         )
         return self

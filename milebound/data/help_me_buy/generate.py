@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from milebound.data.fields import Count, NonNegative, Positive, Record
+from milebound.data.scattering import inside, place
 
 _Fields = dict[str, Any]
 _Size = Annotated[Count, Field(le=100_000)]
@@ -80,8 +81,8 @@ class _City:
         return _TABLE_1[name][self._parameters.size - 1] if given is None else given
 
     def store(self, number: int) -> _Fields:
-        spot = self._centres["stores"] + _inside(self._parameters.store_radius, self._stream("store", number))
-        return {"id": f"s{number}", **_place(spot)}
+        spot = self._centres["stores"] + inside(self._parameters.store_radius, self._stream("store", number))
+        return {"id": f"s{number}", **place(spot)}
 
     def courier(self, number: int) -> _Fields:
         parameters, random = self._parameters, self._stream("courier", number)
@@ -91,18 +92,18 @@ class _City:
         factor = 0.8 + 0.4 * (number % parameters.rates) / (parameters.rates - 1) if parameters.rates > 1 else 1
         return {
             "id": f"k{number}",
-            **_place(self._centres[circle] + _inside(radius, random)),
+            **place(self._centres[circle] + inside(radius, random)),
             "cost_per_distance": round(factor * (1.5 if parameters.hot_spot else 1), 4),
             "available_at": random.randint(2, 10) if busy else 0,
         }
 
     def order(self, number: int) -> _Fields:
         parameters, random = self._parameters, self._stream("order", number)
-        spot = self._centres["orders"] + _inside(parameters.order_radius, random)
+        spot = self._centres["orders"] + inside(parameters.order_radius, random)
         limit = round(random.randint(30, 50) / 40 * (parameters.limit or 40), 3)
         price = random.uniform(100, 110) if parameters.hot_spot else random.uniform(60, 230)
         offers = [offer for item in range(parameters.items) for offer in self._offers(number, item, price)]
-        return {"id": f"r{number}", **_place(spot), "limit": limit, "offers": offers}
+        return {"id": f"r{number}", **place(spot), "limit": limit, "offers": offers}
 
     def _offers(self, order: int, item: int, price: float) -> list[_Fields]:
         random, items = self._stream("offers", order, item), self._parameters.items
@@ -119,17 +120,16 @@ class _City:
         ]
 
     def scenario(self, number: int) -> _Fields:
-        orders = [_place(self._future_order(number, order)) for order in range(self.count("future_orders"))]
+        orders = [place(self._future_order(number, order)) for order in range(self.count("future_orders"))]
         return {"probability": 1 / self.count("scenarios"), "orders": orders}
 
     def _future_order(self, scenario: int, number: int) -> complex:
         random, spread = self._stream("future", scenario, number), self._parameters.spread
         if spread is None:
-            return self._future_centre + _inside(self._future_radius, random)
-        expected = self._future_centre + _inside(self._future_radius, self._stream("expected", number))
-        return expected + _inside(
-            1.5 * spread, random
-        )  # a circle's points are two thirds of its radius out, on average
+            return self._future_centre + inside(self._future_radius, random)
+        expected = self._future_centre + inside(self._future_radius, self._stream("expected", number))
+        # A circle's points are two thirds of its radius out, on average.
+        return expected + inside(1.5 * spread, random)
 
     def _stream(self, *name: object) -> Random:
         return Random(" ".join(map(str, (self._root, *name))))
@@ -143,12 +143,3 @@ def _centres(parameters: Parameters) -> dict[str, complex]:
         axis = cmath.phase(_CORNERS[parameters.moved] - middle)
         centres[parameters.moved] = parameters.side * middle + cmath.rect(height, axis)
     return centres
-
-
-def _inside(radius: float, random: Random) -> complex:
-    return cmath.rect(radius * math.sqrt(random.random()), random.uniform(0, math.tau))
-
-
-def _place(spot: complex) -> _Fields:
-    # Adding zero turns a rounded -0.0 into 0.0.
-    return {"x": round(spot.real, 3) + 0.0, "y": round(spot.imag, 3) + 0.0}

@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from milebound.data.fields import Count, NonNegative, Record
+from milebound.data.scattering import inside, place
 
 _Fields = dict[str, Any]
 _Size = Annotated[Count, Field(le=100_000)]
@@ -53,8 +54,8 @@ def _depot(number: int, parameters: Parameters, random: Random) -> _Fields:
     if parameters.depot_layout == "even":
         spot = cmath.rect(parameters.depot_radius, math.tau * number / parameters.depots)
     else:
-        spot = _inside(parameters.depot_radius, random)
-    return {"id": f"D{number}", **_place(spot + parameters.separation)}
+        spot = inside(parameters.depot_radius, random)
+    return {"id": f"D{number}", **place(spot + parameters.separation)}
 
 
 def _dedicated(number: int, parameters: Parameters, _: Random) -> _Fields:
@@ -63,12 +64,12 @@ def _dedicated(number: int, parameters: Parameters, _: Random) -> _Fields:
 
 
 def _occasional(number: int, parameters: Parameters, random: Random) -> _Fields:
-    origin, capacity = _place(_inside(parameters.customer_radius, random)), random.randint(5, 8)
+    origin, capacity = place(inside(parameters.customer_radius, random)), random.randint(5, 8)
     return {"id": f"O{number}", **origin, "capacity": capacity, "cost_per_distance": parameters.occasional_cost}
 
 
 def _customer(number: int, parameters: Parameters, random: Random) -> _Fields:
-    customer = {"id": f"c{number}", **_place(_inside(parameters.customer_radius, random)), **_delivery(random)}
+    customer = {"id": f"c{number}", **place(inside(parameters.customer_radius, random)), **_delivery(random)}
     # Rounding at random keeps the mean share, and a fixed ranking means that a larger share only adds depots.
     count = max(1, math.floor(parameters.stocking * parameters.depots + random.random()))
     ranking = sorted(range(parameters.depots), key=lambda _: random.random())
@@ -76,18 +77,9 @@ def _customer(number: int, parameters: Parameters, random: Random) -> _Fields:
 
 
 def _task(number: int, parameters: Parameters, random: Random) -> _Fields:
-    ends = {end: _place(_inside(parameters.customer_radius, random)) for end in ("pickup", "dropoff")}
+    ends = {end: place(inside(parameters.customer_radius, random)) for end in ("pickup", "dropoff")}
     return {"id": f"t{number}", **ends, **_delivery(random), "revenue": round(random.uniform(1, 4), 2)}
 
 
 def _delivery(random: Random) -> _Fields:
     return {"demand": random.randint(1, 2), "due": round(random.uniform(0.5, 6.5), 2)}
-
-
-def _inside(radius: float, random: Random) -> complex:
-    return cmath.rect(radius * math.sqrt(random.random()), random.uniform(0, math.tau))
-
-
-def _place(spot: complex) -> _Fields:
-    # Adding zero turns a rounded -0.0 into 0.0.
-    return {"x": round(spot.real, 3) + 0.0, "y": round(spot.imag, 3) + 0.0}
