@@ -1,0 +1,90 @@
+"""Soft windows, (16), (24) and (25), with time as a flow along the arcs, counted from the vans' departure.
+
+    clock[i, j]   when service starts at i, if the van goes on to j
+    wait[i, j]    how long it waits at j, if it comes from i
+    late[i, j]    how late it arrives there
+
+Every minute of a route is driving, service or paid waiting, since `time_flow` is an equation and the clock starts at
+zero. Waiting longer than needed can only move paid minutes to an earlier stop, add to them, or add lateness. So the
+cheapest schedule of a route is the one that serves each customer as soon as possible, with no binary to enforce it.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from milebound.data.network import Network
+from milebound.models.formulation import Model
+from milebound.models.late import pyo
+from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.sums import total
+
+
+def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> None:
+    """Add `window_cost`, and what defines it where waiting or lateness has a price."""
+    model.window_cost = pyo.Expression(expr=0)
+    if graph is None or not network.prices_time:
+        return
+    opens, dues = _windows(network)
+    x, latest = model.x, np.clip(graph.latest, 0, _horizon(graph))
+    latest[DEPOT] = 0
+    soonest, last = graph.earliest[:, None] + graph.duration, latest[:, None] + graph.duration
+    model.onward_arcs = pyo.Set(initialize=[(i, j) for i, j in model.arcs if i != DEPOT], dimen=2)
+    model.early_arcs = pyo.Set(initialize=[(i, j) for i, j in model.arcs if soonest[i, j] < opens[j]], dimen=2)
+    model.late_arcs = pyo.Set(initialize=[(i, j) for i, j in model.arcs if last[i, j] > dues[j]], dimen=2)
+    model.clock = clock = pyo.Var(model.onward_arcs, domain=pyo.NonNegativeReals)
+    model.wait = wait = pyo.Var(model.early_arcs, domain=pyo.NonNegativeReals)
+    model.late = late = pyo.Var(model.late_arcs, domain=pyo.NonNegativeReals)
+
+    def arrival(i: int, j: int, after: float = 0.0) -> Any:
+        """How long `after` a given time the van reaches j; zero if it does not come from i."""
+        return total([float(graph.duration[i, j] - after) * x[i, j], *([] if i == DEPOT else [clock[i, j]])])
+
+    def time_flow(_: Model, j: int) -> Any:
+        waited = total(wait[i, j] for i in graph.predecessors(j) if (i, j) in wait)
+        arrived = sum(arrival(i, j) for i in graph.predecessors(j))
+        return total(clock[j, k] for k in graph.successors(j)) == arrived + waited
+
+    model.time_flow = pyo.Constraint(graph.customers, rule=time_flow)  # (24)
+    model.least_clock = pyo.Constraint(
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= float(graph.earliest[i]) * x[i, j]
+    )
+    model.most_clock = pyo.Constraint(model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= float(latest[i]) * x[i, j])
+    # (25)
+    model.waiting = pyo.Constraint(model.early_arcs, rule=lambda _, i, j: wait[i, j] >= -arrival(i, j, opens[j]))
+    model.lateness = pyo.Constraint(model.late_arcs, rule=lambda _, i, j: late[i, j] >= arrival(i, j, dues[j]))
+    model.window_cost = network.wait_rate * total(wait.values()) + network.late_rate * total(late.values())  # (16)
+
+
+def load_soft_windows(model: Model, graph: Graph, route: list[int]) -> None:
+    """Set the times along one route; those of other arcs are left as they are."""
+    if not model.network.prices_time:
+        return
+    (opens, dues), starts = _windows(model.network), graph.schedule(route)
+    for i, j in pairwise([DEPOT, *route, DEPOT]):
+        start = starts.get(i, 0.0)
+        arrival = start + graph.duration[i, j]
+        for variable, value in (
+            (model.clock, start),
+            (model.wait, opens[j] - arrival),
+            (model.late, arrival - dues[j]),
+        ):
+            if (i, j) in variable:
+                variable[i, j] = max(0.0, float(value))
+
+
+def _windows(network: Network) -> tuple[list[float], list[float]]:
+    """By the graph's nodes, which put the depot first where the network has it last."""
+    departure = network.fleet.departure[0]
+    return np.roll(network.nodes.open - departure, 1).tolist(), np.roll(network.nodes.due - departure, 1).tolist()
+
+
+def _horizon(graph: Graph) -> float:
+    """No service that starts as soon as it can starts later: after the last wait come a vanload of legs at most."""
+    customers = graph.customers
+    loads = np.cumsum(np.sort(graph.demand[customers]))
+    most_stops = np.count_nonzero(loads <= graph.capacity * (1 + 1e-12))
+    legs = np.where(graph.usable, graph.duration, 0.0).max(axis=0)[customers]
+    # The extra minute keeps rounding away from the limit.
+    return float(graph.earliest[customers].max() + np.sort(legs)[::-1][:most_stops].sum() + 1)
