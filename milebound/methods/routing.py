@@ -6,8 +6,10 @@ from pydantic import Field
 from milebound.data.fields import Record
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan, to_tours
+from milebound.heuristics.ga_sa.parameters import GaSaParameters
 from milebound.methods.engine import Engine, compile_search
 from milebound.methods.formulations import formulation_method
+from milebound.methods.ga_sa import compile_ga_sa, run_ga_sa
 from milebound.methods.run import Method, Run
 from milebound.models.routing import FORMULATIONS
 
@@ -57,6 +59,10 @@ def _compile_memetic() -> None:
     compile_memetic()
 
 
+def _ga_sa(instance: RoutingInstance, run: Run) -> None:
+    run_ga_sa(ENGINE.board(instance, run), run)
+
+
 def needs_giant_tour(instance: RoutingInstance) -> str | None:
     """Why one order of all customers, cut into routes, cannot stand for a plan."""
     if len(instance.vehicles) != 1:
@@ -91,6 +97,15 @@ METHODS: list[Method[RoutingInstance]] = [
         needs_giant_tour,
         kernels=(_compile_memetic,),
         parameters=_MemeticParameters,
+    ),
+    Method(
+        "ga-sa",
+        "The cooperative paper's genetic algorithm with annealing",
+        False,
+        _ga_sa,
+        needs_giant_tour,
+        kernels=(compile_ga_sa,),
+        parameters=GaSaParameters,
     ),
     *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
 ]

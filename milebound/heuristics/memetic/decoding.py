@@ -6,12 +6,13 @@ from milebound.data.arrays import Floats, Ints
 from milebound.data.compiling import entry, inner, whole
 from milebound.heuristics.memetic.routes import (
     add,
-    add_span,
     adopt,
     clear,
     clear_drafts,
+    draft_with,
     fleet_penalty,
     free_slot,
+    leg_cost,
     price,
     service_start,
 )
@@ -19,13 +20,16 @@ from milebound.heuristics.memetic.state import FIRST_SLOT, USED, Landscape, Rout
 
 
 @entry
-def split(land: Landscape, routes: Routes, tour: Ints, least: Floats, begins: Ints) -> None:
-    """Cut the giant tour into the cheapest routes, however many (Prins's split). The last two arrays are scratch."""
+def split(land: Landscape, routes: Routes, tour: Ints, toll: float, least: Floats, begins: Ints) -> None:
+    """Cut the giant tour into the cheapest routes, however many (Prins's split).
+
+    Each route counts `toll` more while the cuts are chosen. The last two arrays are scratch.
+    """
     least[0] = 0.0
     for end in range(1, len(tour) + 1):
         least[end] = math.inf
     for begin in range(len(tour)):
-        _try_routes_from(land, tour, begin, least, begins)
+        _try_routes_from(land, tour, begin, toll, least, begins)
     clear(routes)
     end, slot = len(tour), whole(FIRST_SLOT)
     while end > 0:
@@ -37,19 +41,21 @@ def split(land: Landscape, routes: Routes, tour: Ints, least: Floats, begins: In
 
 
 @inner
-def _try_routes_from(land: Landscape, tour: Ints, begin: int, least: Floats, begins: Ints) -> None:
+def _try_routes_from(land: Landscape, tour: Ints, begin: int, toll: float, least: Floats, begins: Ints) -> None:
     """`least[k]` is the cost of the first k jobs, and `begins[k]` where their last route begins."""
     if least[begin] + 2 * land.fault_cost < least[begin + 1]:
         least[begin + 1], begins[begin + 1] = least[begin] + 2 * land.fault_cost, begin
-    cost, load, clock, here = least[begin] + land.fixed_cost, 0.0, land.departure, land.depot
+    cost, load, clock, here = least[begin] + land.fixed_cost + toll, 0.0, land.departure, land.depot
     for end in range(begin + 1, len(tour) + 1):
         job = tour[end - 1]
+        cost += leg_cost(land, clock, here, job)
         clock = service_start(land, clock, here, job) + land.service[job]
-        cost, load, here = cost + land.cost[here, job], load + land.demand[job], job
+        load, here = load + land.demand[job], job
         if clock == math.inf or load > land.capacity:
             return
-        if cost + land.cost[job, land.depot] < least[end] and service_start(land, clock, job, land.depot) < math.inf:
-            least[end], begins[end] = cost + land.cost[job, land.depot], begin
+        total = cost + leg_cost(land, clock, job, land.depot)
+        if total < least[end] and service_start(land, clock, job, land.depot) < math.inf:
+            least[end], begins[end] = total, begin
 
 
 @entry
@@ -60,22 +66,13 @@ def cluster(land: Landscape, routes: Routes, order: Ints) -> None:
     for job in order:
         least, best = math.inf, whole(0)
         for place in range(routes.length[slot] + 1):
-            cost = price(land, routes, _draft_with(routes, slot, place, job))
+            cost = price(land, routes, draft_with(routes, slot, place, job))
             if cost < least:
                 least, best = cost, place
         if least == math.inf:
             slot = free_slot(routes)
-        draft = _draft_with(routes, slot, best, job)
+        draft = draft_with(routes, slot, best, job)
         adopt(land, routes, draft, slot, price(land, routes, draft))
-
-
-@inner
-def _draft_with(routes: Routes, slot: int, place: int, job: int) -> int:
-    draft, _ = clear_drafts(routes)
-    add_span(routes, draft, slot, whole(1), place)
-    add(routes, draft, job)
-    add_span(routes, draft, slot, place + 1, routes.length[slot])
-    return draft
 
 
 @entry

@@ -1,6 +1,5 @@
 """The main loop: start from rotated sweeps, then select, cross, mutate, improve and update."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +8,9 @@ from milebound.data.arrays import Floats
 from milebound.data.clock import Deadline
 from milebound.data.network import smallest_network
 from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.memetic.champion import Champion
 from milebound.heuristics.memetic.genetics import Population, mutate, order_crossover
 from milebound.heuristics.memetic.workshop import Individual, Workshop
-
-_OFFER_SECONDS = (
-    0.1  # checking a plan costs as much as breeding several, so early improvements are passed on in batches
-)
 
 
 def memetic(
@@ -40,7 +36,7 @@ def memetic(
         return 0
     rng = np.random.default_rng(seed)
     shop, pool = Workshop(board.network, points, rng), Population(population, board.network.job_count)
-    champion = _Champion(board)
+    champion = Champion(board, "memetic")
     generation = last_gain = 0
     try:
         for founder in _founders(shop, board, population, deadline):
@@ -81,26 +77,3 @@ def _founders(shop: Workshop, board: Scoreboard, count: int, deadline: Deadline)
         yield shop.individual()
         if deadline.passed:
             return
-
-
-class _Champion:
-    """The best individual so far, which the board refuses for as long as it breaks a rule."""
-
-    def __init__(self, board: Scoreboard) -> None:
-        self._board, self._cost = board, math.inf
-        self._unoffered: Individual | None = None
-        self._pause = Deadline(0)
-
-    def challenge(self, individual: Individual) -> bool:
-        better = individual.cost < self._cost * (1 - 1e-10)
-        if better:
-            self._cost, self._unoffered = individual.cost, individual
-        if self._pause.passed:
-            self.offer()
-        return better
-
-    def offer(self) -> None:
-        if self._unoffered is not None:
-            tours, self._unoffered = self._unoffered.tours(), None
-            self._board.offer(tours, "memetic")
-            self._pause = Deadline(_OFFER_SECONDS)

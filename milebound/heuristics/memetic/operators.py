@@ -5,14 +5,16 @@ The change in the arcs' cost rules out most moves at once. One that frees a vehi
 
 from milebound.data.arrays import Ints
 from milebound.data.compiling import entry, hot, whole
-from milebound.heuristics.memetic.routes import add, add_reversed, add_span, adopt_if_better, clear_drafts, free_slot
+from milebound.heuristics.memetic.routes import (
+    add,
+    add_reversed,
+    add_span,
+    adopt_if_better,
+    clear_drafts,
+    detour,
+    free_slot,
+)
 from milebound.heuristics.memetic.state import MOVES, Landscape, Routes
-
-
-@hot
-def _detour(land: Landscape, before: int, job: int, after: int) -> float:
-    detour: float = land.cost[before, job] + land.cost[job, after] - land.cost[before, after]
-    return detour
 
 
 @hot
@@ -20,8 +22,8 @@ def swap(land: Landscape, routes: Routes, a: int, i: int, b: int, j: int) -> boo
     """Exchange the jobs at place i of slot a and place j of slot b."""
     paths = routes.paths
     u, v = paths[a, i], paths[b, j]
-    change = _detour(land, paths[a, i - 1], v, paths[a, i + 1]) - _detour(land, paths[a, i - 1], u, paths[a, i + 1])
-    change += _detour(land, paths[b, j - 1], u, paths[b, j + 1]) - _detour(land, paths[b, j - 1], v, paths[b, j + 1])
+    change = detour(land, paths[a, i - 1], v, paths[a, i + 1]) - detour(land, paths[a, i - 1], u, paths[a, i + 1])
+    change += detour(land, paths[b, j - 1], u, paths[b, j + 1]) - detour(land, paths[b, j - 1], v, paths[b, j + 1])
     if change >= 0 or (a == b and -1 <= i - j <= 1):  # `move` exchanges jobs that are next to each other
         return False
     first, second = clear_drafts(routes)
@@ -38,8 +40,8 @@ def move(land: Landscape, routes: Routes, a: int, i: int, b: int, j: int) -> boo
     job = paths[a, i]
     if (i - 1 <= j <= i) if a == b else (routes.load[b] + land.demand[job] > land.capacity):
         return False
-    saved = _detour(land, paths[a, i - 1], job, paths[a, i + 1])
-    if _detour(land, paths[b, j], job, paths[b, j + 1]) >= saved and routes.length[a] > 1:
+    saved = detour(land, paths[a, i - 1], job, paths[a, i + 1])
+    if detour(land, paths[b, j], job, paths[b, j + 1]) >= saved and routes.length[a] > 1:
         return False
     first, second = clear_drafts(routes)
     add_span(routes, first, a, whole(1), i - 1)

@@ -16,6 +16,19 @@ def service_start(land: Landscape, clock: float, here: int, there: int) -> float
 
 
 @hot
+def leg_cost(land: Landscape, clock: float, here: int, there: int) -> float:
+    """Of the arc, and of waiting or being late at its end, on leaving `here` at `clock`."""
+    cost: float = land.cost[here, there]
+    if land.prices_time:
+        arrival = clock + land.time[here, there]
+        if arrival < land.open[there]:
+            cost += land.wait_rate * (land.open[there] - arrival)
+        if land.due[there] < arrival < math.inf:
+            cost += land.late_rate * (arrival - land.due[there])
+    return cost
+
+
+@hot
 def add(routes: Routes, draft: int, job: int) -> None:
     routes.length[draft] += 1
     routes.paths[draft, routes.length[draft]] = job
@@ -40,6 +53,22 @@ def clear_drafts(routes: Routes) -> tuple[int, int]:
 
 
 @inner
+def draft_with(routes: Routes, slot: int, place: int, job: int) -> int:
+    """A draft of the slot's route with the job after this place."""
+    draft, _ = clear_drafts(routes)
+    add_span(routes, draft, slot, whole(1), place)
+    add(routes, draft, job)
+    add_span(routes, draft, slot, place + 1, routes.length[slot])
+    return draft
+
+
+@hot
+def detour(land: Landscape, before: int, job: int, after: int) -> float:
+    extra: float = land.cost[before, job] + land.cost[job, after] - land.cost[before, after]
+    return extra
+
+
+@inner
 def price(land: Landscape, routes: Routes, draft: int) -> float:
     """Infinite if the route breaks a rule, unless it has one job: every job needs some place in a solution."""
     length = routes.length[draft]
@@ -49,8 +78,8 @@ def price(land: Landscape, routes: Routes, draft: int) -> float:
     cost, load, clock = land.fixed_cost, 0.0, land.departure
     for place in range(length + 1):
         here, there = routes.paths[draft, place], routes.paths[draft, place + 1]
+        cost += leg_cost(land, clock, here, there)
         clock = service_start(land, clock, here, there) + land.service[there]
-        cost += land.cost[here, there]
         load += land.demand[there]
         if clock == math.inf or load > land.capacity:
             return 2 * land.fault_cost if length == 1 else math.inf

@@ -24,12 +24,16 @@ class Landscape(NamedTuple):
     service: Floats
     open: Floats
     close: Floats  # at the depot, the latest end of a route
+    due: Floats  # arrival after it is allowed, at the late rate
     near: Ints  # [job, rank]
     depot: int
     vehicles: int
     capacity: float
     departure: float
     fixed_cost: float
+    wait_rate: float
+    late_rate: float
+    prices_time: bool
     fault_cost: float  # of a vehicle too many, or of a job that is alone on an illegal route; dearer than any plan
     symmetric: bool
 
@@ -55,7 +59,7 @@ def landscape(network: Network) -> Landscape:
     distance = network.distance[np.ix_(tails, heads)]
     exists = np.isfinite(distance)
     cost = fleet.rate[0] * np.where(exists, distance, 0.0)
-    fault_cost = float(2 * jobs * (cost.max() + fleet.fixed_cost[0])) or 1.0
+    fault_cost = float(2 * jobs * (cost.max() + fleet.fixed_cost[0] + _dearest_timing(network))) or 1.0
     cost[~exists] = fault_cost
     np.fill_diagonal(cost, 0.0)
     return Landscape(
@@ -65,12 +69,16 @@ def landscape(network: Network) -> Landscape:
         service=nodes.service[heads],
         open=nodes.open[heads],
         close=np.r_[nodes.close[:jobs], fleet.deadline[0]],
+        due=nodes.due[heads],
         near=_nearest(distance[:jobs, :jobs]),
         depot=jobs,
         vehicles=int(fleet.size[0]),
         capacity=float(fleet.capacity[0]),
         departure=float(fleet.departure[0]),
         fixed_cost=float(fleet.fixed_cost[0]),
+        wait_rate=float(network.wait_rate),
+        late_rate=float(network.late_rate),
+        prices_time=bool(network.prices_time),
         fault_cost=fault_cost,
         symmetric=bool(np.allclose(cost, cost.T)),
     )
@@ -89,6 +97,16 @@ def empty_routes(jobs: int) -> Routes:
         tested=np.zeros(jobs, dtype=np.int64),
         tally=np.zeros(2, dtype=np.int64),
     )
+
+
+def _dearest_timing(network: Network) -> float:
+    """No stop of any route costs more in waiting and lateness."""
+    if not network.prices_time:
+        return 0.0
+    nodes, departure = network.nodes, network.fleet.departure[0]
+    longest_legs = network.time.max(axis=1, where=np.isfinite(network.time), initial=0.0)
+    horizon = nodes.open.max(initial=departure) + nodes.service.sum() + longest_legs.sum()
+    return float((network.wait_rate + network.late_rate) * (horizon - nodes.due.min(initial=departure)))
 
 
 def _nearest(distance: Floats) -> Ints:
