@@ -1,6 +1,7 @@
 """The best solution and the best bound known for a network, shared by the search and the proof."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 from milebound.data.network import Network, Tour
@@ -14,7 +15,7 @@ class Scoreboard:
         self,
         network: Network,
         gap: float = 0.0,
-        on_solution: Callable[[Sequence[Tour], str], None] | None = None,
+        on_solution: Callable[[Sequence[Tour], str], object] | None = None,
         on_bound: Callable[[float, str], None] | None = None,
     ) -> None:
         self.network = network
@@ -22,24 +23,27 @@ class Scoreboard:
         self.cost = math.inf
         self.bound = -math.inf
         self._gap = gap
+        self._lock = threading.Lock()
         self._on_solution = on_solution
         self._on_bound = on_bound
 
     def offer(self, tours: Sequence[Tour], by: str) -> bool:
         """Keep the solution if it is legal and the best so far."""
         cost = self.network.cost(tours)
-        if cost == math.inf or cost >= self.cost - 1e-12 * abs(cost):
-            return False
-        self.tours, self.cost = tuple(tour for tour in tours if tour.nodes), cost
-        if self._on_solution:
-            self._on_solution(self.tours, by)
+        with self._lock:
+            if cost == math.inf or cost >= self.cost - 1e-12 * abs(cost):
+                return False
+            self.cost, self.tours = cost, tuple(tour for tour in tours if tour.nodes)
+            if self._on_solution:
+                self._on_solution(self.tours, by)
         return True
 
     def prove(self, bound: float, by: str) -> None:
-        if bound > self.bound:
-            self.bound = bound
-            if self._on_bound:
-                self._on_bound(bound, by)
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                if self._on_bound:
+                    self._on_bound(bound, by)
 
     @property
     def cutoff(self) -> float:

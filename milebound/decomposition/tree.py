@@ -53,6 +53,11 @@ class Tree:
         counts = {"nodes": self.nodes, "pricing_rounds": self._generation.rounds, "columns": len(self.master.columns)}
         return {"lp_bound": self.lp_bound, **counts, "cuts": self._tightener.cuts_added}
 
+    @property
+    def prices_on_threads(self) -> bool:
+        """Whether pricing is made of many costly searches, which can use every core themselves."""
+        return self._pricer.look_ahead > 0
+
     def add_tours(self, tours: Iterable[Tour]) -> None:
         self.master.add_tours(tours)
 

@@ -11,9 +11,10 @@ from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.mixed_fleet import Order, complete, follow_rule
-from milebound.methods.engine import compile_labelling, prove_floor
+from milebound.methods.engine import compile_labelling
 from milebound.methods.mixed_fleet.engine import ENGINE
 from milebound.methods.run import Method, Run
+from milebound.methods.schedule import prove_floor
 
 if TYPE_CHECKING:
     from milebound.decomposition.master import Master

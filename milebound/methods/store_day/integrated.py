@@ -15,10 +15,10 @@ from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
-from milebound.methods.engine import brief_search, prove_floor, run_search, search_and_prove
 from milebound.methods.formulations import formulation_method
 from milebound.methods.parts import share_out
 from milebound.methods.run import Run
+from milebound.methods.schedule import brief_search, prove_floor, run_search, search_and_prove
 from milebound.methods.store_day.bound import relaxed_staffing
 from milebound.methods.store_day.crews import Crew, at_speed, crews, with_crews
 from milebound.models.store_day.set_partitioning import MOST_SEQUENCES, SET_PARTITIONING, sequence_count

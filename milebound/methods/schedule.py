@@ -1,0 +1,141 @@
+"""How the search and the proof share the time and the cores, for any network."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import TYPE_CHECKING
+
+from milebound.data.clock import Deadline
+from milebound.data.network import Tour
+from milebound.data.scoreboard import Scoreboard
+from milebound.data.threads import on_threads
+from milebound.methods.run import Options
+
+if TYPE_CHECKING:
+    from milebound.decomposition.pricing import Pricer
+    from milebound.decomposition.tree import Tree
+
+_SEED_TOURS = 500
+_LARGE = 200  # jobs, beyond which a better plan is likelier than a proof, and the search gets more of the time
+
+
+def search_and_prove(
+    board: Scoreboard, deadline: Deadline, options: Options, pricer: "Pricer | None" = None
+) -> dict[str, float | None]:
+    """Search briefly, then prove. The search goes on beside the proof or, on one core, in a pause halfway."""
+    prove_floor(board)
+    pool = brief_search(board, deadline.share(0.15 if board.network.job_count <= _LARGE else 0.4), options)
+    tree = planted_tree(board, pool, options, pricer)
+    if tree is None:
+        return {}
+    if options.threads > 1 and not tree.prices_on_threads:
+        _side_by_side(tree, deadline, options)
+    else:
+        _in_turns(tree, deadline, options)
+    if not board.closed and not deadline.passed:  # the proof has outgrown its memory
+        run_search(board, deadline, options, again=1)
+    return tree.statistics
+
+
+def _side_by_side(tree: "Tree", deadline: Deadline, options: Options) -> None:
+    board, searching = tree.board, Deadline(parent=deadline)
+
+    def work(thread: int, until: Deadline) -> None:
+        if thread:
+            _search_again(board, searching, options)
+            return
+        try:
+            tree.run(until.share(0.5), last_run=board.network.job_count > _LARGE)
+            plan_from_columns(tree, until.share(0.1), options)
+            tree.run(until)
+        finally:
+            searching.cancel()
+
+    on_threads(work, 2, deadline)
+
+
+def _in_turns(tree: "Tree", deadline: Deadline, options: Options) -> None:
+    board, jobs = tree.board, tree.board.network.job_count
+    tree.run(deadline.share(0.5), last_run=jobs > _LARGE)
+    if not board.closed:
+        plan_from_columns(tree, deadline.share(0.1), options)
+        pool = _search_again(board, deadline.share(0.25 if jobs <= _LARGE else 0.7).within(0.01 * jobs**2), options)
+        tree.add_tours(pool[:_SEED_TOURS])
+        tree.run(deadline)
+
+
+def _search_again(board: Scoreboard, deadline: Deadline, options: Options) -> list[Tour]:
+    """Fresh starts for half the time, since one search tends to stay in its valley; then on from the best plan."""
+    if options.iterations is None and board.network.job_count <= _LARGE:
+        restarts = deadline.share(0.5)
+        for turn in count(2):
+            if restarts.passed or board.closed:
+                break
+            brief_search(Scoreboard(board.network, on_solution=board.offer), restarts, options, again=turn)
+    return run_search(board, deadline, options, again=1)
+
+
+def run_search(board: Scoreboard, deadline: Deadline, options: Options, again: int = 0) -> list[Tour]:
+    from milebound.heuristics.search import search
+
+    return search(board, deadline, seed=options.seed + again, iterations=options.iterations, solver=options.solver)
+
+
+def brief_search(board: Scoreboard, deadline: Deadline, options: Options, again: int = 0) -> list[Tour]:
+    """A search that takes no longer than an instance of this size usually needs."""
+    return run_search(board, deadline.within(0.02 + 2.5 * (board.network.job_count / 100) ** 2.5), options, again)
+
+
+def quick_search(board: Scoreboard, deadline: Deadline, options: Options) -> list[Tour]:
+    """A plan to start from, unless there is one. Counted in steps, so that a seed always gives the same plan."""
+    if board.tours is not None:
+        return list(board.tours)
+    steps = options.iterations or 100 * board.network.job_count + 1
+    return run_search(board, deadline.share(0.2), options.model_copy(update={"iterations": steps}))
+
+
+def planted_tree(
+    board: Scoreboard, tours: Sequence[Tour], options: Options, pricer: "Pricer | None" = None
+) -> "Tree | None":
+    """A tree whose master starts from these tours; None if the floor already settles the matter."""
+    from milebound.decomposition.labelling.pricer import LabellingPricer
+    from milebound.decomposition.mip_pricing import MipPricer
+    from milebound.decomposition.tree import Tree
+
+    board.offer([], "skipping everything")
+    prove_floor(board)
+    if board.closed:
+        return None
+    network = board.network
+    if pricer is None:
+        by_mip = options.pricing == "mip"
+        pricer = MipPricer(network, options.solver) if by_mip else LabellingPricer(network, workers=options.threads)
+    tree = Tree(board, pricer)
+    tree.add_tours(tours[:_SEED_TOURS])
+    return tree
+
+
+def plan_from_columns(tree: "Tree", deadline: Deadline, options: Options) -> None:
+    """The best partition among the master's most promising tours."""
+    from milebound.models.partition import best_partition
+
+    board = tree.board
+    if board.closed or deadline.passed:
+        return
+    tours = tree.promising_tours(deadline)
+    chosen = best_partition(
+        board.network,
+        tours,
+        solver=options.solver,
+        deadline=deadline,
+        start=board.tours,
+        seed=options.seed,
+        node_limit=500,
+    )
+    if chosen is not None:
+        board.offer(chosen, "integer master")
+
+
+def prove_floor(board: Scoreboard) -> None:
+    from milebound.decomposition.limits import floor_bound
+
+    board.prove(floor_bound(board.network), "simple bound")
