@@ -6,13 +6,13 @@ from typing import TypeAlias
 from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.report.content import Chart
 from milebound.report.maps import Look, Pin, route_map
-from milebound.report.palette import BOUND, INK, MUTED, PLAN, series_colour
+from milebound.report.palette import BOUND, INK, MUTED, series_colour
 
 _Key: TypeAlias = tuple[str, str]
 """`stop` or `home`, and an id. A shopper may share its id with a customer."""
 _Drawn: TypeAlias = tuple[list[_Key], Look]
 
-_LATE = series_colour(1)
+_DETOUR, _LATE = series_colour(5), series_colour(1)  # light, so that the vans stand out among many shoppers
 _MOST_PLACES_TOGETHER = 30
 
 
@@ -29,7 +29,7 @@ def cooperative_maps(
         ([depot, *(("stop", stop) for stop in stops), depot], Look(row, "Van route")) for row, stops in enumerate(vans)
     ]
     detours: list[_Drawn] = []
-    for kind, colour, pairs in (("Shopper's detour", PLAN, matches), ("Late match", _LATE, late_matches)):
+    for kind, colour, pairs in (("Shopper's detour", _DETOUR, matches), ("Late match", _LATE, late_matches)):
         for shopper, customer in pairs.items():
             look = Look(len(tours) + len(detours), kind, dashed=True, colour=colour)
             detours.append(([depot, ("stop", customer), ("home", shopper)], look))
