@@ -141,5 +141,5 @@ COMPACT = Formulation[CooperativeInstance](
     load=_load,
     read=_read,
     refusal=_refusal,
-    exclude=arcs.exclude_arcs,  # type: ignore[arg-type]  # it reads the model alone, not the instance
+    exclude=arcs.exclude_arcs,
 )

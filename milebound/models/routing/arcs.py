@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
+from milebound.data.fields import Instance
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.data.routing.instance import RoutingInstance
@@ -112,7 +113,7 @@ def read_arcs(model: Model, instance: RoutingInstance) -> Plan:
     return to_plan(instance, [_tour(model, k, route) for k, route in _routes(_driven(model))])
 
 
-def exclude_arcs(model: Model, instance: RoutingInstance) -> bool:
+def exclude_arcs(model: Model, instance: Instance) -> bool:
     """Forbid each illegal route of the present solution, and its cycles that miss the depot."""
     driven = _driven(model)
     routes = _routes(driven)
