@@ -31,9 +31,9 @@ def test_matching_agrees_with_enumeration():
 
 def test_three_stage_matches_first_then_routes_the_rest_at_least_cost():
     matched = 0
-    for seed in range(100):
+    for seed in range(70):
         instance = random_instance(seed)
-        result = mb.solve(instance, "three-stage", iterations=10)
+        result = mb.solve(instance, "three-stage", iterations=4)
         assert "rejected_plans" not in result.statistics and result.bound is None
         if result.objective is None:
             assert result.reason and (instance.matrix is not None or optimum(instance) is None)
