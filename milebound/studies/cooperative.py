@@ -92,7 +92,7 @@ def _against_the_paper(trial: Trial) -> Figures:
     return {
         **{name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "seconds")},
         "best_known": best,
-        "best_known_gap": result.objective / best - 1 if best else None,
+        "best_known_gap": round(result.objective / best - 1, 12) if best else None,  # a plot would enlarge noise
         "paper": paper,
         "paper_gap": paper / best - 1 if best and paper else None,
     }
@@ -132,7 +132,7 @@ STUDIES = [
     Study(
         name="cooperative-solomon",
         problem="cooperative",
-        summary="GA-SA on Solomon's instances, against the best known values in Ge, Liang, Jin and Song (2023)",
+        summary="GA-SA on Solomon's instances, against the best known values in Ge et al. (2023)",
         instance=_solomon,
         grid={"instance": tuple(_PRINTED), "customers": (50, 100)},
         seeds=5,
