@@ -1,23 +1,19 @@
 """The experiments of the help-me-buy paper's §6 and §7."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from milebound.data.errors import InputError
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.stream import OrderStream
 from milebound.data.help_me_buy.stream_generate import generate_stream
-from milebound.data.reading import read
 from milebound.data.result import Result
 from milebound.studies import help_me_buy_instances as instances
 from milebound.studies import help_me_buy_trials as trials
+from milebound.studies.sources import Maker, file_grid, generated_only, generated_or_read
 from milebound.studies.study import Figures, Grid, Plot, Point, Study
 
-_Maker = Callable[[Point, int], object]
-
+_PROBLEM = "help-me-buy"
 _CIRCLES = ("all", "orders", "stores", "couriers")
 _VALUES = ("vss_share", "evpi_share")
 # If every order is accepted and all couriers cost the same, the future does not depend on the plan.
@@ -45,27 +41,6 @@ _LABELS = {
 _plot = partial(Plot, labels=_LABELS, percent=("gap", "true_gap", "gain", "loss", *_VALUES))
 
 
-def _generated_only(make: _Maker, point: Point, seed: int, file: Path | None) -> object:
-    if file is not None:
-        raise InputError(f"{file}: this study varies generated instances; only help-me-buy-methods takes a file")
-    return make(point, seed)
-
-
-def _generated_or_read(point: Point, seed: int, file: Path | None) -> HelpMeBuyInstance:
-    if file is None:
-        return instances.generated(point, seed)
-    path = file / str(point["instance"]) if file.is_dir() else file
-    if not isinstance(instance := read(path), HelpMeBuyInstance):
-        raise InputError(f"{path}: is a {instance.problem} instance, and this study needs help-me-buy")
-    return instance
-
-
-def _file_grid(file: Path) -> Grid:
-    if names := sorted(path.name for path in file.glob("*.json")) if file.is_dir() else [file.name]:
-        return {"instance": names}
-    raise InputError(f"{file}: holds no .json file")
-
-
 def _stream(point: Point, seed: int) -> OrderStream:
     return generate_stream(point["orders"], seed=seed, hours=point["hours"], couriers=point["couriers"])
 
@@ -74,8 +49,8 @@ def _measures(instance: HelpMeBuyInstance, result: Result) -> Figures:
     return {**result.details["profit"], **{name: len(result.details[name]) for name in ("accepted", "declined")}}
 
 
-def _study(name: str, summary: str, make: _Maker, grid: Grid, plot: Plot, **fields: Any) -> Study:
-    fields |= {"problem": "help-me-buy", "instance": partial(_generated_only, make), "measures": _measures}
+def _study(name: str, summary: str, make: Maker, grid: Grid, plot: Plot, **fields: Any) -> Study:
+    fields |= {"problem": _PROBLEM, "instance": partial(generated_only, _PROBLEM, make), "measures": _measures}
     return Study(name=f"help-me-buy-{name}", summary=summary, grid=grid, plot=plot, time_limit=30, **fields)
 
 
@@ -91,8 +66,8 @@ STUDIES = [
             trial=trials.timed,
             true_gap=True,
         ),
-        instance=_generated_or_read,
-        file_grid=_file_grid,
+        instance=partial(generated_or_read, _PROBLEM, instances.generated),
+        file_grid=file_grid,
     ),
     _study(
         "scenarios",

@@ -1,16 +1,17 @@
 """The experiments of the mixed-fleet paper's §4.3 and §5.3."""
 
 from collections import Counter
-from pathlib import Path
+from functools import partial
 
 from milebound.data.errors import InputError
 from milebound.data.faults import suggestion
 from milebound.data.generating import generate
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
-from milebound.data.reading import read
 from milebound.data.result import Result
+from milebound.studies.sources import file_grid, generated_only, generated_or_read
 from milebound.studies.study import Figures, Grid, Plot, Point, Study
 
+_PROBLEM = "mixed-fleet"
 _SIZE = {"customers": (24,), "tasks": (5,)}
 _RATES = {
     "dedicated": {"dedicated_cost": 0.3, "occasional_cost": 0.35},
@@ -40,32 +41,9 @@ def _generated(point: Point, seed: int) -> MixedFleetInstance:
         if type(count := parameters.pop("vehicles")) is not int or count < 3 or count % 3:
             raise InputError(f"vehicles: must be 3, 6, 9 and so on, two dedicated to one occasional, not {count!r}")
         parameters |= {"dedicated": 2 * count // 3, "occasional": count // 3}
-    instance = generate("mixed-fleet", seed=seed, **parameters)
+    instance = generate(_PROBLEM, seed=seed, **parameters)
     assert isinstance(instance, MixedFleetInstance)
     return instance
-
-
-def _generated_or_read(point: Point, seed: int, file: Path | None) -> MixedFleetInstance:
-    if file is None:
-        return _generated(point, seed)
-    path = file / str(point["instance"]) if file.is_dir() else file
-    instance = read(path)
-    if not isinstance(instance, MixedFleetInstance):
-        raise InputError(f"{path}: is a {instance.problem} instance, and this study needs a mixed fleet")
-    return instance
-
-
-def _file_grid(file: Path) -> Grid:
-    names = sorted(path.name for path in file.glob("*.json")) if file.is_dir() else [file.name]
-    if not names:
-        raise InputError(f"{file}: holds no .json file")
-    return {"instance": names}
-
-
-def _generated_only(point: Point, seed: int, file: Path | None) -> MixedFleetInstance:
-    if file is not None:
-        raise InputError(f"{file}: this study varies generated instances; only mixed-fleet-methods takes a file")
-    return _generated(point, seed)
 
 
 def _measures(instance: MixedFleetInstance, result: Result) -> Figures:
@@ -87,9 +65,9 @@ def _analysis(
     """The first parameter of the grid is the one that is analysed."""
     return Study(
         name=f"mixed-fleet-{name}",
-        problem="mixed-fleet",
+        problem=_PROBLEM,
         summary=summary,
-        instance=_generated_only,
+        instance=partial(generated_only, _PROBLEM, _generated),
         grid={**grid, **_SIZE},
         time_limit=20,
         measures=_measures,
@@ -100,11 +78,11 @@ def _analysis(
 STUDIES = [
     Study(
         name="mixed-fleet-methods",
-        problem="mixed-fleet",
+        problem=_PROBLEM,
         summary="Mixed-fleet methods against the best proven bound",
-        instance=_generated_or_read,
+        instance=partial(generated_or_read, _PROBLEM, _generated),
         grid={"customers": (8, 16, 24), "tasks": (5,), "depots": (3,), "dedicated": (6,), "occasional": (4,)},
-        file_grid=_file_grid,
+        file_grid=file_grid,
         methods=("auto", "search", "compact", "dive", "swarm", "capacity-cost", "cost-capacity"),
         time_limit=20,
         measures=_measures,
