@@ -11,7 +11,6 @@ from milebound.data.faults import blaming, input_error, suggestion
 from milebound.data.formats import tables
 from milebound.data.formats.list_columns import LIST_COLUMNS
 from milebound.data.formats.tables.places import swapped
-from milebound.data.formats.text import code_page, decoded, read_bytes
 
 TablePaths: TypeAlias = Mapping[str, str | PathLike[str]]
 
@@ -37,11 +36,7 @@ def filled(fields: Mapping[str, Any], paths: TablePaths) -> Iterator[dict[str, A
 
 
 def _rows(path: Path, columns: Sequence[tables.Column]) -> list[tables.Row]:
-    raw = read_bytes(path)
-    sheets = (
-        tables.workbook_sheets(raw) if tables.is_workbook(raw) else tables.text_sheets(decoded(raw, code_page(raw)))
-    )
-    rows = tables.read_rows(sheets, columns)
+    rows = tables.read_rows(tables.file_sheets(path), columns)
     faults: list[str] = []
     for prefix in (column.name.removesuffix("lon") for column in columns if column.name.split(".")[-1] == "lon"):
         faults += swapped([row for row in rows if {f"{prefix}lon", f"{prefix}lat"} <= row.values.keys()], prefix)

@@ -10,7 +10,7 @@ from milebound.data.faults import blaming, input_error, validated
 from milebound.data.formats import json_text, tables
 from milebound.data.formats.tables import times
 from milebound.data.formats.tables.places import any_place_columns, swapped
-from milebound.data.formats.text import code_page, decoded, read_bytes, read_text
+from milebound.data.formats.text import read_text
 from milebound.data.help_me_buy.stream import OrderStream
 from milebound.data.writing import ensure_writable, write_text
 
@@ -41,7 +41,7 @@ def write_stream(stream: OrderStream, path: str | PathLike[str]) -> None:
 def with_past(stream: OrderStream, table: str | PathLike[str]) -> OrderStream:
     """The stream with the table's rows as its past orders."""
     with blaming(table):
-        rows = tables.read_rows(_sheets(read_bytes(Path(table))), _PAST_COLUMNS)
+        rows = tables.read_rows(tables.file_sheets(Path(table)), _PAST_COLUMNS)
         if not rows:
             raise InputError("holds no past orders")
         near = next((store.point for store in stream.stores if store.lon is not None), None)
@@ -49,10 +49,6 @@ def with_past(stream: OrderStream, table: str | PathLike[str]) -> OrderStream:
             raise input_error(faults)
         with tables.naming_rows("past", rows):
             return stream.replace(past=[_past_order(row.values) for row in rows])
-
-
-def _sheets(raw: bytes) -> list[tables.Sheet]:
-    return tables.workbook_sheets(raw) if tables.is_workbook(raw) else tables.text_sheets(decoded(raw, code_page(raw)))
 
 
 def _past_order(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,9 +6,11 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from milebound.data.errors import InputError
+from milebound.data.formats.text import code_page, decoded, read_bytes
 
 _Rows = Iterator[tuple[int, list[Any]]]
 
@@ -29,6 +31,12 @@ class Unreadable(NamedTuple):
     """In place of the cells of a row at which reading had to stop."""
 
     cause: str
+
+
+def file_sheets(path: Path) -> list[Sheet]:
+    """The sheets of a file that is known to be a table."""
+    raw = read_bytes(path)
+    return workbook_sheets(raw) if is_workbook(raw) else text_sheets(decoded(raw, code_page(raw)))
 
 
 def text_sheets(text: str) -> list[Sheet]:
