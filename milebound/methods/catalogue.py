@@ -30,6 +30,8 @@ class MethodInfo(Record):
 
 def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
     """The methods that apply to the instance or, without one, those of every problem."""
+    if instance is not None:
+        require_instance(instance)
     return [
         MethodInfo(
             name=method.name,
@@ -43,6 +45,11 @@ def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
         for index, method in enumerate(_module(problem).METHODS)
         if instance is None or method.refusal(instance) is None
     ]
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, not {type(instance).__name__}; read() and parse() make one")
 
 
 def find_method(instance: Instance, name: str | None) -> Method[Any]:

@@ -14,7 +14,7 @@ from milebound.data.problems import check_plan, diagnose
 from milebound.data.reading import as_plan
 from milebound.data.result import Result, relative_gap
 from milebound.data.verdict import Verdict
-from milebound.methods.catalogue import find_formulation, find_method, refused
+from milebound.methods.catalogue import find_formulation, find_method, refused, require_instance
 from milebound.methods.run import Method, Options, Progress, Run
 from milebound.models.formulation import Model
 
@@ -44,7 +44,7 @@ def solve(
     is a valid plan to improve on. Nothing is printed; `progress` is called with each improvement. Further
     keywords are the method's own parameters, which `list_methods` shows.
     """
-    _require_instance(instance)
+    require_instance(instance)
     options = _options(
         solver=solver,
         time_limit=time_limit,
@@ -89,7 +89,7 @@ def check(
 
     An invalid plan gets the bound but no gap.
     """
-    _require_instance(instance)
+    require_instance(instance)
     given = as_plan(plan)
     verdict = check_plan(instance, given)
     if not bound:
@@ -101,7 +101,7 @@ def check(
 
 def formulate(instance: Instance, name: str) -> Model:
     """The named formulation of the instance, as an ordinary Pyomo model."""
-    _require_instance(instance)
+    require_instance(instance)
     formulation = find_formulation(instance, name)
     try:
         return formulation.build(instance)
@@ -131,11 +131,6 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> None:
     with event.install_listener("numba:compile", Announcer()):
         for compile_kernels in method.kernels:
             compile_kernels()
-
-
-def _require_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an instance, not {type(instance).__name__}; read() and parse() make one")
 
 
 def _options(**given: object) -> Options:
