@@ -7,9 +7,12 @@ import milebound as mb
 from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
 from milebound.decomposition.help_me_buy.errand_prices import Priced, bound_without_errands
+from milebound.methods.catalogue import find_method
 from milebound.methods.help_me_buy import default
+from milebound.methods.solve import prepare
 from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy import errands as listing
+from milebound.models.help_me_buy.errands_search import RouteSearch
 from milebound.models.help_me_buy.tight import TIGHT
 from milebound.models.help_me_buy.tight_future import Future
 from tests.help_me_buy.brute_force import optimum, random_instance
@@ -126,3 +129,11 @@ def test_tight_refuses_what_it_cannot_list():
     assert TIGHT.refusal(changed(instance, orders_per_courier=2)) is None
     assert "variables" in TIGHT.refusal(changed(instance, orders_per_courier=4))
     assert "too many ways" in TIGHT.refusal(mb.generate("help-me-buy", size=6, items=8))
+
+
+@pytest.mark.parametrize("method", ["auto", "tight"])
+def test_the_route_search_is_compiled_before_the_clock_starts(method, monkeypatch):
+    calls, best = [], RouteSearch.best
+    monkeypatch.setattr(RouteSearch, "best", lambda *args, **named: calls.append(args) or best(*args, **named))
+    prepare(find_method(crowded(0), method))
+    assert calls

@@ -7,6 +7,7 @@ from milebound.methods.help_me_buy.default import AUTO
 from milebound.methods.help_me_buy.paper import PAPER_FORMULATIONS, PAPER_METHODS
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation
+from milebound.models.help_me_buy.errands import compile_search
 from milebound.models.help_me_buy.tight import TIGHT
 
 FORMULATIONS: list[Formulation[HelpMeBuyInstance]] = [
@@ -15,7 +16,7 @@ FORMULATIONS: list[Formulation[HelpMeBuyInstance]] = [
 
 METHODS: list[Method[HelpMeBuyInstance]] = [
     AUTO,
-    formulation_method(TIGHT),
+    formulation_method(TIGHT, kernels=(compile_search,)),
 ]
 
 FORMULATIONS += PAPER_FORMULATIONS
