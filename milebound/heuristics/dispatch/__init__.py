@@ -1,0 +1,1 @@
+"""The dispatch simulator and its policies."""
