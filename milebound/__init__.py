@@ -13,6 +13,7 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from milebound.data.cooperative.instance import CooperativeInstance
+    from milebound.data.dispatch.instance import DispatchInstance
     from milebound.data.errors import ContradictionError, InputError, UnsupportedError
     from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
@@ -31,6 +32,8 @@ if _typing.TYPE_CHECKING:
     from milebound.data.store_day.roster import write_roster
     from milebound.data.verdict import Verdict
     from milebound.data.writing import write
+    from milebound.heuristics.dispatch.decision import Assignment, Candidate, Decision, Policy
+    from milebound.heuristics.dispatch.dispatcher import Dispatcher
     from milebound.methods.catalogue import MethodInfo, list_methods
     from milebound.methods.solve import check, formulate, solve
     from milebound.report.page import write_report
@@ -45,8 +48,13 @@ if _typing.TYPE_CHECKING:
     __version__: str
 
 __all__ = [
+    "Assignment",
+    "Candidate",
     "ContradictionError",
     "CooperativeInstance",
+    "Decision",
+    "DispatchInstance",
+    "Dispatcher",
     "Event",
     "HelpMeBuyInstance",
     "InformationValues",
@@ -58,6 +66,7 @@ __all__ = [
     "OrderStream",
     "Plan",
     "Plot",
+    "Policy",
     "Result",
     "Route",
     "RoutingInstance",
@@ -95,6 +104,7 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "data.cooperative.instance": ("CooperativeInstance",),
+    "data.dispatch.instance": ("DispatchInstance",),
     "data.errors": ("ContradictionError", "InputError", "UnsupportedError"),
     "data.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),
@@ -113,6 +123,8 @@ _NAMES_BY_MODULE = {
     "data.store_day.roster": ("write_roster",),
     "data.verdict": ("Verdict",),
     "data.writing": ("write",),
+    "heuristics.dispatch.decision": ("Assignment", "Candidate", "Decision", "Policy"),
+    "heuristics.dispatch.dispatcher": ("Dispatcher",),
     "methods.catalogue": ("MethodInfo", "list_methods"),
     "methods.solve": ("check", "formulate", "solve"),
     "report.page": ("write_report",),

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from milebound.data.cooperative import generate as cooperative
+from milebound.data.dispatch import generate as dispatch
 from milebound.data.errors import InputError
 from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
@@ -27,6 +28,7 @@ GENERATORS: dict[str, Generator] = {
     "mixed-fleet": Generator(mixed_fleet.Parameters, mixed_fleet.fields),
     "help-me-buy": Generator(help_me_buy.Parameters, help_me_buy.fields),
     "cooperative": Generator(cooperative.Parameters, cooperative.fields),
+    "dispatch": Generator(dispatch.Parameters, dispatch.fields),
 }
 
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from milebound.data.cooperative import check as cooperative_check
 from milebound.data.cooperative import diagnosis as cooperative_diagnosis
 from milebound.data.cooperative.instance import CooperativeInstance
+from milebound.data.dispatch import check as dispatch_check
+from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.fields import Instance
 from milebound.data.help_me_buy import check as help_me_buy_check
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
@@ -34,6 +36,7 @@ PROBLEMS: dict[str, Problem] = {
     "mixed-fleet": Problem(MixedFleetInstance, mixed_fleet_check.check, mixed_fleet_diagnosis.infeasibility),
     "help-me-buy": Problem(HelpMeBuyInstance, help_me_buy_check.check),
     "cooperative": Problem(CooperativeInstance, cooperative_check.check, cooperative_diagnosis.infeasibility),
+    "dispatch": Problem(DispatchInstance, dispatch_check.check),
 }
 
 

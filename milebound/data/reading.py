@@ -94,7 +94,7 @@ def as_plan(value: Plan | Result | Mapping[str, Any]) -> Plan:
     if "routes" not in value:
         raise InputError('routes: is missing; a plan is {"routes": [{"vehicle": ..., "stops": [...]}]}')
     # What a result says about its routes is a claim, and the checker takes nothing on trust.
-    claims = (value.keys() if "status" in value else Result.model_fields.keys()) - Plan.model_fields.keys()
+    claims = (value.keys() if "status" in value else {*Result.model_fields, "metrics"}) - Plan.model_fields.keys()
     return validated(Plan, {key: item for key, item in value.items() if key not in claims})
 
 
@@ -107,7 +107,12 @@ def read_result(path: str | PathLike[str]) -> Result:
 def _as_result(content: Any) -> Result:
     if not isinstance(content, Mapping) or "status" not in content:
         raise InputError("is not a result: expected an object with 'status', 'objective', 'bound' and 'routes'")
-    return validated(Result, content)
+    result = validated(Result, {key: item for key, item in content.items() if key != "metrics"})
+    if (metrics := content.get("metrics")) is None or metrics == result.metrics:
+        return result
+    if result.metrics is not None or not isinstance(metrics, Mapping):
+        raise InputError("metrics: must be an object, and the same as details.metrics")
+    return result.model_copy(update={"details": result.details | {"metrics": metrics}})
 
 
 def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None) -> Instance:

@@ -74,6 +74,11 @@ class Result(Record):
     def plan(self) -> Plan | None:
         return None if self.objective is None else Plan(routes=self.routes)
 
+    @property
+    def metrics(self) -> dict[str, float] | None:
+        """A dispatch plan's `delay_rate`, `mean_late`, `mean_early` and `workload_sd`. Other results have none."""
+        return self.details.get("metrics")
+
     def __str__(self) -> str:
         figures = [
             f"{name} {value:.10g}" for name in ("objective", "bound") if (value := getattr(self, name)) is not None

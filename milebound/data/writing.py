@@ -36,6 +36,8 @@ def to_json(value: Record) -> str:
     fields = value.model_dump(mode="json" if given else "python", by_alias=True, exclude_none=given)
     if isinstance(value, Result):
         fields["routes"] = [route.model_dump(mode="json", by_alias=True, exclude_none=True) for route in value.routes]
+        if value.problem == "dispatch":
+            fields["metrics"] = value.metrics
     # A method's statistics may hold NumPy values and infinities, for which JSON has no words.
     plain = encode(fields, inf_nan_mode="null", fallback=lambda array: array.tolist())
     return json_text.dumps(json.loads(plain))
