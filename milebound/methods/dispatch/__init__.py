@@ -1,9 +1,16 @@
 """The methods for the dispatch problem."""
 
 from milebound.data.dispatch.instance import DispatchInstance
+from milebound.methods.dispatch import hindsight
+from milebound.methods.dispatch.policies import AUTO, BALANCED, MYOPIC, PROACTIVE
 from milebound.methods.run import Method
+from milebound.models.dispatch.hindsight import HINDSIGHT
 from milebound.models.formulation import Formulation
 
 FORMULATIONS: list[Formulation[DispatchInstance]] = []
 
-METHODS: list[Method[DispatchInstance]] = []
+METHODS: list[Method[DispatchInstance]] = [AUTO, BALANCED, MYOPIC, PROACTIVE]
+
+FORMULATIONS.append(HINDSIGHT)
+METHODS.append(hindsight.HINDSIGHT_METHOD)
+BOUND = hindsight.BOUND

@@ -1,0 +1,44 @@
+"""Travel times between the places that matter now, in a table that takes in one order at a time."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from milebound.data.dispatch.instance import DispatchInstance
+from milebound.data.fields import Site
+from milebound.data.geometry import distances_between, travel_matrices
+
+
+class Roads:
+    """`minutes[a, b]` is the time from place a to place b. The restaurants come first, then the couriers' starts."""
+
+    def __init__(self, day: DispatchInstance) -> None:
+        self._places: list[Site] = [*day.restaurants, *day.couriers]
+        self._fixed = len(self._places)
+        self._free: list[int] = []
+        self._minutes_per_distance = day.detour / day.speed
+        self._rows: dict[str, int] = {}
+        if day.matrix:
+            self._places += [Site(id=name) for name in day.matrix.ids]
+            self._rows = {name: self._fixed + row for row, name in enumerate(day.matrix.ids)}
+        _, self.minutes = travel_matrices(self._places, day.matrix, day.speed / day.detour)
+
+    def add(self, site: Site, in_use: Iterable[int]) -> int:
+        """The number of a new place. It may be that of an earlier order, unless that is `in_use`."""
+        if self._rows:
+            return self._rows[site.id]
+        if not self._free:
+            self._make_room(set(in_use))
+        place = self._free.pop()
+        self._places[place] = site
+        row = distances_between([site], self._places, None)[0] * self._minutes_per_distance
+        self.minutes[place, :] = self.minutes[:, place] = row
+        return place
+
+    def _make_room(self, in_use: set[int]) -> None:
+        size, more = len(self._places), 16 + len(in_use) // 8
+        free = [place for place in range(self._fixed, size) if place not in in_use]
+        if len(free) < more:
+            self.minutes, self._places = np.pad(self.minutes, (0, more)), self._places + self._places[:1] * more
+            free += range(size, size + more)
+        self._free = free

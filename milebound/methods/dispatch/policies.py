@@ -1,0 +1,83 @@
+"""The methods that replay a day under a policy. They prove no bound."""
+
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+from pydantic import field_serializer, model_validator
+
+from milebound.data.dispatch.instance import DispatchInstance
+from milebound.data.fields import Record
+from milebound.heuristics.dispatch.dispatcher import Dispatcher, NoRoadError
+from milebound.heuristics.dispatch.policies import Balanced, Myopic, Priced, Proactive
+from milebound.heuristics.dispatch.rerouting import compile_rerouting
+from milebound.heuristics.dispatch.simulator import Replay
+from milebound.methods.run import Method, Run
+
+
+class _Rerouted(Record):
+    reroute: Literal["compiled", "milp"] = "compiled"
+
+
+class _Auto(_Rerouted, Priced):
+    policy: Callable[..., Any] | None = None
+    """A user's own function, which decides instead."""
+
+    @field_serializer("policy")
+    def _by_name(self, policy: object) -> str | None:
+        return None if policy is None else str(getattr(policy, "__name__", type(policy).__name__))
+
+    @model_validator(mode="after")
+    def _prices_or_policy(self) -> Self:
+        if self.policy is not None and (prices := sorted(self.model_fields_set & set(Priced.model_fields))):
+            raise ValueError(f"{', '.join(prices)}: has no effect on a policy of your own")
+        return self
+
+
+class _Balanced(_Rerouted, Balanced):
+    pass
+
+
+class _Myopic(_Rerouted, Myopic):
+    pass
+
+
+class _Proactive(_Rerouted, Proactive):
+    pass
+
+
+def _method(name: str, summary: str, parameters: type[Record]) -> Method[DispatchInstance]:
+    def solve(day: DispatchInstance, run: Run) -> None:
+        try:
+            _replay(day, run, name)
+        except NoRoadError as error:
+            run.explain(f"{error}. Earlier choices may have led there.")
+
+    return Method(name, summary, exact=False, solve=solve, kernels=(compile_rerouting,), parameters=parameters)
+
+
+def _replay(day: DispatchInstance, run: Run, name: str) -> None:
+    own = getattr(run.parameters, "policy", None)
+    policy = run.parameters if own is None else own
+    dispatcher = Dispatcher(
+        day, policy, reroute=run.parameters.reroute, solver=run.options.solver, deadline=run.deadline
+    )
+    replay = Replay(day, dispatcher)
+    try:
+        run.offer(replay.run(), name)
+    except KeyboardInterrupt:
+        run.deadline.cancel()
+        run.offer(replay.run(), name)
+        raise
+    finally:
+        run.statistics.update(dispatcher.statistics)
+        if hurried := run.statistics["hurried_decisions"]:
+            run.statistics["note"] = f"Stopped early: a cheap rule, not the policy, assigned the last {hurried} jobs."
+            run.remark(run.statistics["note"])
+
+
+AUTO = _method("auto", "Live dispatch by the change in a courier's ε, with prices on late jobs and workload.", _Auto)
+BALANCED = _method("balanced", "Live dispatch by the paper's scheme: a near-best ε, then responsiveness.", _Balanced)
+MYOPIC = _method("myopic", "Live dispatch to the courier with the largest ε.", _Myopic)
+PROACTIVE = _method(
+    "proactive", "Live dispatch by a near-best ε, then equity and dispersion (our reading).", _Proactive
+)
