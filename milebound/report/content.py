@@ -50,3 +50,5 @@ class Presenter(Generic[InstanceT]):
     tables: Callable[[InstanceT, Details], list[Table]]
     charts: Callable[[InstanceT, Details], list[Chart]]
     """Unlike `facts` and `tables`, also called where there is no plan."""
+    without_bound: str | None = None
+    """Said of a plan that comes with no bound, where that is the rule; the chart of bounds is then left out."""

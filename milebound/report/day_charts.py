@@ -7,55 +7,40 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
 from milebound.data.fields import clock
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, periods
-from milebound.report import canvas
+from milebound.report import canvas, timeline
 from milebound.report.content import Chart
 from milebound.report.maps import Pin, route_map
-from milebound.report.palette import INK, MUTED, series_colour
+from milebound.report.palette import MUTED, series_colour
 from milebound.report.wording import counted, printable
 
 _Trips: TypeAlias = Sequence[Mapping[str, Any]]
-
-_MOST_NAMES = 60
 
 
 def gantt(day: StoreDayInstance, trips: _Trips) -> Chart:
     """Drivers are grouped by type, so that colour is not the only key."""
     rank = {kind.id: index for index, kind in enumerate(day.workforce)}
     drivers = list(dict.fromkeys(trip["vehicle"] for trip in sorted(trips, key=lambda trip: rank[trip["type"]])))
-    height = float(np.clip(0.06 + 0.016 * len(drivers), 0.16, 1.0))
+    height = timeline.height(len(drivers))
     caption = "A bar is a trip, from the store and back at planning speed."
     caption += " A dot marks a trip with a late order." if any(trip["late"] for trip in trips) else ""
     return Chart("Drivers through the day", caption, canvas.render(partial(_draw_gantt, day, trips, drivers), height))
 
 
 def _draw_gantt(day: StoreDayInstance, trips: _Trips, drivers: list[str], axes: Axes) -> None:
-    row, named = {driver: index for index, driver in enumerate(drivers, 1)}, len(drivers) <= _MOST_NAMES
+    row = {driver: index for index, driver in enumerate(drivers, 1)}
+    edge = 0.6 if len(drivers) <= timeline.MOST_NAMES else 0
     for index, kind in enumerate(day.workforce):
-        bars = [_bar(trip, row[trip["vehicle"]]) for trip in trips if trip["type"] == kind.id]
-        if bars:
-            look: dict[str, Any] = {"fc": series_colour(index), "ec": "white", "lw": 0.6 if named else 0}
-            axes.add_collection(PolyCollection(bars, label=_legend_name(kind.id), **look))
+        bars = [(row[trip["vehicle"]], trip["start"], trip["back"]) for trip in trips if trip["type"] == kind.id]
+        timeline.draw_bars(axes, bars, _legend_name(kind.id), series_colour(index), edge)
     late = [((trip["start"] + trip["back"]) / 2, row[trip["vehicle"]]) for trip in trips if trip["late"]]
-    if late:
-        axes.plot(*zip(*late, strict=True), "o", color=INK, markersize=3.5 if named else 1.5)
-    if named:
-        axes.set_yticks(list(row.values()), [printable(driver)[:24] for driver in drivers], size=8)
-    else:
-        axes.set_ylabel("drivers")
-    axes.set_ylim(len(drivers) + 0.7, 0.3)
-    axes.grid(axis="y", visible=False)
-    _clock_axis(axes, day.open, max(day.close, *(trip["back"] for trip in trips)))
-
-
-def _bar(trip: Mapping[str, Any], row: int) -> list[tuple[float, float]]:
-    start, back = trip["start"], trip["back"]
-    return [(start, row - 0.4), (back, row - 0.4), (back, row + 0.4), (start, row + 0.4)]
+    timeline.draw_dots(axes, late, len(drivers))
+    timeline.name_rows(axes, drivers, "drivers")
+    timeline.clock_axis(axes, day.open, max(day.close, *(trip["back"] for trip in trips)))
 
 
 def orders_by_period(day: StoreDayInstance, trips: _Trips) -> Chart:
@@ -78,7 +63,7 @@ def _draw_orders(day: StoreDayInstance, trips: _Trips, axes: Axes) -> None:
     axes.set_ylim(0, 1.05 * max(len(period.orders) for period in binned))
     axes.set_ylabel("orders")
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    _clock_axis(axes, day.open, max(day.close, binned[-1].end))
+    timeline.clock_axis(axes, day.open, max(day.close, binned[-1].end))
 
 
 def period_map(period: Period, trips: _Trips) -> Chart:
@@ -95,10 +80,3 @@ def period_map(period: Period, trips: _Trips) -> Chart:
 def _legend_name(name: str) -> str:
     """Matplotlib hides a label that starts with an underscore."""
     return (" " if name.startswith("_") else "") + printable(name)
-
-
-def _clock_axis(axes: Axes, first: float, last: float) -> None:
-    span = last - first
-    axes.set_xlim(first - span / 100, last + span / 100)
-    axes.xaxis.set_major_locator(MultipleLocator(next((m for m in (15, 30, 60, 120) if span <= 16 * m), span // 12)))
-    axes.xaxis.set_major_formatter(lambda minutes, _: clock(minutes))

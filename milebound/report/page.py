@@ -41,6 +41,7 @@ def _rechecked(instance: Instance, result: Result) -> Result:
 
 def _render(instance: Instance, result: Result) -> str:
     presenter = presenter_for(instance)
+    bounds = [bounds_chart(result)] if result.history and not summary.bound_excuse(instance, result) else []
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("milebound.report"),
         autoescape=True,
@@ -54,10 +55,10 @@ def _render(instance: Instance, result: Result) -> str:
         subtitle=summary.subtitle(instance),
         source=instance.source,
         status=result.status,
-        outcome=summary.outcome(result),
+        outcome=summary.outcome(instance, result),
         headline=summary.headline(result),
         particulars=summary.particulars(instance, result),
-        charts=[*presenter.charts(instance, result.details), *([bounds_chart(result)] if result.history else [])],
+        charts=[*presenter.charts(instance, result.details), *bounds],
         tables=presenter.tables(instance, result.details) if result.details else [],
         settings=_settings(result.settings),
         track_colour=track_colour,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from milebound.data.fields import Instance
-from milebound.report import cooperative, help_me_buy, mixed_fleet, routing, store_day
+from milebound.report import cooperative, dispatch, help_me_buy, mixed_fleet, routing, store_day
 from milebound.report.content import Presenter
 
 _PRESENTERS: dict[str, Presenter[Any]] = {
@@ -12,6 +12,7 @@ _PRESENTERS: dict[str, Presenter[Any]] = {
     "mixed-fleet": mixed_fleet.PRESENTER,
     "help-me-buy": help_me_buy.PRESENTER,
     "cooperative": cooperative.PRESENTER,
+    "dispatch": dispatch.PRESENTER,
 }
 
 

@@ -22,12 +22,17 @@ def rounding(instance: Instance) -> Fact:
     return Fact("Rounding", f"{rule} ({_ROUNDINGS[rule]})")
 
 
-def outcome(result: Result) -> str:
+def bound_excuse(instance: Instance, result: Result) -> str | None:
+    """The problem's own words for a plan that has no bound, or only the zero that holds for any plan."""
+    return presenter_for(instance).without_bound if result.status == "feasible" and not result.bound else None
+
+
+def outcome(instance: Instance, result: Result) -> str:
     """What is proven and what is not, in a sentence."""
     if result.objective is None:
         lead = "Proven infeasible." if result.status == "infeasible" else "No plan found, and none ruled out."
         return f"{lead} {result.reason or ''}".strip()
-    return distance_from_best(result.objective, result.bound)
+    return bound_excuse(instance, result) or distance_from_best(result.objective, result.bound)
 
 
 def distance_from_best(objective: float, bound: float | None) -> str:
