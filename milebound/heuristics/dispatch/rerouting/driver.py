@@ -11,7 +11,7 @@ from milebound.heuristics.dispatch.rerouting.exact import exact_order
 from milebound.heuristics.dispatch.rerouting.insertion import insert_and_relocate
 from milebound.heuristics.dispatch.rerouting.timing import TOLERANCE, misplaced_pickup, schedule
 
-EXACT_STOPS = 10
+EXACT_STOPS = 9  # nine drop-offs, the hardest case, take about a millisecond
 _MOST_EXACT_STOPS = 16  # memory doubles with each stop
 
 

@@ -35,7 +35,7 @@ def exact_order(stops: OpenStops, limit: float) -> Ints | None:
     count = len(stops.job)
     order, needs = np.empty(count, np.int64), np.empty(count, np.int64)
     first = np.empty((1 << count, count), np.int64)
-    room, ending = _LABELS_A_STATE * first.size, _FULL
+    room, ending = math.ceil(_LABELS_A_STATE * first.size), _FULL
     while ending == _FULL:
         links, values = np.empty((3, room), np.int64), np.empty((2, room))
         labels = _Labels(first, links[0], links[1], links[2], values[0], values[1])
