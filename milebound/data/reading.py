@@ -1,10 +1,12 @@
 """Instances, plans and results from files, whose format is recognised by content."""
 
+import os
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
+from milebound.data.dispatch import grubhub
 from milebound.data.errors import InputError
 from milebound.data.faults import blaming, suggestion, validated
 from milebound.data.fields import Instance, Rounding
@@ -29,7 +31,7 @@ def read(
     tables: TablePaths | None = None,
     **settings: object,
 ) -> Instance:
-    """The instance in a JSON, Solomon, VRPLIB or Cordeau file, or in a table (CSV, TSV or xlsx).
+    """The instance in a JSON, Solomon, VRPLIB or Cordeau file, a table (CSV, TSV or xlsx) or a Grubhub folder.
 
     `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
     `tables` fills lists of a JSON instance from tables, as in `tables={"customers": "c.csv"}`.
@@ -48,6 +50,8 @@ def read_with(
     if not isinstance(lists, Mapping) or not all(isinstance(table, str | PathLike) for table in lists.values()):
         raise InputError("tables: must give a path for each list, as in {'customers': 'customers.csv'}")
     with blaming(path):
+        if os.path.isdir(path):
+            return _from_folder(Path(path), settings, customers, rounding, lists)
         raw = read_bytes(Path(path))
         instance = _with_lists(raw, settings, customers, lists) if lists else _instance(raw, settings, customers)
         return instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
@@ -130,6 +134,17 @@ def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None)
     if sol.recognises(text):
         raise InputError(_NOT_AN_INSTANCE)
     return _from_table(tables.text_sheets(text), settings, customers)
+
+
+def _from_folder(
+    folder: Path, settings: Mapping[str, object], customers: int | None, rounding: str | None, lists: TablePaths
+) -> Instance:
+    with grubhub.fields(folder) as fields:
+        _refuse_customers(customers, "a Grubhub folder")
+        if lists:
+            raise InputError("is a folder, and tables fill the lists of a JSON instance only")
+        instance = parse_with(fields | {"name": folder.resolve().name}, settings)
+    return instance.model_copy(update=_rounding(instance, rounding))
 
 
 def _with_lists(raw: bytes, settings: Mapping[str, object], customers: int | None, lists: TablePaths) -> Instance:

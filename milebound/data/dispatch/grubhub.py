@@ -1,0 +1,107 @@
+"""A folder of Grubhub's meal delivery instances (Reyes, Erera, Savelsbergh, Sahasrabudhe and O'Neil 2018).
+
+The files hold no forecasts. Any taken from the day's orders would tell a policy the future, so every restaurant gets
+the same share and the same preparation time.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from milebound.data.errors import InputError
+from milebound.data.faults import blaming, input_error
+from milebound.data.formats import tables
+from milebound.data.formats.tables import Column, Row
+
+_Fields = dict[str, Any]
+
+_PREP = 15  # minutes: the mean in the dispatch paper's datasets
+_PARAMETERS = "instance_parameters"
+_SPEED, _PICKUP, _DROPOFF = "meters_per_minute", "pickup service minutes", "dropoff service minutes"
+_TARGET, _MAXIMUM = "target click-to-door", "maximum click-to-door"
+
+
+def _columns(ids: Sequence[str], numbers: Sequence[str], times: Sequence[str] = ()) -> list[Column]:
+    return [
+        *(Column(name, "id", required=True) for name in ids),
+        *(Column(name, "number", required=True) for name in numbers),
+        *(Column(name, "elapsed", required=True) for name in times),
+    ]
+
+
+_TABLES = {
+    "restaurants": _columns(["restaurant"], ["x", "y"]),
+    "couriers": _columns(["courier"], ["x", "y"], ["on_time", "off_time"]),
+    "orders": _columns(["order", "restaurant"], ["x", "y"], ["placement_time", "ready_time"]),
+    _PARAMETERS: _columns([], [_SPEED, _PICKUP, _DROPOFF, _TARGET, _MAXIMUM]),
+}
+
+
+@contextmanager
+def fields(folder: Path) -> Iterator[_Fields]:
+    """The instance's fields. A fault raised meanwhile in one of its records names the file and the row."""
+    rows = _read(folder)
+    parameters = _parameters(rows.pop(_PARAMETERS))
+    restaurants, couriers, orders = (
+        [row.values for row in rows[name]] for name in ("restaurants", "couriers", "orders")
+    )
+    with ExitStack() as naming:
+        for name, table in rows.items():
+            naming.enter_context(tables.naming_rows(name, table, source=f"{name}.txt: "))
+        yield {
+            "problem": "dispatch",
+            "speed": parameters[_SPEED],
+            "pickup_service": parameters[_PICKUP],
+            "dropoff_service": parameters[_DROPOFF],
+            "late_weight": 1,
+            "max_delay": parameters[_MAXIMUM] - parameters[_TARGET],
+            "restaurants": [
+                _site(row, "restaurant") | {"share": 1 / len(restaurants), "prep": _PREP} for row in restaurants
+            ],
+            "couriers": [_site(row, "courier") | {"on": row["on_time"], "off": row["off_time"]} for row in couriers],
+            "orders": [_order(row, parameters[_TARGET]) for row in orders],
+        }
+
+
+def _read(folder: Path) -> dict[str, list[Row]]:
+    try:
+        present = {path.name for path in folder.iterdir()}
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if missing := [f"{name}.txt" for name in _TABLES if f"{name}.txt" not in present]:
+        raise InputError(f"is a folder, but not a Grubhub day: it has no {', '.join(missing)}")
+    rows = {}
+    for name, columns in _TABLES.items():
+        with blaming(f"{name}.txt"):
+            rows[name] = tables.read_rows(tables.file_sheets(folder / f"{name}.txt"), columns)
+    if not rows["couriers"]:
+        raise InputError("couriers.txt: a day needs at least one courier")
+    return rows
+
+
+def _parameters(rows: Sequence[Row]) -> _Fields:
+    with blaming(f"{_PARAMETERS}.txt"):
+        if len(rows) != 1:
+            raise InputError(f"needs one row below the header, not {len(rows)}")
+        number, values = rows[0]
+        rules = {name: (values[name] >= 0, "at least 0") for name in (_PICKUP, _DROPOFF, _TARGET)}
+        rules[_SPEED] = values[_SPEED] > 0, "above 0"
+        rules[_MAXIMUM] = values[_MAXIMUM] >= values[_TARGET], f"at least the target, {values[_TARGET]:g}"
+        if faults := [
+            f"row {number}, {name}: must be {rule}, not {values[name]:g}"
+            for name, (holds, rule) in rules.items()
+            if not holds
+        ]:
+            raise input_error(faults)
+    return values
+
+
+def _site(row: _Fields, id_column: str) -> _Fields:
+    return {"id": row[id_column], "x": row["x"], "y": row["y"]}
+
+
+def _order(row: _Fields, target: float) -> _Fields:
+    placed = row["placement_time"]
+    item = {"restaurant": row["restaurant"], "expected": placed + _PREP, "ready": row["ready_time"]}
+    return _site(row, "order") | {"placed": placed, "due": placed + target, "items": [item]}
