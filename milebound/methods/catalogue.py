@@ -1,6 +1,7 @@
 """Finding methods and formulations by name.
 
-The module named after a problem lists its `METHODS`, the default first, and its `FORMULATIONS`.
+The module named after a problem lists its `METHODS`, the default first, and its `FORMULATIONS`. Where the default
+proves no bound, it also names the method that does, `BOUND`.
 """
 
 from collections.abc import Sequence
@@ -55,6 +56,11 @@ def require_instance(instance: object) -> None:
 def find_method(instance: Instance, name: str | None) -> Method[Any]:
     methods: Sequence[Method[Any]] = _module(instance.problem).METHODS
     return _find(instance, methods, methods[0].name if name is None else name, "method")
+
+
+def find_bounding_method(instance: Instance) -> Method[Any] | None:
+    """The method that bounds an instance of any size, where the default method does not."""
+    return getattr(_module(instance.problem), "BOUND", None)
 
 
 def find_formulation(instance: Instance, name: str) -> Formulation[Any]:

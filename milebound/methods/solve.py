@@ -6,15 +6,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from milebound.data.errors import InputError, UnsupportedError
+from milebound.data.errors import ContradictionError, InputError, UnsupportedError
 from milebound.data.faults import blaming, describe_faults, validated
-from milebound.data.fields import Instance
+from milebound.data.fields import TOLERANCE, Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, diagnose
 from milebound.data.reading import as_plan
-from milebound.data.result import Result, relative_gap
+from milebound.data.result import Result, is_proven, relative_gap
 from milebound.data.verdict import Verdict
-from milebound.methods.catalogue import find_formulation, find_method, refused, require_instance
+from milebound.methods.catalogue import find_bounding_method, find_formulation, find_method, refused, require_instance
 from milebound.methods.run import Method, Options, Progress, Run
 from milebound.models.formulation import Model
 
@@ -58,6 +58,17 @@ def solve(
     with blaming(chosen.name):
         own = validated(chosen.parameters, parameters)
     first_plan = None if start is None else _valid_start(instance, as_plan(start))
+    return _run(instance, chosen, options, own, first_plan, progress)
+
+
+def _run(
+    instance: Instance,
+    chosen: Method[Any],
+    options: Options,
+    own: Record | None,
+    first_plan: Plan | None,
+    progress: Progress | None,
+) -> Result:
     cause = diagnose(instance)
     if cause is None:
         prepare(chosen, progress)
@@ -94,9 +105,22 @@ def check(
     verdict = check_plan(instance, given)
     if not bound:
         return verdict
-    proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit, progress=progress).bound
+    if method := find_bounding_method(instance):
+        proven = _run(instance, method, _options(time_limit=time_limit), None, None, progress).bound
+        if verdict.valid and verdict.objective is not None and proven is not None:
+            proven = _within_tolerance(proven, verdict.objective, given)
+    else:
+        proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit, progress=progress).bound
     gap = relative_gap(verdict.objective, proven) if verdict.valid else None
     return verdict.model_copy(update={"bound": proven, "gap": gap})
+
+
+def _within_tolerance(bound: float, objective: float, plan: Plan) -> float:
+    """Each stated arrival may be early by the checker's tolerance, which adds up along a route. More is a fault."""
+    allowance = TOLERANCE * sum(len(route.stops) ** 2 for route in plan.routes)
+    if bound > objective + allowance and not is_proven(objective + allowance, bound):
+        raise ContradictionError(f"A checked plan of value {objective} contradicts the bound {bound}.")
+    return min(bound, objective)
 
 
 def formulate(instance: Instance, name: str) -> Model:

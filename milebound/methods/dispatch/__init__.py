@@ -7,10 +7,8 @@ from milebound.methods.run import Method
 from milebound.models.dispatch.hindsight import HINDSIGHT
 from milebound.models.formulation import Formulation
 
-FORMULATIONS: list[Formulation[DispatchInstance]] = []
+FORMULATIONS: list[Formulation[DispatchInstance]] = [HINDSIGHT]
 
-METHODS: list[Method[DispatchInstance]] = [AUTO, BALANCED, MYOPIC, PROACTIVE]
+METHODS: list[Method[DispatchInstance]] = [AUTO, BALANCED, MYOPIC, PROACTIVE, hindsight.HINDSIGHT_METHOD]
 
-FORMULATIONS.append(HINDSIGHT)
-METHODS.append(hindsight.HINDSIGHT_METHOD)
 BOUND = hindsight.BOUND
