@@ -50,7 +50,7 @@ def read_with(
     if not isinstance(lists, Mapping) or not all(isinstance(table, str | PathLike) for table in lists.values()):
         raise InputError("tables: must give a path for each list, as in {'customers': 'customers.csv'}")
     with blaming(path):
-        if os.path.isdir(path):
+        if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a forbidden or overlong path
             return _from_folder(Path(path), settings, customers, rounding, lists)
         raw = read_bytes(Path(path))
         instance = _with_lists(raw, settings, customers, lists) if lists else _instance(raw, settings, customers)
