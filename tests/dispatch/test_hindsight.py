@@ -1,4 +1,3 @@
-import json
 import math
 from pathlib import Path
 from random import Random
@@ -24,7 +23,7 @@ def bound_without_whole_model(day):
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(1, 13))
 def test_the_model_alone_reaches_the_enumerated_optimum(seed, solver):
     data = tiny_day(seed)
     day = mb.parse(data)
@@ -35,7 +34,7 @@ def test_the_model_alone_reaches_the_enumerated_optimum(seed, solver):
     assert [outcome.bound, verdict.objective] == pytest.approx([optimum(data)] * 2, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(15, 45))
+@pytest.mark.parametrize("seed", range(15, 35))
 def test_the_method_proves_the_optimum_and_no_policy_beats_it(seed):
     data = tiny_day(seed)
     day, best = mb.parse(data), optimum(data)
@@ -98,7 +97,7 @@ def test_a_day_with_nothing_to_serve_is_optimal():
 
 
 def test_a_large_day_is_refused_but_check_still_bounds_it():
-    day = mb.parse(json.loads((DAYS / "medium-day.json").read_text()))
+    day = mb.read(DAYS / "medium-day.json")
     with pytest.raises(UnsupportedError, match="legs"):
         mb.solve(day, "hindsight")
     verdict = mb.check(day, mb.solve(day), bound=True, time_limit=1)

@@ -6,7 +6,6 @@ from itertools import accumulate
 
 from milebound.data.clock import Deadline
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
-from milebound.data.errors import UnsupportedError
 from milebound.data.fields import TOLERANCE
 from milebound.methods.catalogue import find_method
 from milebound.methods.dispatch.policies import AUTO
@@ -42,10 +41,7 @@ def _solve(day: DispatchInstance, run: Run) -> None:
 def _replay_default_policy(day: DispatchInstance, run: Run) -> None:
     policy = find_method(day, None)
     replay = Run(day, run.options, parent=run.deadline, parameters=policy.parameters())
-    try:
-        policy.solve(day, replay)
-    except UnsupportedError:
-        return  # missing roads can leave a policy with no way on, where hindsight may still find one
+    policy.solve(day, replay)
     if replay.plan is not None:
         run.offer(replay.plan, policy.name)
 
