@@ -41,9 +41,10 @@ class Itinerary(NamedTuple):
     arrivals: Sequence[float]
     epsilon: float
     late_jobs: int
+    worst_lateness: float
 
 
-_NOTHING = Itinerary((), (), 0.0, 0)
+_NOTHING = Itinerary((), (), 0.0, 0, -math.inf)
 
 
 class Bidding:
@@ -53,48 +54,43 @@ class Bidding:
         self.day, self.minutes, self.now, self._reroute = day, minutes, now, reroute
 
     def as_planned(self, state: CourierState, plan: Sequence[Visit]) -> Itinerary:
-        """These stops in this order."""
-        epsilon, late_jobs, _ = self._under_way(state)
-        if not plan:
-            return Itinerary((), (), epsilon, late_jobs) if epsilon or late_jobs else _NOTHING
-        timed = scheduled(self._open_stops(state, plan))
-        return Itinerary(plan, timed.arrivals.tolist(), epsilon + timed.epsilon, late_jobs + timed.late_jobs)
+        """These stops in this order. A walk over a few stops costs less than laying them out for the kernels."""
+        arrivals = []
+        if plan:
+            day, now, place = self.day, self.now, state.place
+            time, restaurant = state.outset(now, day)
+            for visit in plan:
+                if restaurant >= 0 and restaurant != visit.restaurant:
+                    time += day.pickup_service
+                time += self.minutes.item(place, visit.place)
+                arrivals.append(time)
+                place, restaurant = visit.place, visit.restaurant
+                time = time + day.dropoff_service if restaurant < 0 else max(time, visit.planned_ready(now))
+        return self._priced(state, plan, arrivals)
 
     def with_job(self, state: CourierState, job: Sequence[Visit], max_delay: float) -> Itinerary | None:
         """The best sequence of the open stops and the job's, or None if none keeps `max_delay` or has roads."""
-        epsilon, late_jobs, lateness = self._under_way(state)
-        if lateness > max_delay + TOLERANCE:
-            return None
-        if not state.plan and len(job) == 2:
-            arrivals = self._straight_there(state, *job)
-            lateness = arrivals[1] - job[1].job.order.due
-            if lateness > max_delay + TOLERANCE or lateness == math.inf:
-                return None
-            return Itinerary(job, arrivals, epsilon + self._worth(lateness), late_jobs + (lateness > TOLERANCE))
         visits = (*state.plan, *job)
-        best = self._reroute(self._open_stops(state, visits), max_delay, len(state.plan))
-        if best is None:
+        if len(visits) == 2:  # most bids on a large day: one pickup and its drop-off leave nothing to sequence
+            plan = self.as_planned(state, visits)
+        elif best := self._reroute(self._open_stops(state, visits), max_delay, len(state.plan)):
+            plan = self._priced(state, [visits[stop] for stop in best.order.tolist()], best.arrivals.tolist())
+        else:
             return None
-        ordered = [visits[stop] for stop in best.order.tolist()]
-        return Itinerary(ordered, best.arrivals.tolist(), epsilon + best.epsilon, late_jobs + best.late_jobs)
+        return plan if plan.worst_lateness <= max_delay + TOLERANCE and plan.arrivals[-1] < math.inf else None
 
-    def _worth(self, lateness: float) -> float:
-        return -lateness if lateness <= 0 else -lateness * (1 + self.day.late_weight)
-
-    def _under_way(self, state: CourierState) -> tuple[float, int, float]:
-        """The ε, late jobs and lateness of the drop-off that the courier is driving to, if it is."""
-        if state.trace:
-            last, arrival = state.trace[-1]
-            if last.restaurant < 0 and arrival > self.now:
-                lateness = arrival - last.job.order.due
-                return self._worth(lateness), int(lateness > TOLERANCE), lateness
-        return 0.0, 0, -math.inf
-
-    def _straight_there(self, state: CourierState, pickup: Visit, dropoff: Visit) -> tuple[float, float]:
-        """Most bids on a large day are from couriers with no open stop, and these have nothing to sequence."""
-        there = state.outset(self.now, self.day)[0] + self.minutes.item(state.place, pickup.place)
-        leaves = max(there, pickup.planned_ready(self.now)) + self.day.pickup_service
-        return there, leaves + self.minutes.item(pickup.place, dropoff.place)
+    def _priced(self, state: CourierState, visits: Sequence[Visit], arrivals: Sequence[float]) -> Itinerary:
+        under_way = state.trace[-1:] if state.trace and state.trace[-1][1] > self.now else ()
+        if not visits and not under_way:
+            return _NOTHING
+        epsilon, late_jobs, worst = 0.0, 0, -math.inf
+        for visit, arrival in (*under_way, *zip(visits, arrivals, strict=True)):
+            if visit.restaurant < 0:
+                lateness = arrival - visit.job.order.due
+                epsilon -= lateness * (1 + self.day.late_weight) if lateness > 0 else lateness
+                late_jobs += lateness > TOLERANCE
+                worst = lateness if lateness > worst else worst
+        return Itinerary(visits, arrivals, epsilon, late_jobs, worst)
 
     def _open_stops(self, state: CourierState, visits: Sequence[Visit]) -> OpenStops:
         day, now = self.day, self.now

@@ -43,6 +43,10 @@ class CourierState(NamedTuple):
     plan: tuple[Visit, ...] = ()
     jobs: int = 0
 
+    @property
+    def places(self) -> list[int]:
+        return [self.place, *(visit.place for visit in self.plan)]
+
     def moved_on(self, now: float, day: DispatchInstance, minutes: Floats) -> "CourierState":
         """The state after setting out for every stop that it leaves for before `now`."""
         state = self

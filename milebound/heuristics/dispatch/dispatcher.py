@@ -94,7 +94,7 @@ class Dispatcher:
         if new.id in self:
             raise InputError(f"order {new.id!r}: an order of this id was placed before")
         states = self._moved_on(new.placed)
-        place = self._roads.add(new, (at.place for state in self._states for at in (state, *state.plan)))
+        place = self._roads.add(new, (place for state in self._states for place in state.places))
         jobs = [[*(self._pickup(job, name) for name in job.restaurants), Visit(job, place)] for job in new.jobs]
         available = np.flatnonzero(self._off >= new.placed).tolist()
         on_shift = (self._on <= new.placed) & (self._off >= new.placed)

@@ -153,4 +153,4 @@ class Outlook:
             minutes = np.minimum(self._minutes[places][:, places], _NO_ROAD) * near * near[:, None]
             pairs += minutes.reshape(2, len(ends), 2, len(ends)).sum(axis=(0, 2))
         np.fill_diagonal(pairs, 0)
-        return pairs / ends.shape[1]
+        return pairs / len(self.time_points)

@@ -14,8 +14,8 @@ _NOISE = 1e-9  # a measure that differs by less is not better
 class Priced(Record):
     """The largest change in ε, less a price in minutes for each job made late and each job above a fair share."""
 
-    late_price: NonNegative = 30
-    workload_price: NonNegative = 4
+    late_price: NonNegative = 15
+    workload_price: NonNegative = 2
 
     def __call__(self, decision: Decision) -> Candidate:
         return max(decision.candidates, key=self._bid)
