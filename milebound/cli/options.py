@@ -20,7 +20,7 @@ def _positive_seconds(seconds: float) -> float:
 
 
 File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance: JSON, Solomon, VRPLIB, Cordeau or an order table.")
+    Path, typer.Argument(metavar="FILE", help="JSON, Solomon, VRPLIB, Cordeau, an order table or a Grubhub folder.")
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="S", callback=_positive_seconds, help="Seconds to work at most.")]
 Customers = Annotated[int | None, typer.Option(metavar="N", help="Keep a benchmark file's first N customers.")]

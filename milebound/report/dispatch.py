@@ -8,8 +8,8 @@ from milebound.report.wording import ABSENT, counted, listed, number
 _MOST_TERMINAL_ROWS = 20
 _MOST_LATE_ROWS = 20
 _WITHOUT_BOUND = (
-    "The plan keeps every rule. A live policy proves no bound on the minutes late; "
-    "`milebound check FILE PLAN --bound` proves one with hindsight."
+    "The plan keeps every rule. The objective is its total of minutes late. "
+    "A live policy proves no bound on that; `milebound check FILE PLAN --bound` proves one with hindsight."
 )
 
 

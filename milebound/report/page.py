@@ -56,7 +56,7 @@ def _render(instance: Instance, result: Result) -> str:
         source=instance.source,
         status=result.status,
         outcome=summary.outcome(instance, result),
-        headline=summary.headline(result),
+        headline=summary.headline(instance, result),
         particulars=summary.particulars(instance, result),
         charts=[*presenter.charts(instance, result.details), *bounds],
         tables=presenter.tables(instance, result.details) if result.details else [],

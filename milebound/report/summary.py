@@ -23,8 +23,8 @@ def rounding(instance: Instance) -> Fact:
 
 
 def bound_excuse(instance: Instance, result: Result) -> str | None:
-    """The problem's own words for a plan that has no bound, or only the zero that holds for any plan."""
-    return presenter_for(instance).without_bound if result.status == "feasible" and not result.bound else None
+    """The problem's own words for a plan that has no bound."""
+    return presenter_for(instance).without_bound if result.objective is not None and result.bound is None else None
 
 
 def outcome(instance: Instance, result: Result) -> str:
@@ -52,11 +52,13 @@ def figures(objective: float | None, bound: float | None) -> list[Fact]:
     ]
 
 
-def headline(result: Result) -> list[Fact]:
-    return [*figures(result.objective, result.bound), Fact("Time", wording.duration(result.seconds))]
+def headline(instance: Instance, result: Result) -> list[Fact]:
+    shown = figures(result.objective, result.bound)[: 1 if bound_excuse(instance, result) else None]
+    return [*shown, Fact("Time", wording.duration(result.seconds))]
 
 
 def particulars(instance: Instance, result: Result) -> list[Fact]:
     method = Fact("Method", result.method + (" (interrupted)" if result.interrupted else ""))
     own = presenter_for(instance).facts(instance, result.details) if result.details else []
-    return [method, rounding(instance), *own]
+    note = [Fact("Note", str(result.statistics["note"]))] if result.statistics.get("note") else []
+    return [method, *note, rounding(instance), *own]

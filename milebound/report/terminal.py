@@ -21,7 +21,7 @@ _COLOURS = {"optimal": "green", "valid": "green", "feasible": "yellow"}
 def result_view(instance: Instance, result: Result) -> RenderableType:
     """The tables come first, so that the outcome is what stays on the screen."""
     tables = presenter_for(instance).tables(instance, result.details) if result.details else []
-    facts = [*summary.particulars(instance, result), *summary.headline(result)]
+    facts = [*summary.particulars(instance, result), *summary.headline(instance, result)]
     status = _status(result.status, summary.outcome(instance, result))
     return Group(*_spaced(tables), _heading(instance), _facts(facts), status)
 
