@@ -97,9 +97,10 @@ def test_the_default_beats_the_published_policies():
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_the_milp_reroutes_as_well_as_the_compiled_routine(solver):
-    day = mb.generate("dispatch", seed=2, dataset=2, couriers=1, split_ratio=1)
-    day = day.replace(orders=day.orders[:2])
-    milp = mb.solve(day, reroute="milp", solver=solver)
+    day = mb.generate("dispatch", seed=2, dataset=2, couriers=1)
+    day = day.replace(orders=[order.model_copy(update={"items": order.items[:1]}) for order in day.orders[:3]])
+    milp = mb.solve(day, reroute="milp", solver=solver, time_limit=20)
+    assert milp.statistics["hurried_decisions"] == 0
     assert milp.details["metrics"] == pytest.approx(mb.solve(day).details["metrics"])
 
 

@@ -1,7 +1,7 @@
 """How well the fleet would stand for orders still to come, if one courier took the job (the paper's §2 and §4.2)."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -76,8 +76,16 @@ class Outlook:
         arrivals = [state.trace[-1][1] if state.trace else -np.inf, *itinerary.arrivals]
         return places, arrivals
 
-    def _fleet_paths(self) -> list[_Path]:
-        return [self._path(number, self._plans[number][1]) for number in self._rows]
+    @cached_property
+    def _standing(self) -> Ints:
+        """By courier and time point, the place of its last stop, which is all there is to one with no way to go."""
+        places = [self._plans[number][0].place for number in self._rows]
+        return np.repeat(np.array(places)[:, None], len(self.time_points), axis=1)
+
+    def _moving(self) -> Iterator[tuple[int, _Path]]:
+        for number, row in self._rows.items():
+            if (itinerary := self._plans[number][1]).visits:
+                yield row, self._path(number, itinerary)
 
     @cached_property
     def _restaurant_minutes(self) -> Floats:
@@ -95,7 +103,10 @@ class Outlook:
 
     @cached_property
     def _fleet_reach(self) -> Floats:
-        return np.array([self._reach(path) for path in self._fleet_paths()])
+        minutes: Floats = np.minimum(self._restaurant_minutes[self._standing], _NO_ROAD)
+        for row, path in self._moving():
+            minutes[row] = self._reach(path)
+        return minutes
 
     def _nearest_others(self, courier: int, minutes: Floats, count: int) -> Floats:
         if count not in self._nearest:
@@ -123,8 +134,11 @@ class Outlook:
 
     @cached_property
     def _fleet_legs(self) -> _Legs:
-        ends, weights = zip(*map(self._legs, self._fleet_paths()), strict=True)
-        return np.array(ends), np.array(weights)
+        ends = np.stack([self._standing] * 2, axis=-1)
+        weights = np.full(ends.shape, 0.5)
+        for row, path in self._moving():
+            ends[row], weights[row] = self._legs(path)
+        return ends, weights
 
     def _to_restaurants(self, legs: _Legs) -> Floats:
         ends, weights = legs
