@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from milebound.data.errors import ContradictionError, InputError, UnsupportedError
 from milebound.data.faults import blaming, describe_faults, validated
-from milebound.data.fields import TOLERANCE, Instance, Record
+from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, diagnose
 from milebound.data.reading import as_plan
@@ -108,17 +108,16 @@ def check(
     if method := find_bounding_method(instance):
         proven = _run(instance, method, _options(time_limit=time_limit), None, None, progress).bound
         if verdict.valid and verdict.objective is not None and proven is not None:
-            proven = _within_tolerance(proven, verdict.objective, given)
+            proven = _reconciled(proven, verdict.objective)
     else:
         proven = solve(instance, start=given if verdict.valid else None, time_limit=time_limit, progress=progress).bound
     gap = relative_gap(verdict.objective, proven) if verdict.valid else None
     return verdict.model_copy(update={"bound": proven, "gap": gap})
 
 
-def _within_tolerance(bound: float, objective: float, plan: Plan) -> float:
-    """Each stated arrival may be early by the checker's tolerance, which adds up along a route. More is a fault."""
-    allowance = TOLERANCE * sum(len(route.stops) ** 2 for route in plan.routes)
-    if bound > objective + allowance and not is_proven(objective + allowance, bound):
+def _reconciled(bound: float, objective: float) -> float:
+    """A bound past the plan by rounding error is the plan's value; any further past it is a fault."""
+    if bound > objective and not is_proven(objective, bound):
         raise ContradictionError(f"A checked plan of value {objective} contradicts the bound {bound}.")
     return min(bound, objective)
 

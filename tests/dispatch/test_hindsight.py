@@ -92,6 +92,18 @@ def test_check_bounds_a_trace_that_uses_the_tolerance_at_every_stop():
     assert (verdict.valid, verdict.bound, verdict.gap) == (True, verdict.objective, 0)
 
 
+@pytest.mark.parametrize("count", [1, 4])
+def test_a_start_that_uses_the_tolerance_at_every_stop_gains_nothing(count):
+    day = mb.parse(line_day(*((11 + n, 0, 10.9 + n) for n in range(count))))
+    stops = [{"pickup": f"o{n}", "at": "r", "arrive": 10} for n in range(count)]
+    stops += [{"deliver": f"o{n}", "arrive": 11 + n} for n in range(count)]
+    hasty = [stop | {"arrive": stop["arrive"] - 9e-7 * n} for n, stop in enumerate(stops, 1)]
+    trace = {"routes": [{"vehicle": "k", "stops": hasty}]}
+    verdict, result = mb.check(day, trace), mb.solve(day, "hindsight", start=trace)
+    assert (verdict.valid, result.status) == (True, "optimal")
+    assert [verdict.objective, result.objective, result.bound] == pytest.approx([0.1 * count] * 3, abs=1e-9)
+
+
 def test_a_day_with_nothing_to_serve_is_optimal():
     assert mb.solve(mb.parse(line_day()), "hindsight").status == "optimal"
 

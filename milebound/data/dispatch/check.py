@@ -140,24 +140,32 @@ class _Replay:
         places = [self._restaurants[visit.at] if visit.at else visit.order for visit in visits]
         if (legs := self._ruler.legs([courier, *places], name, self.violations)) is None:
             return {}
-        free, rows = courier.on, []
+        # An arrival is judged by the times stated before it, but priced no earlier than the courier can really be
+        # there. Otherwise the tolerance would add up along a route, and a legal trace could beat a true bound.
+        free, really_free, rows = courier.on, courier.on, []
         for position, (visit, (_, minutes)) in enumerate(zip(visits, legs, strict=True), 1):
             earliest = max(free, visit.order.placed) + minutes
+            priced = max(visit.arrive, max(really_free, visit.order.placed) + minutes)
             if visit.arrive < earliest - TOLERANCE:
+                priced = visit.arrive
                 self.violations.append(
                     f"{name} arrives for {visit} at {visit.arrive:.12g}, "
                     f"but cannot be there before {earliest:.12g} (stop {position})"
                 )
-            row: _Summary = {"stop": visit.order.id, "kind": "pickup", "at": visit.at, "arrive": visit.arrive}
+            stays = position < len(visits) and visits[position].at == visit.at
+            free, really_free = (self._leave(visit, time, stays) for time in (visit.arrive, priced))
+            row = {"stop": visit.order.id, "kind": "pickup", "at": visit.at, "arrive": visit.arrive, "leave": free}
             if visit.at is None:
-                free = visit.arrive + self._instance.dropoff_service
-                rows.append(row | {"kind": "dropoff", "leave": free, "late": max(0.0, visit.arrive - visit.order.due)})
-            else:
-                stays = position < len(visits) and visits[position].at == visit.at
-                service = 0 if stays else self._instance.pickup_service
-                free = max(visit.arrive, self._ready[visit.order.id][visit.at]) + service
-                rows.append(row | {"leave": free})
+                self.delivered[visit.order.id] = max(priced, self.delivered[visit.order.id])
+                row |= {"kind": "dropoff", "late": max(0.0, priced - visit.order.due)}
+            rows.append(row)
         return {"distance": self._instance.detour * math.fsum(length for length, _ in legs), "visits": rows}
+
+    def _leave(self, visit: _Visit, arrive: float, stays: bool) -> float:
+        """A courier who `stays` for another pickup at the same restaurant pays the service only after that one."""
+        if visit.at is None:
+            return arrive + self._instance.dropoff_service
+        return max(arrive, self._ready[visit.order.id][visit.at]) + (0 if stays else self._instance.pickup_service)
 
 
 def _job_name(job: _JobKey) -> str:
