@@ -1,5 +1,8 @@
 """The methods for the routing problem."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
 import numpy as np
 from pydantic import Field
 
@@ -63,6 +66,21 @@ def _ga_sa(instance: RoutingInstance, run: Run) -> None:
     run_ga_sa(ENGINE.board(instance, run), run)
 
 
+def _pyvrp(instance: RoutingInstance, run: Run) -> None:
+    from milebound.heuristics.pyvrp_peer import run_pyvrp
+
+    board = ENGINE.board(instance, run)
+    run.statistics["iterations"] = run_pyvrp(board, run.deadline, run.options.iterations, run.options.seed)
+
+
+def _load_pyvrp() -> None:
+    import_module("milebound.heuristics.pyvrp_peer")
+
+
+def _needs_pyvrp(_: RoutingInstance) -> str | None:
+    return None if find_spec("pyvrp") else "PyVRP is not installed; the extra milebound[pyvrp] brings it"
+
+
 def needs_giant_tour(instance: RoutingInstance) -> str | None:
     """Why one order of all customers, cut into routes, cannot stand for a plan."""
     if len(instance.vehicles) != 1:
@@ -107,5 +125,6 @@ METHODS: list[Method[RoutingInstance]] = [
         kernels=(compile_ga_sa,),
         parameters=GaSaParameters,
     ),
+    Method("pyvrp", "PyVRP's iterated local search, for comparison", False, _pyvrp, _needs_pyvrp, (_load_pyvrp,)),
     *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
 ]
