@@ -1,7 +1,7 @@
 """What a policy is shown, and what it answers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from milebound.data.dispatch.instance import Job
 from milebound.data.errors import InputError
@@ -58,7 +58,10 @@ class Decision:
         return self._outlook.dispersion(candidate._number, candidate._itinerary)
 
 
-Policy = Callable[[Decision], Candidate]
+class Policy(Protocol):
+    """Any function that chooses one of a decision's candidates."""
+
+    def __call__(self, decision: Decision, /) -> Candidate: ...
 
 
 @dataclass(frozen=True)
