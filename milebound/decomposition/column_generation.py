@@ -19,6 +19,8 @@ class ColumnGeneration:
     master: Master
     pricer: Pricer
     rounds: int = 0
+    bound: float = -math.inf
+    """The bound at the duals of the last optimum that `converge` returned."""
 
     def converge(self, deadline: Deadline, on_bound: Callable[[float], bool], hurry: bool = False) -> Relaxation | None:
         """The master's optimum over all tours, or None if stopped first.
@@ -55,6 +57,7 @@ class ColumnGeneration:
                 if self.pricer.enforce_limits(relaxation.support.tours):
                     master.remove_tours(np.isinf([master.network.tour_cost(tour) for tour in master.columns.tours]))
                 elif not relaxation.falls_short or not master.raise_shortfall_cost():
+                    self.bound = bound
                     return relaxation
             if len(master.columns) > (
                 limit := max(3000, (30 if self.pricer.look_ahead else 15) * master.network.job_count)

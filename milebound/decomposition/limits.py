@@ -146,5 +146,11 @@ def round_up(bound: float, step: float, offset: float) -> float:
     return max(bound, offset + math.ceil(steps - 1e-5 - 1e-9 * abs(steps)) / round(1 / step))
 
 
+def just_rounding_to(cutoff: float, step: float, offset: float) -> float:
+    """A bound, no higher than it need be, that reaches the cutoff once it is rounded up."""
+    lower = round_up(cutoff, step, offset) - 0.99 * step
+    return lower if lower < cutoff and round_up(lower, step, offset) >= cutoff else cutoff
+
+
 def _finite(values: Floats) -> Floats:
     return np.where(np.isfinite(values), values, 0)

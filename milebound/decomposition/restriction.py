@@ -19,6 +19,7 @@ class Restriction:
     skip_cost: Floats
     barred_arcs: tuple[tuple[int, int], ...] = ()
     rows: tuple[FlowRow, ...] = ()
+    useful_arcs: Bools | None = None  # what arc fixing has left
 
     @staticmethod
     def none(network: Network) -> "Restriction":
@@ -28,6 +29,8 @@ class Restriction:
 
     def arcs(self, node_count: int) -> Bools:
         arcs = ~np.eye(node_count, dtype=np.bool_)
+        if self.useful_arcs is not None:
+            arcs &= self.useful_arcs
         for arc in self.barred_arcs:
             arcs[arc] = False
         return arcs

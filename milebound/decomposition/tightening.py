@@ -21,6 +21,8 @@ class Techniques:
     growing_neighbourhoods: bool = True
     capacity_cuts: bool = True
     subset_row_cuts: bool = True
+    arc_fixing: bool = True
+    enumeration: bool = True
     branching_trials: int = 6
 
 

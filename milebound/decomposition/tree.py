@@ -14,12 +14,14 @@ from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition import limits
 from milebound.decomposition.branching import choose_split
 from milebound.decomposition.column_generation import ColumnGeneration
+from milebound.decomposition.elimination import Elimination
 from milebound.decomposition.master import Master, Relaxation
 from milebound.decomposition.pricing import Pricer
 from milebound.decomposition.restriction import Restriction
 from milebound.decomposition.tightening import Techniques, Tightener
 
 _QUICK_CUT_ROUNDS = 10
+_RETRY_SHARE = 0.8
 
 
 @dataclass(order=True)
@@ -27,12 +29,15 @@ class _Node:
     bound: float
     order: int
     restriction: Restriction = field(compare=False)
+    narrowed_at: float = field(default=math.inf, compare=False)  # the gap when that was last tried
 
 
 class Tree:
     """Can be stopped and run again. At all times the least bound over its leaves is on the scoreboard."""
 
-    def __init__(self, board: Scoreboard, pricer: Pricer, techniques: Techniques | None = None) -> None:
+    def __init__(
+        self, board: Scoreboard, pricer: Pricer, techniques: Techniques | None = None, solver: str = "highs"
+    ) -> None:
         network = board.network
         self.board = board
         self.master = Master(network)
@@ -43,6 +48,7 @@ class Tree:
         self._techniques = techniques or Techniques()
         self._generation = ColumnGeneration(self.master, pricer)
         self._tightener = Tightener(self.master, pricer, self._techniques)
+        self._elimination = Elimination(board, self.master, pricer, self._techniques, solver)
         self._ceiling, self._step = limits.ceiling(network), limits.cost_step(network)
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
         self._open = [_Node(limits.floor_bound(network), next(self._order), self.master.restriction)]
@@ -51,7 +57,7 @@ class Tree:
     @property
     def statistics(self) -> dict[str, float | None]:
         counts = {"nodes": self.nodes, "pricing_rounds": self._generation.rounds, "columns": len(self.master.columns)}
-        return {"lp_bound": self.lp_bound, **counts, "cuts": self._tightener.cuts_added}
+        return {"lp_bound": self.lp_bound, **counts, "cuts": self._tightener.cuts_added, **self._elimination.statistics}
 
     @property
     def prices_on_threads(self) -> bool:
@@ -81,7 +87,7 @@ class Tree:
             elif split := choose_split(self.master, relaxation, self._techniques.branching_trials, deadline):
                 heapq.heappop(self._open)
                 for side in split:
-                    heapq.heappush(self._open, _Node(node.bound, next(self._order), side))
+                    heapq.heappush(self._open, _Node(node.bound, next(self._order), side, node.narrowed_at))
             else:
                 self._close(node)  # rounding error left it short of the cutoff; its bound still counts
             self._publish("branching")
@@ -109,12 +115,27 @@ class Tree:
                 self.lp_bound = relaxation.value
             self.board.offer(_rounded_solution(relaxation, self.board.network.job_count), "master")
             values.append(relaxation.value)
+            if not (self._is_pruned(node) or root_only):
+                self._eliminate(node, relaxation, deadline)
             if self._is_pruned(node) or root_only or not self._tightener.tighten(relaxation, values, self.board.cost):
                 break
             self._cut_quickly(deadline)
             by = "cuts" if at_root else by
         self.nodes += not deadline.passed
         return relaxation
+
+    def _eliminate(self, node: _Node, relaxation: Relaxation, deadline: Deadline) -> None:
+        """Rule out what no better solution can use, each time that the node's gap has shrunk enough for another try."""
+        worthless = limits.just_rounding_to(self.board.cutoff, self._step, self.board.network.offset)
+        gap = worthless - self._generation.bound
+        if not 0 < gap < _RETRY_SHARE * node.narrowed_at:
+            return
+        node.narrowed_at = gap
+        if outcome := self._elimination.run(relaxation.duals, gap, deadline):
+            # The solutions ruled out are a closed leaf of their own.
+            self._least_closed = min(self._least_closed, self._rounded(worthless))
+            node.restriction, node.bound = outcome.restriction, max(node.bound, outcome.bound)
+            self._publish("enumeration")
 
     def _cut_quickly(self, deadline: Deadline) -> None:
         """Cuts come a few at a time, so find them between rounds of cheap pricing, not of exact pricing."""

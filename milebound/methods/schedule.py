@@ -109,7 +109,7 @@ def planted_tree(
     if pricer is None:
         by_mip = options.pricing == "mip"
         pricer = MipPricer(network, options.solver) if by_mip else LabellingPricer(network, workers=options.threads)
-    tree = Tree(board, pricer)
+    tree = Tree(board, pricer, solver=options.solver)
     tree.add_tours(tours[:_SEED_TOURS])
     return tree
 

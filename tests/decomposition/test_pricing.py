@@ -91,3 +91,26 @@ def test_heuristic_or_unfinished_labelling_proves_nothing():
     for effort in range(pricer.efforts - 1):
         assert pricer.price(master.prices(duals), effort, Deadline()).least.min() == -math.inf
     assert pricer.price(master.prices(duals), pricer.efforts - 1, Deadline(0)).least.min() == -math.inf
+
+
+@pytest.mark.parametrize("neighbours", [1, 3, WIDEST])
+def test_narrowing_keeps_every_tour_below_the_gap(neighbours):
+    dropped = kept = 0
+    for seed in range(60):
+        network = random_network(seed)
+        master, duals = master_and_duals(network, seed, subset_rows=True)
+        columns = Columns.of(network, list(all_tours(network)))
+        if len(columns) < 3:
+            continue
+        reduced = master.reduced_costs(columns, duals)
+        gap = float(np.quantile(reduced, 0.2)) + 1e-4
+        pricer = LabellingPricer(network, neighbours)
+        pricer.restrict(master.restriction)
+        narrowed = pricer.narrow(master.prices(duals), gap, 10_000, Deadline())
+        wanted = columns.where(reduced < gap)
+        assert set(narrowed.tours) == set(wanted.tours), seed
+        assert wanted.within(narrowed.arcs, network.fleet.allowed).all(), seed
+        assert len(wanted) < 2 or pricer.narrow(master.prices(duals), gap, 1, Deadline()).tours is None
+        kept += len(wanted)
+        dropped += np.count_nonzero(~columns.within(narrowed.arcs, network.fleet.allowed))
+    assert min(kept, dropped) > 100

@@ -1,5 +1,4 @@
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -14,18 +13,29 @@ from milebound.decomposition.labelling.pricer import LabellingPricer
 from milebound.decomposition.master import Master
 from milebound.decomposition.tightening import Techniques
 from milebound.decomposition.tree import Tree
+from milebound.heuristics.savings import savings
+from milebound.heuristics.sweep import sweep
 from milebound.models.gateway import solve_model
 from milebound.models.master import build_master
 from tests.networks import all_tours, network_optimum, random_network
 
-NOTHING = {"growing_neighbourhoods": False, "capacity_cuts": False, "subset_row_cuts": False, "branching_trials": 1}
+NOTHING = {
+    "growing_neighbourhoods": False,
+    "capacity_cuts": False,
+    "subset_row_cuts": False,
+    "arc_fixing": False,
+    "enumeration": False,
+    "branching_trials": 1,
+}
 FEATURES = [{}, {"priced": True, "offers": True}, {"priced": True, "paired": True, "gated": True}]
 
 
-def prove(network, techniques, neighbours):
+def prove(network, techniques, neighbours, start=None):
     """Run a tree with no help from the search, and return it with every bound that it published."""
     bounds = []
     board = Scoreboard(network, on_bound=lambda bound, by: bounds.append(bound))
+    if start:
+        board.offer(start, "start")
     tree = Tree(board, LabellingPricer(network, neighbours), techniques)
     tree.run(Deadline(60))
     return tree, bounds
@@ -72,16 +82,27 @@ def packed_optimum(network):
     return best[-1]
 
 
-@pytest.mark.parametrize("technique", ["capacity_cuts", "subset_row_cuts", "branching_trials"])
-def test_each_technique_fires_and_keeps_the_optimum(technique):
-    fired = Counter()
+@pytest.mark.parametrize(
+    ("technique", "evidence"),
+    [
+        ("capacity_cuts", "cuts"),
+        ("subset_row_cuts", "cuts"),
+        ("arc_fixing", "arcs_fixed"),
+        ("enumeration", "enumerations"),
+        ("branching_trials", "branches"),
+    ],
+)
+def test_each_technique_fires_and_keeps_the_optimum(technique, evidence):
+    fired = 0
     for seed in range(15):
         network = packed_network(seed)
         switched_on = {technique: getattr(Techniques(), technique)}
-        tree, bounds = prove(network, Techniques(**NOTHING | switched_on), neighbours=2)
+        # A poor incumbent, so that elimination has a cutoff and must itself keep the optimum.
+        start = sweep(network, np.random.default_rng(seed).random((len(network.distance), 2)))
+        tree, bounds = prove(network, Techniques(**NOTHING | switched_on), 2, start if seed % 2 else savings(network))
         assert_settled(tree, bounds, packed_optimum(network), seed)
-        fired.update(cuts=tree.statistics["cuts"], branches=tree.nodes > 1)
-    assert fired["branches" if technique == "branching_trials" else "cuts"] >= 5
+        fired += (tree.statistics | {"branches": tree.nodes - 1})[evidence] > 0
+    assert fired >= 5
 
 
 def test_the_live_master_and_the_pyomo_model_agree():

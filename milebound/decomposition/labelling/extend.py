@@ -48,7 +48,7 @@ def extend_labels(graph: Graph, completion: Completion, store: Store, work: int)
         for arc in range(graph.first_arc[label.node], graph.first_arc[label.node + 1]):
             head, slot = graph.heads[arc], next_slot(store)
             work -= 1
-            if head != graph.end and _extend(graph, completion, store, index, head, slot):
+            if head != graph.end and extend_label(graph, completion, store, index, head, slot):
                 child = store.labels[slot]
                 work -= shelf_of(store, child, node_count).size // 8
                 if not _is_dominated(graph, store, slot):
@@ -57,7 +57,7 @@ def extend_labels(graph: Graph, completion: Completion, store: Store, work: int)
 
 
 @hot
-def _extend(graph: Graph, completion: Completion, store: Store, index: int, head: int, slot: int) -> bool:
+def extend_label(graph: Graph, completion: Completion, store: Store, index: int, head: int, slot: int) -> bool:
     """Write the label's extension to `head` into the slot, unless it is illegal or cannot end below zero."""
     resources, label, child = graph.resources, store.labels[index], store.labels[slot]
     tail = label.node

@@ -9,6 +9,7 @@ from milebound.decomposition.labelling.graph import AWAITS_GATE, Completion, Gra
 from milebound.decomposition.labelling.store import Records, Store
 
 JOINED = np.dtype([("cost", np.float64), ("forward", np.int64), ("backward", np.int64)])
+NO_STOPS = np.uint64(0)
 
 
 @entry
@@ -33,46 +34,63 @@ def join_labels(
             return position
         index = ahead.settled[position]
         label = ahead.labels[index]
-        tail, cheapest, partner = label.node, best[-1].cost, -1
-        for arc in range(graph.first_arc[tail], graph.first_arc[tail + 1]):
+        cheapest, partner = best[-1].cost, -1
+        for arc in range(graph.first_arc[label.node], graph.first_arc[label.node + 1]):
             head = graph.heads[arc]
-            arrival = label.time + resources.travel[tail, head]
-            time = max(arrival, resources.open[head])
+            time = max(label.time + resources.travel[label.node, head], resources.open[head])
             key = time if resources.by_time else label.load + resources.demand[head]
             work -= 1
-            if time > resources.close[head] or (head != graph.end and key <= graph.turn[head]):
-                continue
-            cost = label.cost + graph.cost[tail, head] + time_cost(resources, head, arrival)
-            if head == graph.end:
-                if cost < cheapest and _has_delivered(ahead, index):
-                    cheapest, partner = cost, -1
-                continue
-            if (
-                cost + least_completion(completion, head, key) >= cheapest
-                or label.memory & graph.memory.bit[tail, head]
-            ):
-                continue
-            memory, shelf = remembered(graph.memory, label.memory, tail, head), behind.shelves[head]
-            work -= shelf.size // 8
-            for place in range(shelf.first + shelf.size - 1, shelf.first - 1, -1):
-                rest = behind.entries[place]
-                total = cost + rest.cost
-                if total >= cheapest:
-                    break
-                # A backward label's time is minus the latest end of its service.
-                if (
-                    time + service[head] > -rest.time
-                    or label.load + rest.load > resources.capacity
-                    or memory & rest.memory
-                ):
-                    continue
-                for word in range(ahead.cuts.shape[1]):
-                    total += cut_penalties(graph, word, ahead.cuts[index, word] & behind.cuts[rest.label, word])
+            if head == graph.end or key > graph.turn[head]:
+                work -= behind.shelves[head].size // 32
+                total, rest = join_over(graph, service, ahead, behind, completion, index, head, NO_STOPS, cheapest)
                 if total < cheapest:
-                    cheapest, partner = total, rest.label
+                    cheapest, partner = total, rest
         if cheapest < best[-1].cost:
             _insert(best, cheapest, index, partner)
     return int(ahead.counts[0].settled)
+
+
+@hot
+def join_over(
+    graph: Graph,
+    service: Floats,
+    ahead: Store,
+    behind: Store,
+    completion: Completion,
+    index: int,
+    head: int,
+    visited: Records,
+    limit: float,
+) -> tuple[float, int]:
+    """The cheapest tour of a forward label that goes on to `head`, and its backward label (-1 at the end terminal).
+
+    Returns `limit` if none costs less. `visited` holds further stops, as bits of the head's memory, not to be repeated.
+    """
+    resources, label, partner = graph.resources, ahead.labels[index], -1
+    arrival = label.time + resources.travel[label.node, head]
+    time = max(arrival, resources.open[head])
+    if time > resources.close[head]:
+        return limit, partner
+    cost = label.cost + graph.cost[label.node, head] + time_cost(resources, head, arrival)
+    if head == graph.end:
+        return cost if cost < limit and _has_delivered(ahead, index) else limit, partner
+    key = time if resources.by_time else label.load + resources.demand[head]
+    if cost + least_completion(completion, head, key) >= limit or label.memory & graph.memory.bit[label.node, head]:
+        return limit, partner
+    memory, shelf = visited | remembered(graph.memory, label.memory, label.node, head), behind.shelves[head]
+    for place in range(shelf.first + shelf.size - 1, shelf.first - 1, -1):
+        rest = behind.entries[place]
+        total = cost + rest.cost
+        if total >= limit:
+            break
+        # A backward label's time is minus the latest end of its service.
+        if time + service[head] > -rest.time or label.load + rest.load > resources.capacity or memory & rest.memory:
+            continue
+        for word in range(ahead.cuts.shape[1]):
+            total += cut_penalties(graph, word, ahead.cuts[index, word] & behind.cuts[rest.label, word])
+        if total < limit:
+            limit, partner = total, rest.label
+    return limit, partner
 
 
 @hot

@@ -26,7 +26,7 @@ from milebound.decomposition.labelling.store import Store, empty_store, enlarged
 from milebound.decomposition.labelling.subproblem import Subproblem
 from milebound.decomposition.pricing import Prices
 
-_WORK_A_CALL = 2_000_000  # some hundredths of a second between looks at the clock
+WORK_A_CALL = 2_000_000  # some hundredths of a second between looks at the clock
 
 
 class Effort(NamedTuple):
@@ -62,37 +62,17 @@ def search_tours(
     deadline: Deadline,
 ) -> Search:
     """Find tours of negative reduced cost. The two directions meet at the fraction `turn` of the key's range."""
-    forward, backward = _graphs(problem, prices, memories, turn, effort)
-    node_count = len(problem.arcs)
-
-    behind = empty_store(node_count, backward.cuts.members.shape[1], 0)
-    _add_roots(behind, backward, np.array([problem.end]), time=backward.resources.open[problem.end])
-    behind, finished = _run(backward, Completion.unknown(node_count), behind, effort, deadline)
-    completion = _completion(problem, behind)
-
-    ahead = empty_store(node_count, forward.cuts.members.shape[1], problem.carried_words)
-    start_cost = network.fleet.fixed_cost[problem.classes] - prices.vehicle[problem.classes]
-    _add_roots(
-        ahead,
-        forward,
-        problem.starts,
-        time=problem.departures,
-        load=problem.start_loads,
-        cost=start_cost,
-        vehicle=problem.classes,
+    forward, backward = graphs(problem, prices, memories, turn, effort)
+    behind, finished = label_backward(problem, backward, effort, deadline)
+    completion = completion_of(problem, behind)
+    pruning = completion if problem.one_way and finished else Completion.unknown(len(problem.arcs))
+    ahead, forward_finished = run_labels(
+        forward, pruning, starts_of(network, problem, prices, forward), effort, deadline
     )
-    if problem.gated:
-        roots = slice(len(problem.classes))
-        ahead.carried[roots, 0], ahead.labels["phase"][roots] = (
-            1 << AWAITS_GATE,
-            problem.forward.phase_code[AWAITS_GATE],
-        )
-    pruning = completion if problem.one_way and finished else Completion.unknown(node_count)
-    ahead, forward_finished = _run(forward, pruning, ahead, effort, deadline)
 
     best, position, settled = np.zeros(effort.tours_wanted, JOINED), 0, int(ahead.counts[0]["settled"])
     while position < settled and not (position and deadline.passed):
-        position = join_labels(forward, problem.service, ahead, behind, completion, best, position, _WORK_A_CALL)
+        position = join_labels(forward, problem.service, ahead, behind, completion, best, position, WORK_A_CALL)
 
     exact = effort.strict and effort.arcs_kept is None and position == settled
     proven = exact and forward_finished and (finished or problem.one_way)
@@ -100,9 +80,29 @@ def search_tours(
     return Search(tours, float(best[0]["cost"]) if proven else -np.inf, settled, int(behind.counts[0]["settled"]))
 
 
-def _graphs(
-    problem: Subproblem, prices: Prices, memories: Memories, turn: float, effort: Effort
-) -> tuple[Graph, Graph]:
+def label_backward(problem: Subproblem, backward: Graph, effort: Effort, deadline: Deadline) -> tuple[Store, bool]:
+    behind = empty_store(len(problem.arcs), backward.cuts.members.shape[1], 0)
+    _add_roots(behind, backward, np.array([problem.end]), time=backward.resources.open[problem.end])
+    return run_labels(backward, Completion.unknown(len(problem.arcs)), behind, effort, deadline)
+
+
+def starts_of(network: Network, problem: Subproblem, prices: Prices, forward: Graph) -> Store:
+    """A store whose first labels are those of the problem's classes, at their starts."""
+    ahead, classes = (
+        empty_store(len(problem.arcs), forward.cuts.members.shape[1], problem.carried_words),
+        problem.classes,
+    )
+    cost = network.fleet.fixed_cost[classes] - prices.vehicle[classes]
+    _add_roots(
+        ahead, forward, problem.starts, time=problem.departures, load=problem.start_loads, cost=cost, vehicle=classes
+    )
+    if problem.gated:
+        ahead.carried[: len(classes), 0] = 1 << AWAITS_GATE
+        ahead.labels["phase"][: len(classes)] = problem.forward.phase_code[AWAITS_GATE]
+    return ahead
+
+
+def graphs(problem: Subproblem, prices: Prices, memories: Memories, turn: float, effort: Effort) -> tuple[Graph, Graph]:
     cost = problem.cost - prices.arc
     # Half of a pair's dual moves to its drop-off: tours cost the same, and the backward relaxation is tighter.
     pickups = np.flatnonzero(problem.forward.role == PICKUP)
@@ -149,7 +149,7 @@ def _mirror_key(problem: Subproblem, key: Floats | float, nodes: Ints | slice) -
     return np.asarray(problem.forward.capacity - key + problem.forward.demand[nodes])
 
 
-def _completion(problem: Subproblem, behind: Store) -> Completion:
+def completion_of(problem: Subproblem, behind: Store) -> Completion:
     """The cheapest backward label at each node that leaves room for a forward key in each bucket."""
     labels = behind.labels[behind.settled[: behind.counts[0]["settled"]]]
     low, high = problem.key_range
@@ -174,9 +174,11 @@ def _add_roots(store: Store, graph: Graph, nodes: Ints, **fields: ArrayLike) -> 
     store.counts["created"] = store.counts["waiting"] = count
 
 
-def _run(graph: Graph, completion: Completion, store: Store, effort: Effort, deadline: Deadline) -> tuple[Store, bool]:
+def run_labels(
+    graph: Graph, completion: Completion, store: Store, effort: Effort, deadline: Deadline
+) -> tuple[Store, bool]:
     """Extend labels to the end, or until time or space runs out."""
-    while (state := extend_labels(graph, completion, store, _WORK_A_CALL)) != FINISHED:
+    while (state := extend_labels(graph, completion, store, WORK_A_CALL)) != FINISHED:
         if deadline.passed or store.counts[0]["created"] > effort.label_limit:
             return store, False
         if state == FULL:

@@ -9,6 +9,7 @@ import numpy as np
 from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.data.threads import on_threads
+from milebound.decomposition.labelling.narrowing import Narrowed, narrow
 from milebound.decomposition.labelling.neighbourhoods import Neighbourhoods
 from milebound.decomposition.labelling.passes import Effort, Memories, Search, search_tours
 from milebound.decomposition.labelling.subproblem import Subproblem, by_key_alone, subproblems
@@ -27,7 +28,9 @@ def compile_labelling() -> None:
     network, none = smallest_network(), np.zeros((0, 2), dtype=np.bool_)
     pricer = LabellingPricer(network)
     pricer.restrict(Restriction.none(network))
-    pricer.price(Prices(np.zeros(1), np.zeros((2, 2)), np.zeros(1), np.zeros(0), none, none), 0, Deadline())
+    prices = Prices(np.zeros(1), np.zeros((2, 2)), np.zeros(1), np.zeros(0), none, none)
+    pricer.price(prices, 0, Deadline())
+    pricer.narrow(prices, 1.0, 1, Deadline())
 
 
 class LabellingPricer:
@@ -97,6 +100,10 @@ class LabellingPricer:
         if exact:
             self.strained = any(s.forward_labels + s.backward_labels > _STRAINED_LABELS for _, s in found)
         return Priced([tour for _, search in found for tour in search.tours], least)
+
+    def narrow(self, prices: Prices, gap: float, most_tours: int, deadline: Deadline) -> Narrowed | None:
+        """What a tour of reduced cost below `gap` can use, unless that takes too long to find out."""
+        return narrow(self._network, self._problems, prices, self._memories, gap, most_tours, deadline)
 
     def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
         return self._neighbourhoods.forbid_cycles(tours)
