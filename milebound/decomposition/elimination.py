@@ -14,6 +14,7 @@ import numpy as np
 
 from milebound.data.arrays import Floats
 from milebound.data.clock import Deadline
+from milebound.data.errors import UnsupportedError
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.columns import Columns
@@ -61,9 +62,7 @@ class Elimination:
             arcs, stops = narrowed.arcs, master.network.stop_count
             if not master.network.fleet.routed.all():
                 arcs[stops:], arcs[:, stops:] = True, True  # offers go straight from a terminal and back
-            self.statistics["arcs_fixed"] = max(
-                self.statistics["arcs_fixed"], int((~arcs[:stops, :stops]).sum()) - stops
-            )
+            self.statistics["arcs_fixed"] += narrowed.arcs_dropped
             master.restrict(replace(master.restriction, useful_arcs=arcs))
             pricer.restrict(master.restriction)
         bound = -math.inf if narrowed.tours is None else self._bound_over(narrowed.tours, deadline.share(0.3))
@@ -84,7 +83,11 @@ class Elimination:
         model = build_partition(network, tours, columns.costs.tolist())
         self._add_cuts(model, columns)
         load_partition(model, tours, range(len(incumbent)))
-        outcome = solve_model(model, solver=self._solver, deadline=deadline, warm_start=True, node_limit=_MIP_NODES)
+        try:
+            outcome = solve_model(model, solver=self._solver, deadline=deadline, warm_start=True, node_limit=_MIP_NODES)
+        except UnsupportedError:  # costs beyond the solver's range; the tree can do without it
+            self._most_columns = 0
+            return -math.inf
         self.statistics["enumerations"] += 1
         if outcome.objective is not None:
             board.offer(read_partition(model, tours), "enumeration")

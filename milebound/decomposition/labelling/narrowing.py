@@ -36,6 +36,7 @@ class Narrowed(NamedTuple):
 
     arcs: Bools
     tours: list[Tour] | None
+    arcs_dropped: int
 
 
 def narrow(
@@ -63,9 +64,11 @@ def narrow(
         ahead, finished = run_labels(
             forward, completion, starts_of(network, problem, prices, forward), _EFFORT, deadline
         )
+        if not finished:
+            return None
         useful, settled = np.zeros_like(all_useful), int(ahead.counts[0]["settled"])
         for first in range(0, settled, _LABELS_A_CALL):
-            if not finished or deadline.passed:
+            if deadline.passed:
                 return None
             last = min(settled, first + _LABELS_A_CALL)
             mark_arcs(forward, problem.service, ahead, behind, completion, useful, first, last)
@@ -78,7 +81,8 @@ def narrow(
                 path.labels[0] = path.labels[root]
                 found = _listed(narrowed, problem, path, behind, completion, most_tours - len(tours), deadline)
                 tours = None if found is None else tours + found
-    return Narrowed(all_useful, tours)
+    before = np.logical_or.reduce([all_useful, *(problem.arcs for problem in problems)])
+    return Narrowed(all_useful, tours, int(before.sum() - all_useful.sum()))
 
 
 def _listed(
