@@ -1,7 +1,7 @@
 """The command's process, from its start to a prompt end."""
 
-import atexit
 import gc
+import logging
 import os
 import signal
 import sys
@@ -43,8 +43,11 @@ def shorten_imports() -> None:
 
 
 def _leave_now(status: int) -> None:
-    """Python would wait for a solver that is still in a step that cannot be stopped."""
-    atexit._run_exitfuncs()
+    """Python would wait for a solver that is still in a step that cannot be stopped, and only then tidy up."""
+    from milebound.models.gateway.others.pool import close_idle
+
+    close_idle()
+    logging.shutdown()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()

@@ -1,14 +1,19 @@
-"""Keeping the time limit for code that never looks at a clock: a user's function, or Pyomo building a model."""
+"""Keeping the time limit for a step that takes no deadline: a user's function, or the building of a model.
+
+The step works in a thread, which the caller abandons at the deadline. Nothing is thrown into that thread from outside.
+Our own code ends at its next `checkpoint`, and a user's at a tripwire.
+"""
 
 import contextvars
-import ctypes
 import logging
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 from milebound.data.clock import Deadline
+from milebound.data.tripwire import Tripwire
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.02
@@ -20,7 +25,16 @@ class Overrun(Exception):
 
 
 class _Stop(BaseException):
-    """Raised inside the call. Not an Exception, so that `except Exception` there lets it through."""
+    """Ends an abandoned call. Not an Exception, so that `except Exception` there lets it through."""
+
+
+_abandoned: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("abandoned", default=None)
+
+
+def checkpoint() -> None:
+    """End the present call if its caller has given up on it. For long loops that have no deadline to look at."""
+    if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
+        raise _Stop
 
 
 def _is_no_stop(_: logging.LogRecord) -> bool:
@@ -37,7 +51,8 @@ class Call(Generic[_T]):
     def __init__(self, function: Callable[[], _T], *, daemon: bool) -> None:
         self._returned: list[_T] = []
         self._raised: list[BaseException] = []
-        self._done = threading.Event()
+        self._done, self._abandoned = threading.Event(), threading.Event()
+        self._tripwire: Tripwire | None = None
         self._thread = threading.Thread(
             target=contextvars.copy_context().run, args=(self._work, function), name="milebound-call", daemon=daemon
         )
@@ -51,6 +66,7 @@ class Call(Generic[_T]):
 
     def wait(self) -> bool:
         """Wait a moment, and say whether the function has ended."""
+        checkpoint()  # the caller may itself be a call
         return self._done.wait(_POLL_SECONDS)
 
     def outcome(self) -> _T:
@@ -60,40 +76,45 @@ class Call(Generic[_T]):
         return self._returned[0]
 
     def stop(self) -> None:
-        """Stop it at its next Python instruction.
-
-        If it is asleep, or in compiled code that has released Python's lock, it is left behind until it comes back.
-        An import may end first: a package such as Pyomo or Numba that is stopped halfway can never be imported again.
-        """
-        if not self.ended and self._thread.is_alive():
-            threading.Thread(target=self._stop_outside_imports, name="milebound-stop", daemon=True).start()
+        """Abandon it, and give it a moment to end. One that is asleep or in compiled code ends when it comes back."""
+        if self.ended:
+            return
+        self._abandoned.set()
+        if self._thread.is_alive():
+            self._tighten()
+            with suppress(RuntimeError):  # no thread can start once Python is exiting
+                threading.Thread(target=self._keep_tightening, name="milebound-stop", daemon=True).start()
             self._thread.join(_UNWINDING_SECONDS)
 
-    def _stop_outside_imports(self) -> None:
-        thread = self._thread.ident or 0
-        while _importing(thread):
-            self._done.wait(_POLL_SECONDS)
-        if not self.ended:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(_Stop))
+    def _tighten(self) -> None:
+        if self._tripwire:
+            self._tripwire.tighten()
+
+    def _keep_tightening(self) -> None:
+        while not self._done.wait(_POLL_SECONDS):
+            self._tighten()
 
     def _work(self, function: Callable[[], _T]) -> None:
+        _abandoned.set(self._abandoned)
+        self._tripwire = Tripwire(_Stop)
         try:
+            checkpoint()
             self._returned.append(function())
+        except _Stop:
+            pass  # not kept, since its traceback would keep a half-built model in memory
         except BaseException as error:
             self._raised.append(error)
-        self._done.set()
+        finally:
+            self._tripwire.remove()
+            self._done.set()
 
 
-def _importing(thread: int) -> bool:
-    frame = sys._current_frames().get(thread)
-    while frame is not None and frame.f_code.co_name != "_find_and_load":
-        frame = frame.f_back
-    return frame is not None
+def until(deadline: Deadline, function: Callable[[], _T], *, daemon: bool = False) -> _T:
+    """What the function returns or raises. At the deadline it is abandoned, and Overrun is raised.
 
-
-def until(deadline: Deadline, function: Callable[[], _T]) -> _T:
-    """What the function returns or raises. At the deadline it is stopped, and Overrun is raised."""
-    call = Call(function, daemon=True)
+    Python does not wait for a `daemon` at exit, which suits a function that may never end.
+    """
+    call = Call(function, daemon=daemon)
     try:
         call.start()
         while not call.wait():

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 from milebound.data.clock import Deadline
@@ -34,7 +35,8 @@ def share_out(
 
     pool = ThreadPoolExecutor(workers)
     try:
-        futures = {index: pool.submit(take_turn, index) for index in sorted(range(len(parts)), key=weights.__getitem__)}
+        order = sorted(range(len(parts)), key=weights.__getitem__)
+        futures = {index: pool.submit(copy_context().run, take_turn, index) for index in order}  # for checkpoints
         return [futures[index].result() for index in range(len(parts))]
     finally:
         shared.cancel()  # after Ctrl-C or a fault, the parts still at work stop too

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from milebound.data.overrun import checkpoint
 from milebound.methods.run import Method, Progress, Run
 
 _COMPILING = (
@@ -54,6 +55,7 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> bool:
 
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
+            checkpoint()  # between two kernels, so that Python need not compile them all before it exits
             if progress and not announced.is_set():
                 progress(_COMPILING_AGAIN if compiling.uncached else _COMPILING)
             announced.set()

@@ -1,7 +1,8 @@
 """Ending a method on time, whatever it is doing.
 
 Methods watch their deadline, and Ctrl-C only brings that forward. They run in a thread of their own, so that a step
-which cannot look at a clock, such as building a model, cannot keep the result from the caller.
+which cannot look at a clock, such as building a model, cannot keep the result from the caller. Such a step is
+abandoned, and ends at its next checkpoint.
 """
 
 import time

@@ -101,7 +101,7 @@ def _plugin(solver: str) -> str | None:
 
 
 @atexit.register
-def _close_idle() -> None:
+def close_idle() -> None:
     while _idle:
         _idle.pop().close()
 
