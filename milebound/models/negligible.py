@@ -1,0 +1,32 @@
+"""Amounts too small to share a row with the large ones, given a solver's tolerances.
+
+A model rounds them in the direction that admits more, so its bounds hold. The rare plan that is then a hair too heavy
+or too late is rejected by the checker, and cut off by the formulation's `exclude`.
+"""
+
+import numpy as np
+
+from milebound.data.arrays import Bools, Floats
+
+NEGLIGIBLE = 2e-5  # of the largest amount in the rows
+_OUTSIZE = 100  # times the longest route of ordinary legs
+
+
+def rounded_down(amount: float, largest: float) -> float:
+    """Zero in place of an amount that is negligible beside the largest."""
+    return float(amount) if amount >= NEGLIGIBLE * largest else 0.0
+
+
+def rounded_up(limit: float, largest: float) -> float:
+    """A positive limit, raised until it is not negligible beside the largest."""
+    return float(max(limit, NEGLIGIBLE * largest)) if limit > 0 else 0.0
+
+
+def without_negligible(amounts: Floats, largest: float) -> Floats:
+    return np.where(amounts >= NEGLIGIBLE * largest, amounts, 0.0)
+
+
+def without_outsize(legs: Floats, past_every_limit: Bools) -> Floats:
+    """Legs such as 1e9 for "no road" outlast every limit on time, and are shortened to the size of the others."""
+    longest_route = float(np.where(past_every_limit, 0, legs).max(axis=1, initial=0).sum()) or np.inf
+    return np.where(legs > _OUTSIZE * longest_route, longest_route, legs)
