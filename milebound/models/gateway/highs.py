@@ -1,5 +1,6 @@
 """HiGHS, through highspy."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,7 @@ def _run_lp(highs: Any, search: Search) -> None:
     highs.cbSimplexInterrupt.subscribe(poll)
     highs.run()
     if highs.getModelStatus().name == "kOptimal":
+        search.duals = np.array(highs.getSolution().row_dual)
         search.found(np.array(highs.getSolution().col_value))
         search.proved(highs.getInfo().objective_function_value)
 
@@ -95,10 +97,23 @@ def _run_mip(highs: Any, search: Search) -> None:
         search.proved(info.mip_dual_bound)
 
 
+@cache
+def _silent_class() -> Any:
+    import highspy
+
+    class SilentHighs(highspy.Highs):  # type: ignore[misc]
+        def enableCallbacks(self) -> None:
+            # The constructor calls this, and highspy 1.16.0 then prints its banner.
+            self.setOptionValue("output_flag", False)
+            super().enableCallbacks()
+
+    return SilentHighs
+
+
 def _load(program: Program, sense: int) -> Any:
     import highspy
 
-    highs = highspy.Highs()
+    highs = _silent_class()()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     status = highs.passModel(
