@@ -98,6 +98,18 @@ def test_ctrl_c_while_compiling_keeps_the_start(small, register):
     assert_nothing_at_work()
 
 
+def test_ctrl_c_ends_compiling_between_two_kernels_and_both_still_work(small, register):
+    import numba
+
+    first, second, returned = numba.njit(lambda: 1), numba.njit(lambda: 2), threading.Event()
+    kernels = (first, press_ctrl_c, returned.wait, second)
+    assert mb.solve(small, register(Method("slow", "", False, forever, kernels=kernels))).interrupted
+    returned.set()
+    assert_nothing_at_work()
+    assert first.signatures and not second.signatures
+    assert (first(), second()) == (1, 2)
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_default_has_a_plan_and_a_bound_without_any_time(problem):
     instance = mb.example(problem)

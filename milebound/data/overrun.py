@@ -109,12 +109,9 @@ class Call(Generic[_T]):
             self._done.set()
 
 
-def until(deadline: Deadline, function: Callable[[], _T], *, daemon: bool = False) -> _T:
-    """What the function returns or raises. At the deadline it is abandoned, and Overrun is raised.
-
-    Python does not wait for a `daemon` at exit, which suits a function that may never end.
-    """
-    call = Call(function, daemon=daemon)
+def until(deadline: Deadline, function: Callable[[], _T]) -> _T:
+    """What the function returns or raises. At the deadline it is abandoned, and Overrun is raised."""
+    call = Call(function, daemon=True)  # it may never end, so Python must not wait for it at exit
     try:
         call.start()
         while not call.wait():

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from milebound.data.network import Network, Tour
+from milebound.data.overrun import checkpoint
 
 
 def stops_of(network: Network, job: int) -> tuple[int, ...]:
@@ -80,6 +81,7 @@ class Construction:
 
     def new_tours(self, stops: tuple[int, ...]) -> Iterator[tuple[float, Tour]]:
         """The legal tours of these stops by classes with a vehicle to spare, each with its cost."""
+        checkpoint()  # every job that a construction places comes by here
         priced = (cheapest_tour(self._network, vehicle, stops) for vehicle in np.flatnonzero(self._free).tolist())
         return (option for option in priced if option[0] < math.inf)
 

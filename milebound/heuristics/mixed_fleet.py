@@ -9,6 +9,7 @@ import numpy as np
 from milebound.data.arrays import Bools, Ints
 from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
+from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
 
 Order = Literal["capacity-cost", "cost-capacity"]
@@ -53,6 +54,7 @@ def _fill(network: Network, tour: Tour, waiting: Bools) -> Tour:
     fleet, demand = network.fleet, network.nodes.demand
     untried = waiting & fleet.allowed[tour.vehicle]
     while True:
+        checkpoint()
         untried &= demand[: network.job_count] <= fleet.capacity[tour.vehicle] - demand[list(tour.nodes)].sum()
         jobs = np.flatnonzero(untried)
         if not len(jobs):

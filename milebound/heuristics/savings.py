@@ -8,6 +8,7 @@ import numpy as np
 
 from milebound.data.arrays import Bools
 from milebound.data.network import Network, Tour
+from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
 
 _BATCH = 4096  # links filtered at a time
@@ -80,6 +81,7 @@ class _Chains:
         tails, heads = links.T
         links = links[np.argsort(between[tails, heads] - back[tails] - out[heads], kind="stable")]
         for begin in range(0, len(links), _BATCH):
+            checkpoint()
             batch = links[begin : begin + _BATCH]
             yield from batch[is_end[batch].all(axis=1)].tolist()
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from milebound.data.arrays import Floats, Ints
 from milebound.data.network import Network, Tour
+from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, Draft, stops_of
 
 _STARTS = 8  # angles at which the ray starts
@@ -36,6 +37,7 @@ def _fill_vehicles(network: Network, order: Ints, home: Ints) -> list[Tour] | No
     filling: list[Draft] = []
     depot = -1
     for job in order.tolist():
+        checkpoint()
         filling = [draft for draft in filling if home[job] == depot and network.nodes.demand[job] <= draft.room]
         depot = home[job]
         options = [(*draft.with_job(job), draft) for draft in filling]

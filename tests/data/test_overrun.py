@@ -64,7 +64,7 @@ def abandon(work):
         left.wait()
 
     with pytest.raises(Overrun):
-        until(deadline, lambda: work(give_up), daemon=True)
+        until(deadline, lambda: work(give_up))
     left.set()
     threads[0].join(30)
     assert not threads[0].is_alive()
@@ -159,7 +159,7 @@ def test_a_call_that_is_abandoned_abandons_its_own_calls():
     inner = []
 
     def work(give_up):
-        until(Deadline(), lambda: (inner.append(threading.current_thread()), give_up(), spin()), daemon=True)
+        until(Deadline(), lambda: (inner.append(threading.current_thread()), give_up(), spin()))
 
     abandon(work)
     assert not inner[0].is_alive()

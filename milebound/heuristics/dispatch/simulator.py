@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
+from milebound.data.overrun import checkpoint
 from milebound.data.plan import Plan
 from milebound.heuristics.dispatch.dispatcher import Dispatcher
 
@@ -21,6 +22,7 @@ def replay(day: DispatchInstance, dispatcher: Dispatcher) -> Plan:
     # The sort is stable: food that is ready at the moment of an order is known to it, and ties keep file order.
     events += [_Event(order.placed, order) for order in day.orders]
     for time, order, restaurant in sorted(events, key=lambda event: event.time):
+        checkpoint()
         if restaurant is None:
             dispatcher.place(_as_placed(order))
         else:

@@ -34,7 +34,7 @@ def call_own(deadline: Deadline, call: Callable[[], _T]) -> _T:
         except (Exception, SystemExit) as error:
             raise Crash from error
 
-    return until(deadline, guarded, daemon=True)
+    return until(deadline, guarded)
 
 
 @contextmanager

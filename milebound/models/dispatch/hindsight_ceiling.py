@@ -5,6 +5,7 @@ from random import Random
 
 from milebound.data.clock import Deadline
 from milebound.data.fields import TOLERANCE
+from milebound.data.overrun import checkpoint
 from milebound.models.dispatch.hindsight_stops import JobStops, Routes, Stops
 
 _HASTE = 0.01
@@ -42,6 +43,7 @@ def inserted(stops: Stops, seed: int) -> Routes:
     routes: Routes = [[] for _ in stops.couriers]
     random = Random(seed)
     for job in stops.jobs.values():
+        checkpoint()
         _insert(stops, routes, job, random)
     return routes
 

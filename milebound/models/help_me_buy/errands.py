@@ -15,6 +15,7 @@ from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import best_purchases
+from milebound.data.overrun import checkpoint
 from milebound.data.plan import Plan, Route, Stop
 
 MOST_ERRANDS = 3_000_000
@@ -108,6 +109,7 @@ def _searched(
     search, proven = RouteSearch(instance, distances), True
     parts: list[Errands] = []
     for index, orders in enumerate(sets):
+        checkpoint()
         if index and deadline.passed:
             return [*parts[:-1], replace(parts[-1], complete=False)]
         # While a proof is in reach a set may overdraw its share. One that is cut short is searched three times.
