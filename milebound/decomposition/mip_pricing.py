@@ -7,12 +7,11 @@ import numpy as np
 
 from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
-from milebound.decomposition.limits import horizon
 from milebound.decomposition.pricing import Priced, Prices
 from milebound.decomposition.restriction import Restriction
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.pricing import build_pricing, read_pricing
+from milebound.models.pricing import build_pricing, exclude_tour, read_pricing
 
 
 class MipPricer:
@@ -27,15 +26,23 @@ class MipPricer:
         self.network = network
         self.restriction = Restriction.none(network)
         self._solver = solver
+        self._illegal: list[Tour] = []
 
     def build(self, vehicle: int, prices: Prices) -> Model:
         """A model whose optimum is the class's least reduced cost, or zero if that is less."""
         network, restriction = self.network, self.restriction
         allowed, arcs = restriction.allowed[vehicle], restriction.arcs(len(prices.arc))
-        return build_pricing(network, vehicle, allowed, arcs, prices.arc, prices.vehicle[vehicle], horizon(network) + 1)
+        return build_pricing(network, vehicle, allowed, arcs, prices.arc, prices.vehicle[vehicle])
 
     def read(self, model: Model, vehicle: int) -> Tour:
         return read_pricing(model, vehicle)
+
+    def exclude(self, model: Model, tour: Tour) -> bool:
+        """Cut an illegal tour off the model, and no legal one; return whether that was possible."""
+        if model.component("drive") is None or model.component("excluded") is None:  # another formulation's
+            return False
+        exclude_tour(model, self.network, tour)
+        return True
 
     def restrict(self, restriction: Restriction) -> None:
         self.restriction = restriction
@@ -58,7 +65,26 @@ class MipPricer:
 
     def _price_class(self, vehicle: int, prices: Prices, deadline: Deadline, tours: list[Tour]) -> float:
         model = self.build(vehicle, prices)
-        outcome = solve_model(
-            model, solver=self._solver, deadline=deadline, on_solution=lambda: tours.append(self.read(model, vehicle))
-        )
-        return -math.inf if outcome.bound is None else outcome.bound
+        for tour in self._illegal:
+            if tour.vehicle == vehicle:
+                self.exclude(model, tour)
+        bound = -math.inf
+        while True:
+            proven, found = self._solve(model, vehicle, deadline)
+            bound = max(bound, proven)
+            tours += found
+            illegal = [t for t in dict.fromkeys(found) if self.network.tour_cost(t) == math.inf]
+            cut_off = [tour for tour in illegal if tour not in self._illegal and self.exclude(model, tour)]
+            self._illegal += cut_off
+            if deadline.passed or not found or found[-1] not in cut_off:
+                return bound
+
+    def _solve(self, model: Model, vehicle: int, deadline: Deadline) -> tuple[float, list[Tour]]:
+        """The bound, and the solver's tours, legal or not, with its best last."""
+        found: list[Tour] = []
+
+        def collect() -> None:
+            found.append(self.read(model, vehicle))
+
+        outcome = solve_model(model, solver=self._solver, deadline=deadline, on_solution=collect, on_dropped=collect)
+        return -math.inf if outcome.bound is None else outcome.bound, found

@@ -7,6 +7,7 @@ or too late is rejected by the checker, and cut off by the formulation's `exclud
 import numpy as np
 
 from milebound.data.arrays import Bools, Floats
+from milebound.data.network import Network, Tour
 
 NEGLIGIBLE = 2e-5  # of the largest amount in the rows
 _OUTSIZE = 100  # times the longest route of ordinary legs
@@ -30,3 +31,9 @@ def without_outsize(legs: Floats, past_every_limit: Bools) -> Floats:
     """Legs such as 1e9 for "no road" outlast every limit on time, and are shortened to the size of the others."""
     longest_route = float(np.where(past_every_limit, 0, legs).max(axis=1, initial=0).sum()) or np.inf
     return np.where(legs > _OUTSIZE * longest_route, longest_route, legs)
+
+
+def is_too_heavy(network: Network, tour: Tour) -> bool:
+    """Whether the tour's stops exceed its capacity in whichever order their demands are added up."""
+    load = network.nodes.demand[list(tour.nodes)].sum()
+    return bool(load > network.fleet.capacity[tour.vehicle] * (1 + len(tour.nodes) * np.finfo(float).eps))

@@ -21,8 +21,10 @@ from milebound.data.plan import Plan
 from milebound.models.cooperative.timing import add_soft_windows, load_soft_windows
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_up
 from milebound.models.routing import arcs, potentials
 from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.restating import without_tiny_demands
 from milebound.models.sums import total
 
 _VAN = 0  # the network's class
@@ -32,7 +34,8 @@ _MAX_BINARIES = 50_000
 def _build(instance: CooperativeInstance) -> Model:
     network = to_network(instance)
     first = next(type_graphs(network), None)
-    graph = first if first and first.vehicle_type == _VAN else None  # None where vans can serve nobody
+    # None where vans can serve nobody.
+    graph = without_tiny_demands(first) if first and first.vehicle_type == _VAN else None
     # (19)-(22). Vans may skip whoever some shopper can take, and `by_shopper` then finds the shopper.
     skip_cost = np.where(network.fleet.allowed[~network.fleet.routed].any(axis=0), 0.0, np.inf)
     model = arcs.arc_model("compact", replace(network, skip_cost=skip_cost), {(): graph} if graph else {})
@@ -88,7 +91,8 @@ def _add_loads(model: Model, graph: Graph | None) -> None:
 
     model.unloading = pyo.Constraint(graph.customers, rule=unloading)  # (26)
     model.capacity = pyo.Constraint(  # (27)
-        model.laden_arcs, rule=lambda _, i, j: y[i, j] <= (graph.capacity - demand[i]) * x[i, j]
+        model.laden_arcs,
+        rule=lambda _, i, j: y[i, j] <= rounded_up(graph.capacity - demand[i], graph.capacity) * x[i, j],
     )
     model.least_load = pyo.Constraint(model.laden_arcs, rule=lambda _, i, j: y[i, j] >= demand[j] * x[i, j])
 
@@ -109,7 +113,7 @@ def _load(model: Model, instance: CooperativeInstance, plan: Plan) -> None:
             model.x[arc] = 1
             if arc in model.laden_arcs:
                 model.y[arc] = float(graph.demand[route[served:]].sum())
-        load_soft_windows(model, graph, route)
+        load_soft_windows(model, route)
     potentials.load_positions(model, [((), route) for route in routes])
 
 

@@ -7,6 +7,8 @@
 Every minute of a route is driving, service or paid waiting, since `time_flow` is an equation and the clock starts at
 zero. Waiting longer than needed can only move paid minutes to an earlier stop, add to them, or add lateness. So the
 cheapest schedule of a route is the one that serves each customer as soon as possible, with no binary to enforce it.
+
+The clock skips long idle stretches, which `idle_time.py` prices.
 """
 
 from itertools import pairwise
@@ -16,8 +18,11 @@ import numpy as np
 
 from milebound.data.network import Network
 from milebound.models.formulation import Model
+from milebound.models.idle_time import SoftWindows, add_idle_time, load_idle_time
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_down
 from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.restating import closed_up, timeline_of
 from milebound.models.sums import total
 
 
@@ -26,7 +31,9 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
     model.window_cost = pyo.Expression(expr=0)
     if graph is None or not network.prices_time:
         return
-    opens, dues = _windows(network)
+    model.windows = windows = _windows(network, graph)
+    model.timed_graph = graph = closed_up(graph, windows.timeline)
+    opens, dues = ({j: time(j) for j in windows.opens} for time in (windows.closed_up_open, windows.closed_up_due))
     x, latest = model.x, np.clip(graph.latest, 0, _horizon(graph))
     latest[DEPOT] = 0
     soonest, last = graph.earliest[:, None] + graph.duration, latest[:, None] + graph.duration
@@ -48,36 +55,40 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
 
     model.time_flow = pyo.Constraint(graph.customers, rule=time_flow)  # (24)
     model.least_clock = pyo.Constraint(
-        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= float(graph.earliest[i]) * x[i, j]
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= rounded_down(graph.earliest[i], graph.span) * x[i, j]
     )
     model.most_clock = pyo.Constraint(model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= float(latest[i]) * x[i, j])
     # (25)
     model.waiting = pyo.Constraint(model.early_arcs, rule=lambda _, i, j: wait[i, j] >= -arrival(i, j, opens[j]))
     model.lateness = pyo.Constraint(model.late_arcs, rule=lambda _, i, j: late[i, j] >= arrival(i, j, dues[j]))
-    model.window_cost = network.wait_rate * total(wait.values()) + network.late_rate * total(late.values())  # (16)
+    on_the_clock = network.wait_rate * total(wait.values()) + network.late_rate * total(late.values())
+    model.window_cost = on_the_clock + total(add_idle_time(model, x, windows, network))  # (16)
 
 
-def load_soft_windows(model: Model, graph: Graph, route: list[int]) -> None:
+def load_soft_windows(model: Model, route: list[int]) -> None:
     """Set the times along one route; those of other arcs are left as they are."""
     if not model.network.prices_time:
         return
-    (opens, dues), starts = _windows(model.network), graph.schedule(route)
-    for i, j in pairwise([DEPOT, *route, DEPOT]):
+    windows, graph = model.windows, model.timed_graph
+    arcs, starts = list(pairwise([DEPOT, *route, DEPOT])), graph.schedule(route)
+    load_idle_time(model, windows, arcs)
+    for i, j in arcs:
         start = starts.get(i, 0.0)
         arrival = start + graph.duration[i, j]
         for variable, value in (
             (model.clock, start),
-            (model.wait, opens[j] - arrival),
-            (model.late, arrival - dues[j]),
+            (model.wait, windows.closed_up_open(j) - arrival),
+            (model.late, arrival - windows.closed_up_due(j)),
         ):
             if (i, j) in variable:
                 variable[i, j] = max(0.0, float(value))
 
 
-def _windows(network: Network) -> tuple[list[float], list[float]]:
+def _windows(network: Network, graph: Graph) -> SoftWindows:
     """By the graph's nodes, which put the depot first where the network has it last."""
-    departure = network.fleet.departure[0]
-    return np.roll(network.nodes.open - departure, 1).tolist(), np.roll(network.nodes.due - departure, 1).tolist()
+    nodes, departure = network.nodes, network.fleet.departure[0]
+    opens, dues = (dict(enumerate(np.roll(times - departure, 1).tolist())) for times in (nodes.open, nodes.due))
+    return SoftWindows(timeline_of(graph), opens, dues, start=DEPOT, end=DEPOT)
 
 
 def _horizon(graph: Graph) -> float:

@@ -6,7 +6,7 @@ vehicle or a type k, and empty in the two-index model, so that x[*k, i, j] reads
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 from milebound.data.fields import Instance
@@ -16,6 +16,7 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan, to_tours
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
+from milebound.models.negligible import is_too_heavy
 from milebound.models.routing.graph import DEPOT, MAX_CUSTOMERS, Graph, type_graphs
 from milebound.models.sums import total
 
@@ -114,19 +115,29 @@ def read_arcs(model: Model, instance: RoutingInstance) -> Plan:
 
 
 def exclude_arcs(model: Model, instance: Instance) -> bool:
-    """Forbid each illegal route of the present solution, and its cycles that miss the depot."""
+    """Forbid each illegal route of the present solution to its whole type, and the cycles that miss the depot."""
     driven = _driven(model)
     routes = _routes(driven)
-    faults = [arcs_of(k, route) for k, route in routes if model.network.tour_cost(_tour(model, k, route)) == math.inf]
+    illegal = [tour for k, route in routes if model.network.tour_cost(tour := _tour(model, k, route)) == math.inf]
+    for tour in illegal:
+        pairs, most = _fault(model.network, tour)
+        alike = [k for k, graph in model.layers.items() if graph.vehicle_type == tour.vehicle]
+        model.excluded.add(total(model.x[*k, *arc] for k in alike for arc in pairs if (*k, *arc) in model.x) <= most)
     if cycles := sorted(set(driven).difference(*(arcs_of(k, route) for k, route in routes))):
-        faults.append(cycles)
-    for arcs in faults:
-        model.excluded.add(total(model.x[arc] for arc in arcs) <= len(arcs) - 1)
-    return bool(faults)
+        model.excluded.add(total(model.x[arc] for arc in cycles) <= len(cycles) - 1)
+    return bool(illegal or cycles)
 
 
 def arcs_of(k: Key, route: list[int]) -> list[tuple[int, ...]]:
     return [(*k, i, j) for i, j in pairwise([DEPOT, *route, DEPOT])]
+
+
+def _fault(network: Network, tour: Tour) -> tuple[list[tuple[int, ...]], int]:
+    """Arcs, and the most of them that legal routes can drive. Customers too heavy together are so in any order."""
+    route = [node + 1 for node in tour.nodes]
+    if is_too_heavy(network, tour):
+        return list(permutations(route, 2)), len(route) - 2
+    return arcs_of((), route), len(route)
 
 
 def _driven(model: Model) -> list[tuple[int, ...]]:

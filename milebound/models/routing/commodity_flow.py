@@ -20,14 +20,16 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.restating import restated_graphs
 from milebound.models.sums import total
 
 
 def _build(instance: RoutingInstance) -> Model:
     network = to_network(instance)
-    types = list(type_graphs(network))
+    types = restated_graphs(network)
     model = arcs.arc_model("commodity-flow", network, {(k,): graph for k, graph in enumerate(types)})
     _add_cargo(model, types)
     _add_clock(model, types)
@@ -46,7 +48,8 @@ def _add_cargo(model: Model, types: list[Graph]) -> None:
         return float(types[k].demand[j]) * model.x[k, i, j] <= model.cargo[k, i, j]
 
     def most_cargo(_: Model, k: int, i: int, j: int) -> Any:
-        return model.cargo[k, i, j] <= float(types[k].capacity - types[k].demand[i]) * model.x[k, i, j]
+        graph = types[k]
+        return model.cargo[k, i, j] <= rounded_up(graph.capacity - graph.demand[i], graph.capacity) * model.x[k, i, j]
 
     model.laden_arcs = arcs.index_set((k, i, j) for k, i, j in model.arcs if j != DEPOT)
     model.cargo = pyo.Var(model.laden_arcs, domain=pyo.NonNegativeReals)
@@ -65,12 +68,12 @@ def _add_clock(model: Model, types: list[Graph]) -> None:
         return started + spent <= total(model.clock[k, i, j] for j in graph.successors(i))
 
     def least_clock(_: Model, k: int, i: int, j: int) -> Any:
-        return float(types[k].earliest[i]) * model.x[k, i, j] <= model.clock[k, i, j]
+        return rounded_down(types[k].earliest[i], types[k].span) * model.x[k, i, j] <= model.clock[k, i, j]
 
     def most_clock(_: Model, k: int, i: int, j: int) -> Any:
         graph = types[k]
         latest = min(graph.latest[i], graph.latest[j] - graph.duration[i, j])
-        return model.clock[k, i, j] <= float(latest) * model.x[k, i, j]
+        return model.clock[k, i, j] <= rounded_up(latest, graph.span) * model.x[k, i, j]
 
     model.timed_arcs = arcs.index_set((k, i, j) for k, i, j in model.arcs if i != DEPOT and types[k].timed)
     model.clock = pyo.Var(model.timed_arcs, domain=pyo.NonNegativeReals)

@@ -18,7 +18,7 @@ DEPOT = 0
 MAX_CUSTOMERS = 1000
 
 # Less than this share of a resource could vanish in a big-M times the solver's integrality tolerance.
-_NEGLIGIBLE = 1e-4
+_LEAST_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,16 @@ class Graph:
     capacity: float  # finite: the total demand, if that is less
     earliest: Floats  # start of service; at the depot, the departure
     latest: Floats  # finite; at the depot, the end of the route
-    timed: bool  # whether any limit on time can bind
+    last_limit: float  # the latest limit on time that can bind; minus infinity if none can
+
+    @property
+    def timed(self) -> bool:
+        return self.last_limit > -math.inf
+
+    @property
+    def span(self) -> float:
+        """No route ends later."""
+        return float(self.latest[DEPOT])
 
     @property
     def customers(self) -> list[int]:
@@ -53,11 +62,11 @@ class Graph:
 
     def takes_time(self, i: int, j: int) -> bool:
         """Whether constraints on time keep this arc out of cycles."""
-        return self.timed and bool(self.duration[i, j] > _NEGLIGIBLE * max(1.0, self.latest[DEPOT]))
+        return self.timed and bool(self.duration[i, j] > _LEAST_STEP * max(1.0, self.span))
 
     def takes_room(self, j: int) -> bool:
         """Whether constraints on load keep this customer out of cycles."""
-        return bool(self.demand[j] > _NEGLIGIBLE * max(1.0, self.capacity))
+        return bool(self.demand[j] > _LEAST_STEP * max(1.0, self.capacity))
 
     def schedule(self, route: Sequence[int]) -> dict[int, float]:
         """When service starts at each customer of a route."""
@@ -108,7 +117,7 @@ def _graph(network: Network, k: int) -> Graph:
         capacity=capacity,
         earliest=earliest,
         latest=latest,
-        timed=bool((closes < horizon).any()),
+        last_limit=float(closes[closes < horizon].max(initial=-np.inf)),
     )
 
 

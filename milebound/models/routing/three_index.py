@@ -17,13 +17,14 @@ from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.restating import restated_graphs
 from milebound.models.sums import total
 
 
 def _build(instance: RoutingInstance) -> Model:
     network = to_network(instance)
-    vehicles = [vehicle for graph in type_graphs(network) for vehicle in arcs.vehicle_graphs(graph)]
+    vehicles = [vehicle for graph in restated_graphs(network) for vehicle in arcs.vehicle_graphs(graph)]
     model = arcs.arc_model("three-index", network, {(k,): graph for k, graph in enumerate(vehicles)})
 
     def capacity(_: Model, k: int) -> Any:

@@ -19,16 +19,17 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_down
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.restating import restated_graphs
 
 
 def _build(instance: RoutingInstance) -> Model:
     if reason := _several_types(instance):
         raise UnsupportedError(f"two-index: {reason}; commodity-flow takes several.")
     network = to_network(instance)
-    graph = next(type_graphs(network), None)
-    model = arcs.arc_model("two-index", network, {(): graph} if graph else {})
+    model = arcs.arc_model("two-index", network, {(): graph for graph in restated_graphs(network)})
     _add_loads(model)
     potentials.add_times(model)
     potentials.add_positions(model, consumes=_consumes)
@@ -43,7 +44,7 @@ def _add_loads(model: Model) -> None:
         if not loaded or DEPOT in (i, j):
             return pyo.Constraint.Skip
         capacity, q_i, q_j = graph.capacity, float(graph.demand[i]), float(graph.demand[j])
-        lifting = (capacity - q_i - q_j) * model.x[j, i] if graph.usable[j, i] else 0
+        lifting = rounded_down(capacity - q_i - q_j, capacity) * model.x[j, i] if graph.usable[j, i] else 0
         return model.delivered[i] - model.delivered[j] + capacity * model.x[i, j] + lifting <= capacity - q_j
 
     model.delivered = pyo.Var(loaded, bounds=lambda _, i: (float(graph.demand[i]), graph.capacity))

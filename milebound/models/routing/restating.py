@@ -1,0 +1,37 @@
+"""A graph's loads and times, restated so that the numbers in a row are of like size. Ordinary graphs keep theirs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from milebound.data.network import Network
+from milebound.models.negligible import without_negligible, without_outsize
+from milebound.models.routing.graph import Graph, type_graphs
+from milebound.models.timeline import Timeline
+
+
+def restated_graphs(network: Network) -> list[Graph]:
+    """Each type's graph, for rows on hard limits. Every legal route keeps them, and rarely one that is not."""
+    return [_with_hard_times(without_tiny_demands(graph)) for graph in type_graphs(network)]
+
+
+def without_tiny_demands(graph: Graph) -> Graph:
+    return replace(graph, demand=without_negligible(graph.demand, graph.capacity))
+
+
+def timeline_of(graph: Graph) -> Timeline:
+    return Timeline.of(graph.earliest[graph.customers], np.where(graph.usable, graph.duration, 0.0))
+
+
+def closed_up(graph: Graph, timeline: Timeline) -> Graph:
+    earliest, latest = timeline.closed_up(graph.earliest), timeline.closed_up(graph.latest)
+    return replace(graph, earliest=earliest, latest=np.minimum(latest, timeline.span))
+
+
+def _with_hard_times(graph: Graph) -> Graph:
+    if not graph.timed:
+        return graph
+    legs = np.where(graph.usable, graph.duration, 0.0)
+    graph = replace(graph, duration=without_outsize(legs, graph.earliest[:, None] + legs > graph.last_limit))
+    graph = closed_up(graph, timeline_of(graph))
+    return replace(graph, duration=without_negligible(graph.duration, graph.span))
