@@ -7,7 +7,7 @@ from milebound.decomposition.pricing import Prices
 from milebound.models.formulation import Model
 from milebound.models.mixed_fleet.graph import Graph
 from milebound.models.mixed_fleet.pricing import build_pricing
-from milebound.models.mixed_fleet.vehicle import read_route
+from milebound.models.mixed_fleet.vehicle import forbid_overloads, read_route
 
 
 class PaperPricer(MipPricer):
@@ -23,3 +23,6 @@ class PaperPricer(MipPricer):
 
     def read(self, model: Model, vehicle: int) -> Tour:
         return read_route(model)
+
+    def exclude(self, model: Model, tour: Tour) -> bool:
+        return forbid_overloads(model, model.excluded, tour)

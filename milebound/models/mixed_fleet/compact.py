@@ -19,7 +19,7 @@ from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
 from milebound.models.mixed_fleet.graph import Graph, tour_arcs
-from milebound.models.mixed_fleet.vehicle import add_route, load_route, read_route
+from milebound.models.mixed_fleet.vehicle import add_route, forbid_overloads, load_route, read_route
 from milebound.models.sums import total
 
 _MAX_ARCS = 60_000
@@ -113,11 +113,14 @@ def _read(model: Model, instance: MixedFleetInstance) -> Plan:
 
 
 def _exclude(model: Model, instance: MixedFleetInstance) -> bool:
-    """Forbid each route that only the solver's tolerance let through."""
+    """Forbid each route that only a tiny demand or the solver's tolerance let through, and those like it."""
     faulty = [block for block in model.vehicle.values() if model.network.tour_cost(read_route(block)) == math.inf]
     for block in faulty:
-        arcs = tour_arcs(read_route(block))
+        tour = read_route(block)
+        arcs = tour_arcs(tour)
         model.excluded.add(total(block.delta[arc] for arc in arcs) <= len(arcs) - 1)
+        for other in model.vehicle.values():
+            forbid_overloads(other, model.excluded, tour)
     return bool(faulty)
 
 

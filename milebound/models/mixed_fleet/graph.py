@@ -7,10 +7,14 @@ import numpy as np
 
 from milebound.data.arrays import Bools
 from milebound.data.network import Network, Tour
+from milebound.models.negligible import NEGLIGIBLE, rounded_down
 
 START, END = -1, -2  # numbers of their own, since a dedicated vehicle starts and ends at one node
 
 Arc = tuple[int, int]
+
+_MOST_LOADS = 4096
+_CLEARANCE = 1e-6  # of the capacity: ten times a solver's tolerance
 
 
 def tour_arcs(tour: Tour) -> list[Arc]:
@@ -30,6 +34,9 @@ class Graph:
         self.demand: list[float] = network.nodes.demand.tolist()
         allowed = fleet.allowed[vehicle] if allowed is None else allowed & fleet.allowed[vehicle]
         self.jobs = [j for j in range(network.job_count) if allowed[j] and self.demand[j] <= self.capacity]
+        largest_load = min(self.capacity, sum(self.demand[j] for j in self.jobs))
+        self.weight = [rounded_down(demand, largest_load) for demand in self.demand]
+        """The demand that the rows count. It is never more than the true one, so their bound holds."""
         self.customers = [j for j in self.jobs if partner[j] < 0]  # N
         self.dropoff_of = {j: int(partner[j]) for j in self.jobs if partner[j] >= 0}  # G' to G''
         self.pickup_of = {dropoff: pickup for pickup, dropoff in self.dropoff_of.items()}
@@ -64,6 +71,33 @@ class Graph:
         loads = np.cumsum(sorted(self.demand[j] for j in self.jobs))
         jobs = int(np.count_nonzero(loads <= self.capacity * (1 + 1e-12)))
         return jobs + min(jobs, len(self.dropoff_of)) + bool(self.depots)
+
+    def most_weight(self) -> float:
+        """A limit on the counted load that no full load misses by a mere sliver, such as the checker's tolerance.
+
+        HiGHS has found no solution where a load of 2000 had to fit under 2000.000001.
+        """
+        whole = sum(self.weight[j] for j in self.jobs)
+        if whole <= self.capacity:
+            return whole
+        loads = np.zeros(1)
+        for j in self.jobs:
+            loads = np.union1d(loads, loads + self.weight[j])
+            loads = loads[loads <= self.capacity * (1 + 1e-12)]
+            if len(loads) > _MOST_LOADS:
+                return self.capacity * (1 + _CLEARANCE)
+        return float(loads[-1]) if loads[-1] > self.capacity * (1 - NEGLIGIBLE) else self.capacity
+
+    def overloads(self, tour: Tour) -> list[tuple[int, ...]]:
+        """If the tour is too heavy, its heaviest jobs as far as they fit, each time with one job that then does not."""
+        taken: list[int] = []
+        room = self.capacity * (1 + 1e-12)
+        for job in sorted(set(tour.nodes) & set(self.jobs), key=lambda j: (-self.demand[j], j)):
+            if self.demand[job] > room:
+                return [(*taken, j) for j in self.jobs if j not in taken and self.demand[j] > room]
+            taken.append(job)
+            room -= self.demand[job]
+        return []
 
     def _may_follow(self, i: int, j: int) -> bool:
         if i == j or self.pickup_of.get(i) == j:

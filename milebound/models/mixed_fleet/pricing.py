@@ -20,6 +20,7 @@ def build_pricing(graph: Graph, arc_dual: Floats, vehicle_dual: float) -> Model:
     """
     model = pyo.ConcreteModel("occasional pricing" if graph.occasional else "dedicated pricing")
     add_route(model, graph)
+    model.excluded = pyo.ConstraintList()
     earned = total(float(arc_dual[graph.ends(arc)]) * model.delta[arc] for arc in graph.arcs)
     model.reduced_cost = pyo.Objective(expr=model.cost - earned - vehicle_dual * model.used)  # (37), (49), (76), (85)
     return model

@@ -1,30 +1,52 @@
 """Limits on when a vehicle can be where. They use quickest paths, so they hold without the triangle inequality."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from milebound.models.mixed_fleet.graph import END, START, Arc, Graph
+from milebound.models.negligible import rounded_down
 
 _NEGLIGIBLE = 1e-3  # of the horizon: far more than a solver's tolerances can make up
+_FAR = 1e3  # times all due times and all shorter legs: such a leg stands in for a missing road
 
 
 class Timing:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
+        due = {j: float(graph.network.nodes.due[j]) for j in graph.inner}
+        never = self._longest_route(graph.time)
+        self.may_be_late = [j for j in graph.inner if due[j] < never]
+        self._longest_leg = max([0.0, *(due[j] for j in self.may_be_late)])
+        for time in sorted(map(graph.time, graph.arcs)):
+            if time <= _FAR * self._longest_leg or not self._longest_leg:
+                self._longest_leg = max(self._longest_leg, time)
         self._row = {node: row for row, node in enumerate((START, *graph.inner, END))}
         self._quickest = quickest = np.full((len(self._row), len(self._row)), np.inf)
         for i, j in graph.arcs:
-            quickest[self._row[i], self._row[j]] = graph.time((i, j))
+            quickest[self._row[i], self._row[j]] = self.leg((i, j))
         for via in range(len(quickest)):
             np.minimum(quickest, quickest[:, via, None] + quickest[via], out=quickest)
-        longest = sorted((max(map(graph.time, graph.into[j]), default=0.0) for j in graph.inner), reverse=True)
-        self.horizon = sum(longest[: graph.most_stops()])
+        self.horizon = self._longest_route(self.leg)
         """No route reaches a stop later: the paper's M."""
         self.orders_stops = all(
-            graph.time(arc) > _NEGLIGIBLE * max(1.0, self.horizon) for arc in graph.arcs if min(arc) >= 0
+            self.leg(arc) > _NEGLIGIBLE * max(1.0, self.horizon) for arc in graph.arcs if min(arc) >= 0
         )
         """Whether every leg between stops takes time, so that arrival times put the stops in order."""
+
+    def leg(self, arc: Arc) -> float:
+        """The arc's time on the model's clock. A far leg is cut short, but still makes every later stop late."""
+        return min(self._graph.time(arc), self._longest_leg)
+
+    def due(self, stop: int) -> float:
+        """The due time, brought within a horizon of the start."""
+        due = float(self._graph.network.nodes.due[stop])
+        return 0.0 if due < -self.horizon else min(due, self.horizon)
+
+    def overdue(self, stop: int) -> float:
+        """The lateness that `due` leaves out, whenever the stop is reached."""
+        return max(0.0, self.due(stop) - float(self._graph.network.nodes.due[stop]))
 
     def quickest(self, i: int, j: int) -> float:
         """The least time from i to j. Where there is no way, any value is a true limit, and this one is finite."""
@@ -35,7 +57,13 @@ class Timing:
         i = arc[0]
         if i == START:
             return 0.0
-        return min(self.horizon, max(self.quickest(START, i), *(self._after_loading(stop, i) for stop in arc)))
+        least = max(self.quickest(START, i), *(self._after_loading(stop, i) for stop in arc))
+        return rounded_down(min(self.horizon, least), self.horizon)
+
+    def _longest_route(self, time: Callable[[Arc], float]) -> float:
+        graph = self._graph
+        longest = sorted((max(map(time, graph.into[j]), default=0.0) for j in graph.inner), reverse=True)
+        return sum(longest[: graph.most_stops()])
 
     def _after_loading(self, stop: int, i: int) -> float:
         """The earliest arrival at i with the goods for `stop`."""

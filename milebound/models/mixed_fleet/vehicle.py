@@ -8,7 +8,10 @@ Equation numbers are those of Zhen et al. (2022), the compact model's before the
     late[i, j]               (λ − h)⁺ at j, if it comes from i
 
 Time flows along the arcs, in `clock`, which is tighter than the paper's big-M rows, and so does the load. Where a leg
-takes no time, times cannot put the stops in order, and a third flow counts them.
+takes next to no time, times cannot put the stops in order, and a third flow counts them.
+
+No row holds numbers of very different sizes. The clock skips most of a far leg or of a long-past due time, and the cost
+makes up for it. A tiny demand counts as none, and `forbid_overloads` cuts off a route that is then too heavy.
 """
 
 import math
@@ -18,13 +21,14 @@ from milebound.models.formulation import Model
 from milebound.models.late import pyo
 from milebound.models.mixed_fleet.graph import END, START, Graph, tour_arcs
 from milebound.models.mixed_fleet.timing import Timing
+from milebound.models.negligible import rounded_down
 from milebound.models.sums import total
 
 
 def add_route(block: Model, graph: Graph) -> None:
-    """Make the block's solutions the vehicle's legal routes and the empty one; `cost` is travel plus lateness."""
+    """Make the block's solutions the vehicle's routes and the empty one; `cost` is travel plus lateness."""
     block.graph = graph
-    timing = Timing(graph)
+    block.timing = timing = Timing(graph)
     _add_path(block, graph)
     _add_load(block, graph)
     _add_times(block, graph, timing)
@@ -35,11 +39,20 @@ def add_route(block: Model, graph: Graph) -> None:
         _add_positions(block, graph)
     travel = [graph.cost(arc) * block.delta[arc] for arc in graph.arcs]
     lateness = [graph.network.late_rate * late for late in block.late.values()]
+    lateness += [graph.network.late_rate * time * count for time, count in _add_skipped_time(block, graph, timing)]
     block.cost = pyo.Expression(expr=total([*travel, *lateness]))  # (43), (57), (78), (87)
 
 
+def forbid_overloads(block: Model, rows: Model, tour: Tour) -> bool:
+    """If the tour is too heavy for this vehicle, add to `rows` what cuts off its jobs in any order; say whether so."""
+    overloads = block.graph.overloads(tour)
+    for jobs in overloads:
+        rows.add(total(block.gamma[j] for j in jobs) <= len(jobs) - 1)
+    return bool(overloads)
+
+
 def load_route(block: Model, tour: Tour) -> None:
-    graph = block.graph
+    graph, timing = block.graph, block.timing
     for variable in block.component_data_objects(pyo.Var):
         variable.set_value(0)
     block.used.set_value(int(bool(tour.nodes)))
@@ -47,13 +60,15 @@ def load_route(block: Model, tour: Tour) -> None:
     for made, arc in enumerate(tour_arcs(tour)):
         block.delta[arc] = 1
         if made:
-            load += graph.demand[arc[0]]
+            load += graph.weight[arc[0]]
             block.gamma[arc[0]], block.clock[arc], block.carried[arc] = 1, clock, load
             if hasattr(block, "stops_made"):
                 block.stops_made[arc] = made
-        clock += graph.time(arc)
+        if hasattr(block, "still_due"):
+            block.still_due[arc] = sum(j in timing.may_be_late for j in tour.nodes[made:])
+        clock += timing.leg(arc)
         if arc in block.late:
-            block.late[arc] = max(0.0, clock - float(graph.network.nodes.due[arc[1]]))
+            block.late[arc] = max(0.0, clock - timing.due(arc[1]))
 
 
 def read_route(block: Model) -> Tour:
@@ -88,15 +103,20 @@ def _add_path(block: Model, graph: Graph) -> None:
 
 def _add_load(block: Model, graph: Graph) -> None:
     """`carried[i, j]` is the demand of the jobs taken on up to i. The flow only tightens `capacity`."""
-    delta, gamma, demand = block.delta, block.gamma, graph.demand
-    most = min(graph.capacity, sum(demand[j] for j in graph.jobs))
+    delta, gamma, demand = block.delta, block.gamma, graph.weight
+    most = graph.most_weight()
+    lightest = min((demand[j] for j in graph.jobs if demand[j]), default=0.0)
+
+    def room(j: int) -> float:
+        """The most that can be on board before j. Room that no job fits into is none."""
+        left = most - (0 if j == END else demand[j])
+        return left if left >= lightest / 2 else 0.0
+
     # (10), (15), (63), (64); (41), (53), (77), (86)
     block.capacity = pyo.Constraint(expr=total(demand[j] * gamma[j] for j in graph.jobs) <= most * block.used)
     block.carried = load = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)
     block.load_flow = pyo.Constraint(block.inner, rule=lambda _, i: _growth(load, graph, i) == demand[i] * gamma[i])
-    block.load_if_driven = pyo.Constraint(
-        block.onward_arcs, rule=lambda _, i, j: load[i, j] <= (most - (0 if j == END else demand[j])) * delta[i, j]
-    )
+    block.load_if_driven = pyo.Constraint(block.onward_arcs, rule=lambda _, i, j: load[i, j] <= room(j) * delta[i, j])
 
 
 def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
@@ -107,7 +127,7 @@ def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
     block.late = pyo.Var(block.timed_arcs, domain=pyo.NonNegativeReals)
 
     def reached(i: int, j: int) -> Model:
-        return (0 if i == START else clock[i, j]) + graph.time((i, j)) * delta[i, j]
+        return (0 if i == START else clock[i, j]) + timing.leg((i, j)) * delta[i, j]
 
     block.arrival = pyo.Expression(block.inner, rule=lambda _, i: total(clock[a] for a in graph.out_of[i]))
     block.time_flow = pyo.Constraint(
@@ -120,8 +140,27 @@ def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
         block.onward_arcs, rule=lambda _, i, j: clock[i, j] >= timing.earliest((i, j)) * delta[i, j]
     )
     block.lateness = pyo.Constraint(
-        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= reached(i, j) - due[j] * delta[i, j]
+        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= reached(i, j) - timing.due(j) * delta[i, j]
     )
+
+
+def _add_skipped_time(block: Model, graph: Graph, timing: Timing) -> list[tuple[float, Model]]:
+    """Each stretch of time that the clock skips, with the number of deliveries that are so much later."""
+    skipped = [(timing.overdue(j), block.delta[i, j]) for i, j in block.timed_arcs if timing.overdue(j)]
+    far = [arc for arc in graph.arcs if arc[1] != END and timing.leg(arc) < graph.time(arc)]
+    if not far:
+        return skipped
+    block.still_due = ahead = pyo.Var(block.arcs, domain=pyo.NonNegativeIntegers)
+
+    def due_flow(_: Model, j: int) -> Model:
+        done = int(j in timing.may_be_late) * block.gamma[j]
+        return total(ahead[a] for a in graph.into[j]) == total(ahead[a] for a in graph.out_of[j]) + done
+
+    block.due_flow = pyo.Constraint(block.inner, rule=due_flow)
+    block.due_if_driven = pyo.Constraint(
+        block.arcs, rule=lambda _, i, j: ahead[i, j] <= (j != END) * len(timing.may_be_late) * block.delta[i, j]
+    )
+    return skipped + [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in far]
 
 
 def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
@@ -130,8 +169,9 @@ def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
     # (68), (72); (81), (90)
     block.same_vehicle = pyo.Constraint(block.pickups, rule=lambda _, g: gamma[g] == gamma[dropoff[g]])
     # (69), (73); (82), (91)
+    carrying = {g: rounded_down(timing.quickest(g, dropoff[g]), timing.horizon) for g in dropoff}
     block.pickup_first = pyo.Constraint(
-        block.pickups, rule=lambda _, g: arrival[g] + timing.quickest(g, dropoff[g]) * gamma[g] <= arrival[dropoff[g]]
+        block.pickups, rule=lambda _, g: arrival[g] + carrying[g] * gamma[g] <= arrival[dropoff[g]]
     )
 
 
