@@ -2,6 +2,7 @@
 
 x[i, j] says that stop j follows i, a stop or a courier's start. t[j] is when service at j can start, courier[d] the
 number of the courier who does the job that ends at d, and late[o] the minutes by which order o's last job is late.
+The times t are those of a `Clock`, which on an ordinary day are the true ones.
 """
 
 import math
@@ -10,6 +11,7 @@ from itertools import pairwise
 from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan
+from milebound.models.dispatch.hindsight_clock import Clock
 from milebound.models.dispatch.hindsight_stops import Routes, Stops, served_orders, whole_day
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
@@ -22,17 +24,15 @@ _INSTANT = 1e-3
 
 def build_model(stops: Stops, ceiling: float = math.inf) -> Model:
     """`ceiling`, the total lateness of some known routes, narrows the time windows to traces that are no worse."""
-    early, latest = _windows(stops, ceiling)
-    arcs = _arcs(stops, early, latest)
+    clock = Clock(stops)
+    early, latest = _windows(stops, clock, ceiling)
+    arcs = {arc: clock(time) for arc, time in _arcs(stops, early, latest).items()}
+    early, latest = list(map(clock, early)), list(map(clock, latest))
     model = pyo.ConcreteModel(name="hindsight")
-    model.stops = stops
+    model.stops, model.clock = stops, clock
     model.x = pyo.Var(list(arcs), domain=pyo.Binary)
     model.t = pyo.Var(range(len(early)), bounds=lambda _, j: (early[j], latest[j]))
-    model.late = pyo.Var(range(len(stops.orders)), domain=pyo.NonNegativeReals)
-    model.minutes_late = pyo.Objective(expr=total(model.late.values()))
-    model.last_job = pyo.Constraint(
-        list(stops.jobs), rule=lambda m, d: m.late[stops.jobs[d].order] >= m.t[d] - stops.jobs[d].job.order.due
-    )
+    _add_lateness(model, stops, clock)
     _add_paths(model, stops, arcs)
     _add_couriers(model, stops)
     _add_times(model, stops)
@@ -41,14 +41,13 @@ def build_model(stops: Stops, ceiling: float = math.inf) -> Model:
     return model
 
 
-def _windows(stops: Stops, ceiling: float) -> tuple[list[float], list[float]]:
+def _windows(stops: Stops, clock: Clock, ceiling: float) -> tuple[list[float], list[float]]:
     """Earliest arrivals are never worse, and with them nobody waits once all shifts and food have begun."""
-    horizon = max([courier.on for courier in stops.couriers] + [max(v.placed, v.ready) for v in stops.visits])
-    horizon += sum(max(filter(math.isfinite, steps), default=0) for steps in zip(*stops.step, strict=True))
+    horizon = clock.horizon
     early = [min(time, horizon) for time in stops.earliest]
     latest = [horizon] * len(early)
     if math.isfinite(ceiling):
-        spare = ceiling - sum(stops.least_late) + 100 * TOLERANCE
+        spare = ceiling - sum(stops.least_late) + 100 * TOLERANCE + clock.rounding
         for d, job in stops.jobs.items():
             latest[d] = min(horizon, job.job.order.due + stops.least_late[job.order] + spare)
             for i in job.pickups:
@@ -73,6 +72,20 @@ def _arcs(stops: Stops, early: list[float], latest: list[float]) -> dict[tuple[i
             if i not in (j, job.drop) and time <= latest[j] + TOLERANCE:
                 arcs[i, j] = time
     return arcs
+
+
+def _add_lateness(model: Model, stops: Stops, clock: Clock) -> None:
+    """What an order is late by in any case is a constant, so that it loses nothing to a pause of the clock."""
+    least = [late if math.isfinite(late) else 0.0 for late in stops.least_late]
+    due = [clock(min(order.due + late, clock.horizon)) for order, late in zip(stops.orders, least, strict=True)]
+    model.late = pyo.Var(range(len(least)), domain=pyo.NonNegativeReals, bounds=lambda _, o: (least[o], None))
+    model.minutes_late = pyo.Objective(expr=total(model.late.values()))
+
+    def last_job(_: Model, d: int) -> Model:
+        order = stops.jobs[d].order
+        return model.late[order] - least[order] >= model.t[d] - due[order]
+
+    model.last_job = pyo.Constraint(list(stops.jobs), rule=last_job)
 
 
 def _add_paths(model: Model, stops: Stops, arcs: dict[tuple[int, int], float]) -> None:
@@ -134,12 +147,12 @@ def load_routes(model: Model, routes: Routes) -> None:
     arrivals = []
     for k, route in enumerate(routes):
         for position, (j, arrival) in enumerate(stops.arrivals(k, route)):
-            model.t[j].set_value(max(arrival, stops.visits[j].ready), skip_validation=True)
+            model.t[j].set_value(model.clock(max(arrival, stops.visits[j].ready)), skip_validation=True)
             model.position[j].set_value(position)
             model.courier[stops.visits[j].job].set_value(k)
             arrivals.append((j, arrival))
     for order, late in enumerate(stops.lateness(arrivals)):
-        model.late[order].set_value(late)
+        model.late[order].set_value(late, skip_validation=True)
 
 
 def _driven(model: Model) -> list[tuple[int, int]]:

@@ -64,7 +64,7 @@ def _read(model: Model, instance: HelpMeBuyInstance) -> Plan:
 
 
 def _exclude(model: Model, instance: HelpMeBuyInstance) -> bool:
-    """Forbid each route, with its purchases, that only the solver's tolerance let through."""
+    """Forbid each route, with its purchases, that is late although the rows let it through."""
     late = [k for k, route in _routes(model, instance) if not check_plan(instance, Plan(routes=(route,))).valid]
     for k in late:
         candidates = [*model.courier[k].tau.values(), *(model.theta[r, s, k] for r, s in model.offers)]

@@ -1,11 +1,16 @@
-"""One courier's route in M2, (45)-(54) and (57)-(60). Nodes are numbered as in `Distances`; `END` is e'(k)."""
+"""One courier's route in M2, (45)-(54) and (57)-(60). Nodes are numbered as in `Distances`; `END` is e'(k).
 
+Time costs nothing here, so the rows may count less of it than a route takes: their bound still holds, and the checker
+finds a route that is late after all. They count a tiny time as none and cut a huge one short, so that no row holds
+numbers of very different sizes.
+"""
+
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median_low
 from typing import Any
-
-import numpy as np
 
 from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
@@ -13,9 +18,11 @@ from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.models.formulation import Model
 from milebound.models.help_me_buy.stages import offer_stores
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.sums import total
 
 END = -1
+_HUGE = 100  # times the median leg or wait
 
 
 class CourierRoute:
@@ -34,6 +41,9 @@ class CourierRoute:
         self._most_stops = min(sum(items), len(self._sales)) + len(items)
         self._time = distances.pace[k] * distances.time
         self._latest = self._latest_arrivals(instance, k)
+        legs = [(self._origin, j) for j in self._sales] + [(i, j) for i in self._stops for j in self._stops if i != j]
+        self._drives = [(i, j) for i, j in legs if self._time[i, j] <= self._latest[j]]
+        self._even_out_times()
         self._add_arcs()
         self._add_times()
         self._add_positions()
@@ -46,17 +56,31 @@ class CourierRoute:
         )
 
     def _latest_arrivals(self, instance: HelpMeBuyInstance, k: int) -> dict[int, float]:
-        """Capped by the longest that any route could take, so that a loose limit makes no huge M."""
-        waits = sum(wait for sales in self._sales.values() for _, wait, _ in sales)
-        longest = self._most_stops * float(self._time[np.isfinite(self._time)].max()) + waits + TOLERANCE
+        """The checker's clock starts at `available_at`, where each leg and each wait may round its way."""
         start = instance.couriers[k].available_at
-        doors = {i: min(longest, o.limit + TOLERANCE - start) for i, o in zip(self._beta, instance.orders, strict=True)}
+        spare = TOLERANCE + (self._most_stops + sum(map(len, self._sales.values()))) * math.ulp(start)
+        doors = {i: order.limit - start + spare for i, order in zip(self._beta, instance.orders, strict=True)}
         return doors | {store: max(doors[door] for door, _, _ in sales) for store, sales in self._sales.items()}
+
+    def _even_out_times(self) -> None:
+        """Also cap the limits by the longest that any route could take, so that a loose one makes no huge M."""
+        legs = [float(self._time[arc]) for arc in self._drives]
+        waits = [wait for sales in self._sales.values() for _, wait, _ in sales]
+        huge = _HUGE * median_low([time for time in legs + waits if time] or [1.0])
+        longest = self._most_stops * min(huge, max(legs, default=0)) + sum(min(huge, wait) for wait in waits)
+        longest = min(longest + TOLERANCE, max([TOLERANCE, *self._latest.values()]))
+        big_m = 3 * longest  # about the largest: a limit, the waits at a store, and a leg
+
+        def counted(time: float) -> float:
+            return rounded_down(min(time, huge, 2 * longest), big_m)
+
+        self._leg = dict(zip(self._drives, map(counted, legs), strict=True))
+        self._latest = {i: min(rounded_up(time, big_m), longest) for i, time in self._latest.items()}
+        for sales in self._sales.values():
+            sales[:] = [(door, counted(wait), theta) for door, wait, theta in sales]
 
     def _add_arcs(self) -> None:
         block, origin, sales = self._block, self._origin, self._sales
-        drives = [(origin, j) for j in sales] + [(i, j) for i in self._stops for j in self._stops if i != j]
-        self._drives = [(i, j) for i, j in drives if self._time[i, j] <= self._latest[j]]
         block.arcs = pyo.Set(dimen=2, initialize=self._drives + [(i, END) for i in (origin, *self._beta)])
         xi = block.xi = pyo.Var(list(sales), domain=pyo.Binary)  # (57)
         block.tau = pyo.Var(block.arcs, domain=pyo.Binary)  # (59)
@@ -84,11 +108,11 @@ class CourierRoute:
         )
 
     def _add_times(self) -> None:
-        block, latest = self._block, {i: max(0.0, time) for i, time in self._latest.items()}
+        block, latest = self._block, self._latest
         eta = block.eta = pyo.Var(self._stops, bounds=lambda b, i: (0, latest[i]))  # (53), (60)
 
         def timing(block: Model, i: int, j: int) -> Any:
-            drive, tau = float(self._time[i, j]), block.tau[i, j]
+            drive, tau = self._leg[i, j], block.tau[i, j]
             if i == self._origin:
                 return eta[j] >= drive * tau
             sales = self._sales.get(i, [])
@@ -101,7 +125,7 @@ class CourierRoute:
             for door, _, theta in sales:
                 block.buy_first.add(eta[door] >= eta[store] - latest[store] * (1 - theta))
         # Implied for whole routes, but free of big Ms: all driving and waiting fits before the last order's limit.
-        driving = total(float(self._time[arc]) * block.tau[arc] for arc in self._drives)
+        driving = total(self._leg[arc] * block.tau[arc] for arc in self._drives)
         waiting = total(wait * theta for sales in self._sales.values() for _, wait, theta in sales)
         block.duration = pyo.Constraint(
             expr=driving + waiting <= total(latest[i] * block.tau[i, END] for i in self._beta)

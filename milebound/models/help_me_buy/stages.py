@@ -16,6 +16,7 @@ from milebound.data.help_me_buy.profits import beyond_m1
 from milebound.data.plan import Plan, Stop
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
+from milebound.models.negligible import NEGLIGIBLE, rounded_down
 from milebound.models.sums import total
 
 _MAX_VARIABLES = 300_000
@@ -73,10 +74,16 @@ def add_first_stage(model: Model, instance: HelpMeBuyInstance, distances: Distan
             theta.setub(0)
             continue
         costs.append(float(distances.rate[k] * (distances.distance[there] + distances.distance[on])) * theta)
-        responses[r, k].append(arrival * theta)
-    model.response = pyo.Constraint(  # (6)
-        list(responses), rule=lambda m, r, k: total(responses[r, k]) <= max(0, instance.orders[r].limit + TOLERANCE)
-    )
+        responses[r, k].append((float(driving + order.offers[s].wait), theta))
+
+    def response(_: Model, r: int, k: int) -> Any:
+        """Time counts from `available_at`. Late purchases are ruled out above, so rounding must cut off no other."""
+        slowest = max(time for time, _ in responses[r, k])
+        allowed = instance.orders[r].limit + TOLERANCE - instance.couriers[k].available_at
+        taken = total(rounded_down(time, slowest) * theta for time, theta in responses[r, k])
+        return taken <= min(max(allowed, slowest), slowest / NEGLIGIBLE)
+
+    model.response = pyo.Constraint(list(responses), rule=response)  # (6)
     return revenue - total(costs)
 
 

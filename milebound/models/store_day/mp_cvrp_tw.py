@@ -142,7 +142,7 @@ def _add_routing(model: Model, capacity: int) -> None:
         return total(y for k in range(1, i + 1) for y in out[t, k, i]) == 1
 
     def within_capacity(_: Model, t: int, k: int) -> Any:
-        return total(y for i in _numbers(model.periods[t], k) for y in out[t, k, i]) <= capacity
+        return total(y for i in _numbers(model.periods[t], k) for y in out[t, k, i]) <= min(capacity, len(model.orders))
 
     def symmetry(_: Model, t: int, k: int) -> Any:
         return total([model.y[t, k, DEPOT, _end(model, t)], *out[t, k, k]]) == 1
