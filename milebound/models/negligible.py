@@ -10,6 +10,8 @@ from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network, Tour
 
 NEGLIGIBLE = 2e-5  # of the largest amount in the rows
+_CLEARANCE = 1e-6  # of the largest amount
+_LARGE = 4096  # larger amounts may reach the solver in other units
 _OUTSIZE = 100  # times the longest route of ordinary legs
 
 
@@ -21,6 +23,14 @@ def rounded_down(amount: float, largest: float) -> float:
 def rounded_up(limit: float, largest: float) -> float:
     """A positive limit, raised until it is not negligible beside the largest."""
     return float(max(limit, NEGLIGIBLE * largest)) if limit > 0 else 0.0
+
+
+def clearance(largest: float) -> float:
+    """What to add to a limit on large amounts, since in a coarser unit the checker's tolerance is below the solver's.
+
+    SCIP can lose a solution that keeps a limit by less than its tolerance, unless it meets the limit exactly.
+    """
+    return _CLEARANCE * largest if largest > _LARGE else 0.0
 
 
 def without_negligible(amounts: Floats, largest: float) -> Floats:

@@ -12,7 +12,7 @@ from milebound.data.time_limits import lenient_limits
 from milebound.models.formulation import Model
 from milebound.models.idle_time import Arc, SoftWindows, add_idle_time
 from milebound.models.late import pyo
-from milebound.models.negligible import rounded_down, rounded_up, without_negligible, without_outsize
+from milebound.models.negligible import clearance, rounded_down, rounded_up, without_negligible, without_outsize
 from milebound.models.sums import total
 from milebound.models.timeline import Timeline
 
@@ -60,7 +60,7 @@ def add_times(
     windows = SoftWindows(timeline, {j: opens[j] for j in node}, {j: float(dues[j]) for j in node}, START, END)
     span = timeline.span
     earliest = {j: windows.closed_up_open(j) for j in reached}
-    latest = {j: rounded_up(min(timeline.closed_up(closes[j]), span), span) for j in reached}
+    latest = {j: rounded_up(min(timeline.closed_up(closes[j]), span) + clearance(span), span) for j in reached}
     due = {j: time for j in reached if (time := windows.closed_up_due(j)) < latest[j]}
 
     model.starts_at = pyo.Var(model.arcs, domain=pyo.NonNegativeReals)  # the service at the arc's tail

@@ -11,6 +11,7 @@ cheapest schedule of a route is the one that serves each customer as soon as pos
 The clock skips long idle stretches, which `idle_time.py` prices.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -21,7 +22,7 @@ from milebound.models.formulation import Model
 from milebound.models.idle_time import SoftWindows, add_idle_time, load_idle_time
 from milebound.models.late import pyo
 from milebound.models.negligible import rounded_down
-from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.graph import DEPOT, Graph, earliest_starts
 from milebound.models.routing.restating import closed_up, timeline_of
 from milebound.models.sums import total
 
@@ -32,8 +33,10 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
     if graph is None or not network.prices_time:
         return
     model.windows = windows = _windows(network, graph)
-    model.timed_graph = graph = closed_up(graph, windows.timeline)
-    opens, dues = ({j: time(j) for j in windows.opens} for time in (windows.closed_up_open, windows.closed_up_due))
+    opens, dues = ([time(j) for j in windows.opens] for time in (windows.closed_up_open, windows.closed_up_due))
+    # Added up afresh: sums rounded at the size of Unix times would force waits that no route has.
+    earliest = earliest_starts(graph.duration, np.maximum(opens, 0), np.full(len(opens), np.inf))
+    model.timed_graph = graph = replace(closed_up(graph, windows.timeline), earliest=earliest)
     x, latest = model.x, np.clip(graph.latest, 0, _horizon(graph))
     latest[DEPOT] = 0
     soonest, last = graph.earliest[:, None] + graph.duration, latest[:, None] + graph.duration

@@ -17,7 +17,7 @@ from milebound.data.routing.network import to_network, to_plan, to_tours
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
 from milebound.models.negligible import is_too_heavy
-from milebound.models.routing.graph import DEPOT, MAX_CUSTOMERS, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, MAX_CUSTOMERS, Graph, type_graphs, usable_capacity
 from milebound.models.sums import total
 
 Key = tuple[int, ...]
@@ -160,6 +160,7 @@ def _tour(model: Model, k: Key, route: list[int]) -> Tour:
 def _least_routes(network: Network, layers: Layers) -> int:
     """How many of the largest vehicles the customers that must be served would fill."""
     required = network.skip_cost == math.inf
-    demand = float(network.nodes.demand[: network.job_count][required].sum())
-    largest = max((graph.capacity for graph in layers.values()), default=0.0)
+    demands = network.nodes.demand[: network.job_count]  # not the layers', which may count tiny ones as zero
+    limit = max((float(network.fleet.capacity[graph.vehicle_type]) for graph in layers.values()), default=0.0)
+    demand, largest = float(demands[required].sum()), usable_capacity(limit, demands)
     return max(int(required.any()), math.ceil(demand / largest - 1e-9) if largest else 0)

@@ -94,7 +94,7 @@ def _graph(network: Network, k: int) -> Graph:
     tails, heads = np.r_[fleet.start[k], :n], np.r_[fleet.end[k], :n]
     distance = network.distance[np.ix_(tails, heads)]
     demand = nodes.demand[tails]
-    capacity = _capacity(float(fleet.capacity[k]), demand)
+    capacity = usable_capacity(float(fleet.capacity[k]), demand)
     exists = np.isfinite(distance) & (demand[:, None] + demand <= capacity)
     np.fill_diagonal(exists, False)
     duration = np.where(exists, nodes.service[tails, None] + network.time[np.ix_(tails, heads)], np.inf)
@@ -104,7 +104,7 @@ def _graph(network: Network, k: int) -> Graph:
     closes = np.r_[deadline[k], close[:n]] - fleet.departure[k]
     # No route that waits only for windows to open lasts as long as this.
     horizon = opens.max() + np.where(exists, duration, 0.0).max(axis=1).sum() + 1
-    earliest = _earliest(duration, opens, closes)
+    earliest = earliest_starts(duration, opens, closes)
     latest = _latest(duration, earliest, np.minimum(closes, horizon))
     return Graph(
         vehicle_type=k,
@@ -121,14 +121,14 @@ def _graph(network: Network, k: int) -> Graph:
     )
 
 
-def _capacity(limit: float, demand: Floats) -> float:
+def usable_capacity(limit: float, demand: Floats) -> float:
     """Whole demands cannot use a fraction of the capacity, nor its tolerance."""
     # The margin lets a route carry everything, in whichever order its demands are added up.
     capacity = min(limit, float(demand.sum()) * (1 + 1e-12))
     return float(math.floor(capacity)) if np.all(demand == demand.round()) else capacity
 
 
-def _earliest(duration: Floats, opens: Floats, closes: Floats) -> Floats:
+def earliest_starts(duration: Floats, opens: Floats, closes: Floats) -> Floats:
     """Bellman–Ford from the depot, since a detour may be quicker than the direct arc. Infinite where out of reach."""
     earliest = np.r_[0.0, np.full(len(opens) - 1, np.inf)]
     while True:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from milebound.data.network import Network
-from milebound.models.negligible import without_negligible, without_outsize
-from milebound.models.routing.graph import Graph, type_graphs
+from milebound.models.negligible import NEGLIGIBLE, clearance, without_negligible, without_outsize
+from milebound.models.routing.graph import DEPOT, Graph, type_graphs, usable_capacity
 from milebound.models.timeline import Timeline
 
 
@@ -16,7 +16,11 @@ def restated_graphs(network: Network) -> list[Graph]:
 
 
 def without_tiny_demands(graph: Graph) -> Graph:
-    return replace(graph, demand=without_negligible(graph.demand, graph.capacity))
+    demand = without_negligible(graph.demand, graph.capacity)
+    capacity = usable_capacity(graph.capacity, demand)
+    if capacity > demand.sum():  # then it should not come within the solver's tolerance of binding
+        capacity *= 1 + NEGLIGIBLE
+    return replace(graph, demand=demand, capacity=capacity + clearance(capacity))
 
 
 def timeline_of(graph: Graph) -> Timeline:
@@ -25,7 +29,8 @@ def timeline_of(graph: Graph) -> Timeline:
 
 def closed_up(graph: Graph, timeline: Timeline) -> Graph:
     earliest, latest = timeline.closed_up(graph.earliest), timeline.closed_up(graph.latest)
-    return replace(graph, earliest=earliest, latest=np.minimum(latest, timeline.span))
+    latest = np.minimum(latest, timeline.span)
+    return replace(graph, earliest=earliest, latest=latest + clearance(latest[DEPOT]))
 
 
 def _with_hard_times(graph: Graph) -> Graph:

@@ -29,7 +29,8 @@ def _build(instance: RoutingInstance) -> Model:
     if reason := _several_types(instance):
         raise UnsupportedError(f"two-index: {reason}; commodity-flow takes several.")
     network = to_network(instance)
-    model = arcs.arc_model("two-index", network, {(): graph for graph in restated_graphs(network)})
+    graphs = restated_graphs(network)
+    model = arcs.arc_model("two-index", network, {(): graphs[0]} if graphs else {})
     _add_loads(model)
     potentials.add_times(model)
     potentials.add_positions(model, consumes=_consumes)
