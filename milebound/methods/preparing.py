@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from milebound.data.overrun import checkpoint
 from milebound.methods.run import Method, Progress, Run
 
 _COMPILING = (
     "Compiling the kernels. This takes under a minute, happens once, and does not count against the time limit."
 )
 _COMPILING_AGAIN = (
-    "Compiling the kernels, as at every start, since no folder for their cache is writable. Set NUMBA_CACHE_DIR to one."
+    "Compiling the kernels, as at every start, since they cannot be cached. If no folder for their cache is writable, "
+    "set NUMBA_CACHE_DIR to one."
 )
 _FREE_START_UP_SECONDS = 1.0
 _command_started: ContextVar[float | None] = ContextVar("command_started", default=None)
@@ -47,23 +47,16 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> bool:
         import scipy.sparse.csgraph  # noqa: F401 - likewise, for the units of a model
     if not method.kernels:
         return False
-    from numba.core import event
-
     from milebound.data import compiling
 
     announced = threading.Event()
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            checkpoint()  # between two kernels, so that Python need not compile them all before it exits
-            if progress and not announced.is_set():
-                progress(_COMPILING_AGAIN if compiling.uncached else _COMPILING)
-            announced.set()
+    def announce() -> None:
+        if progress and not announced.is_set():
+            progress(_COMPILING_AGAIN if compiling.uncached else _COMPILING)
+        announced.set()
 
-        def on_end(self, _: object) -> None:
-            """Numba requires it."""
-
-    with event.install_listener("numba:compile", Announcer()):
+    with compiling.on_compiling(announce):
         for compile_kernels in method.kernels:
             compile_kernels()
     return announced.is_set()

@@ -1,11 +1,18 @@
 """When one label makes another needless, and how to find that out with few comparisons."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from milebound.data.compiling import hot
 from milebound.decomposition.labelling.graph import Graph
-from milebound.decomposition.labelling.lanes import LANES, at_least, at_most, subset_of, superset_of
+from milebound.decomposition.labelling.lanes import (
+    LANES,
+    at_least,
+    at_most,
+    leading_zeros,
+    subset_of,
+    superset_of,
+    trailing_zeros,
+)
 from milebound.decomposition.labelling.store import Records, Store, move_entry, shelf_of
 
 _ONE = np.uint64(1)

@@ -1,7 +1,6 @@
 """The labelling kernel: extend paths in order of a resource, and drop those that others dominate."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from milebound.data.compiling import entry, hot
 from milebound.decomposition.labelling.dominance import (
@@ -22,7 +21,7 @@ from milebound.decomposition.labelling.graph import (
     Memory,
     Resources,
 )
-from milebound.decomposition.labelling.lanes import LANES
+from milebound.decomposition.labelling.lanes import LANES, trailing_zeros
 from milebound.decomposition.labelling.store import (
     Records,
     Store,

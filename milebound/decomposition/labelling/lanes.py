@@ -32,6 +32,20 @@ def _comparison(compare: Callable[[Any, Any, Any], Any]) -> Callable[[Any, int, 
     return compiled
 
 
+def _zeros(instruction: str) -> Callable[[Any], int]:
+    """How many zero bits an integer has at one end, which finds the lane that answered."""
+
+    def declare(typing_context: Any, bits: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(arguments[0], ir.IntType(1)(0))
+
+        return (bits(bits), emit) if isinstance(bits, types.Integer) else None
+
+    compiled: Callable[[Any], int] = intrinsic(declare)
+    return compiled
+
+
+leading_zeros, trailing_zeros = _zeros("ctlz"), _zeros("cttz")
 at_most = _comparison(lambda builder, entries, value: builder.fcmp_ordered("<=", entries, value))
 at_least = _comparison(lambda builder, entries, value: builder.fcmp_ordered(">=", entries, value))
 subset_of = _comparison(lambda builder, entries, bits: builder.icmp_unsigned("==", builder.or_(entries, bits), bits))

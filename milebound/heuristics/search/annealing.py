@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from milebound.data.arrays import Ints
-from milebound.data.compiling import entry, hot, inner
+from milebound.data.compiling import entry, hot, inner, part
 from milebound.heuristics.search.chance import below, uniform
-from milebound.heuristics.search.inlining import part
 from milebound.heuristics.search.pool import Pool, remember
 from milebound.heuristics.search.recreate import recreate
 from milebound.heuristics.search.routes import refresh, restore, store

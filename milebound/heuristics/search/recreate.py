@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from milebound.data.compiling import inner
+from milebound.data.compiling import inner, part
 from milebound.heuristics.search.chance import below, blinks, uniform
-from milebound.heuristics.search.inlining import part
 from milebound.heuristics.search.positions import scan_by_trial, scan_single, scan_with_new_gate
 from milebound.heuristics.search.routes import insert, open_route, refresh, splice, touch
 from milebound.heuristics.search.shortlist import has_room, shortlist

@@ -3,8 +3,7 @@
 import numpy as np
 
 from milebound.data.arrays import Ints
-from milebound.data.compiling import hot, inner
-from milebound.heuristics.search.inlining import part
+from milebound.data.compiling import hot, inner, part
 from milebound.heuristics.search.state import FIRST_SLOT, State
 from milebound.heuristics.search.terrain import Terrain
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from milebound.data.compiling import hot, inner
+from milebound.data.compiling import hot, inner, part
 from milebound.heuristics.search.chance import below, uniform
-from milebound.heuristics.search.inlining import part
 from milebound.heuristics.search.routes import refresh, touch
 from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, QUEUED, State
 from milebound.heuristics.search.terrain import Terrain

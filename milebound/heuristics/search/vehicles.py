@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from milebound.data.compiling import entry, hot, inner, whole
+from milebound.data.compiling import entry, hot, inner, part, whole
 from milebound.heuristics.search.chance import below
-from milebound.heuristics.search.inlining import part
 from milebound.heuristics.search.routes import copy_route, evaluate, insert, refresh, touch
 from milebound.heuristics.search.state import DRAFT, FIRST_SLOT, TRIAL, State
 from milebound.heuristics.search.terrain import Terrain
