@@ -23,6 +23,7 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.store_day import check as store_day_check
 from milebound.data.store_day import diagnosis as store_day_diagnosis
 from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.subclasses import refuse_added_fields
 from milebound.data.verdict import Verdict
 
 
@@ -52,6 +53,7 @@ def instance_class(problem: object) -> type[Instance]:
 def require_instance(value: object) -> None:
     if not isinstance(value, Instance):
         raise InputError(f"expected an instance, not {type(value).__name__}; read() and parse() make one")
+    refuse_added_fields(value)
 
 
 def check_plan(instance: Instance, plan: Plan) -> Verdict:

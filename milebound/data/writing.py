@@ -19,6 +19,7 @@ from milebound.data.formats.instance_tables import TABLE_FORMS
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
 from milebound.data.result import Result
+from milebound.data.subclasses import refuse_added_fields
 
 SUFFIXES = (".json", ".csv", ".sol")
 
@@ -26,6 +27,9 @@ SUFFIXES = (".json", ".csv", ".sol")
 def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: Instance | None = None) -> None:
     """Write JSON, or for a result or a plan also CSV or .sol, which needs the `instance`. A day may be CSV."""
     with blaming(path):
+        for given in (value, instance):
+            if isinstance(given, Instance):
+                refuse_added_fields(given)
         text = _text(value, _suffix(path, SUFFIXES), instance)
     write_text(text, path)
 

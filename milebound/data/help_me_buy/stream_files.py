@@ -13,6 +13,7 @@ from milebound.data.formats.tables import times
 from milebound.data.formats.tables.places import any_place_columns, strike_swapped
 from milebound.data.formats.text import read_text
 from milebound.data.help_me_buy.stream import OrderStream
+from milebound.data.subclasses import refuse_added_fields
 from milebound.data.writing import ensure_writable, write_text
 
 _PLACED = ("placed", "placed at", "order time", "ordered at", "created at", "timestamp", "datetime", "time", "下单时间")
@@ -35,6 +36,7 @@ def read_stream(path: str | PathLike[str], *, past: str | PathLike[str] | None =
 
 def write_stream(stream: OrderStream, path: str | PathLike[str]) -> None:
     """Write the order stream as JSON."""
+    refuse_added_fields(stream)
     ensure_writable(path, suffixes=(".json",))
     write_text(json_text.dumps(stream.model_dump(mode="json", exclude_none=True)) + "\n", path)
 

@@ -8,6 +8,7 @@ from milebound.data.errors import InputError
 from milebound.data.faults import input_error
 from milebound.data.fields import Instance
 from milebound.data.store_day.instance import PAPER_WORKFORCE, Order, StoreDayInstance
+from milebound.data.subclasses import refuse_added_fields
 from milebound.data.validation import listed
 
 _PAPER_NUMBERS = {str(number): kind.id for number, kind in enumerate(PAPER_WORKFORCE, 1)}
@@ -21,6 +22,7 @@ def estimate_workforce(day: Instance, types: Iterable[str] | None = None) -> Sto
     """
     if not isinstance(day, StoreDayInstance):
         raise InputError("estimating the workforce applies to store-day instances only")
+    refuse_added_fields(day)
     columns = {figure: name for figure, name in _COLUMN_OF.items() if _values(day.orders, name)}
     if not columns:
         raise InputError("estimating the workforce needs the column driver_type, with rating or speed or both")

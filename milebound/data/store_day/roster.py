@@ -13,6 +13,7 @@ from milebound.data.problems import check_plan
 from milebound.data.reading import as_plan
 from milebound.data.result import Result
 from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.subclasses import refuse_added_fields
 from milebound.data.writing import ensure_writable, write_text
 
 _COLUMNS = ("driver", "type", "trip", "start", "back", "orders", "late", "km")
@@ -34,6 +35,7 @@ def write_roster(instance: Instance, plan: Plan | Result | Mapping[str, Any], pa
 def ensure_roster_writable(instance: Instance, path: str | PathLike[str]) -> None:
     if not isinstance(instance, StoreDayInstance):
         raise InputError(f"{path}: a roster is written for store-day instances only")
+    refuse_added_fields(instance)
     ensure_writable(path, suffixes=(".csv",))
 
 

@@ -14,6 +14,7 @@ from milebound.data.errors import InputError
 from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Id, Record, Time
 from milebound.data.plan import Plan, Route
+from milebound.data.subclasses import refuse_added_fields
 from milebound.heuristics.dispatch.bidding import Bidding, compiled_reroute, milp_reroute
 from milebound.heuristics.dispatch.couriers import CourierState, Visit
 from milebound.heuristics.dispatch.decision import Assignment, Policy, planned_stops
@@ -61,6 +62,7 @@ class Dispatcher:
         if not isinstance(day, DispatchInstance | Mapping):
             raise InputError(f"expected a dispatch instance or a dict, not {type(day).__name__}")
         self._day = day = validated(DispatchInstance, dict(day) | {"orders": ()})
+        refuse_added_fields(day)
         self._policy = _policy(policy, parameters)
         self._deadline = deadline or Deadline()
         milp = validated(_Rerouting, {"reroute": reroute, "solver": solver}).reroute == "milp"

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance, Record
 from milebound.data.reading import read
+from milebound.data.subclasses import refuse_added_fields
 from milebound.methods.own import MethodLike, resolve
 from milebound.studies.entrants import by_name
 
@@ -59,6 +60,7 @@ def _instance(source: object) -> Instance:
         return read(source)
     if not isinstance(source, Instance):
         raise InputError(f"instances: each must be an instance or a path, not {type(source).__name__}")
+    refuse_added_fields(source)
     return source
 
 

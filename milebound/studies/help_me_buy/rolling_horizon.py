@@ -17,6 +17,7 @@ from milebound.data.help_me_buy.stream import OrderStream, StreamOrder
 from milebound.data.help_me_buy.stream_scenarios import History
 from milebound.data.plan import Plan
 from milebound.data.result import Result
+from milebound.data.subclasses import refuse_added_fields
 from milebound.methods.solve import solve
 from milebound.models.gateway import SolverName
 from milebound.studies.help_me_buy.simulation import Batch, Delivery, Simulation
@@ -52,6 +53,7 @@ def simulate(
     """
     if not isinstance(stream, OrderStream):
         raise InputError(f"expected an order stream, not {type(stream).__name__}; read_stream() reads one")
+    refuse_added_fields(stream)
     given = {"batch": batch, "scenarios": scenarios, "method": method, "gap": gap, "time_limit": time_limit}
     settings = validated(_Settings, given | {"seed": seed, "solver": solver})
     started, interrupted = time.monotonic(), False

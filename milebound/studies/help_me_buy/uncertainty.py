@@ -7,6 +7,7 @@ from milebound.data.errors import ContradictionError, InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.plan import Plan
+from milebound.data.subclasses import refuse_added_fields
 from milebound.methods.solve import check, solve
 from milebound.studies.help_me_buy.mean_value import mean_value_problem, with_own_ids
 
@@ -51,6 +52,7 @@ def value_of_information(
     if not isinstance(instance, HelpMeBuyInstance):
         given = f"a {instance.problem} instance" if isinstance(instance, Instance) else type(instance).__name__
         raise InputError(f"the value of information needs a help-me-buy instance, not {given}")
+    refuse_added_fields(instance)
     seen = instance if scenarios_used is None else _first_scenarios(instance, scenarios_used)
     statuses = []
 
