@@ -80,6 +80,7 @@ import os, pathlib, time
 import milebound as mb
 
 def trial(trial):
+    import pyomo.common.tee  # which makes a semaphore
     if trial.seed:
         pathlib.Path(f"{os.getpid()}.pid").touch()
         time.sleep(100)
@@ -94,7 +95,8 @@ mb.run_study(study, workers=2, out="out")
 @pytest.mark.parametrize("outright", [False, True])
 def test_a_stopped_script_keeps_its_runs_and_leaves_no_worker(tmp_path, outright):
     (tmp_path / "unguarded.py").write_text("import signal; signal.signal(2, signal.default_int_handler)" + SCRIPT)
-    with subprocess.Popen([sys.executable, "unguarded.py"], cwd=tmp_path, start_new_session=True) as script:
+    options = {"cwd": tmp_path, "start_new_session": True, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "unguarded.py"], **options) as script:
         try:
             until(lambda: len(list(tmp_path.glob("*.pid"))) == 2)
             workers = [path.stem for path in tmp_path.glob("*.pid")]
@@ -104,6 +106,9 @@ def test_a_stopped_script_keeps_its_runs_and_leaves_no_worker(tmp_path, outright
             else:
                 os.killpg(script.pid, signal.SIGINT)
             assert script.wait(60) != 0
+            if not outright:
+                said = script.communicate(timeout=60)[1]
+                assert "KeyboardInterrupt" in said and "leaked" not in said
         finally:
             script.kill()
     until(lambda: not any(map(running, workers)))

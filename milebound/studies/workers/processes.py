@@ -115,6 +115,14 @@ def _settle(parent: int, report: str) -> None:
     # Ctrl-C would end a solve early with a result that looks finished. The parent hears it, and ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent, Path(report)), daemon=True).start()
+    _free_pyomos_semaphore()
+
+
+def _free_pyomos_semaphore() -> None:
+    """Pyomo makes a lock between processes at import. A worker that is killed would leak it, and Python would warn."""
+    from pyomo.common import dependencies
+
+    dependencies.capture_output_lock = threading.Lock()
 
 
 def _end_with(parent: int, report: Path) -> None:
