@@ -118,5 +118,5 @@ class Result(Record):
         if self.model_bound is not None:
             figures.append(f"the model's own bound {self.model_bound:.10g}")
         outcome = ", ".join([self.status, *figures])
-        remark = self.error or self.reason
+        remark = self.error or self.statistics.get("withheld") or self.reason
         return f"{self.problem} by {self.method}: {outcome}, {self.seconds:.1f} s" + (f". {remark}" if remark else "")

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import Any, Generic, Literal, Protocol
 from pydantic import Field
 
 from milebound.data.clock import Deadline
+from milebound.data.cores import usable_cores
 from milebound.data.errors import ContradictionError
 from milebound.data.fields import Instance, InstanceT, Record, rounding_of
 from milebound.data.plan import Plan
@@ -26,7 +26,7 @@ class Options(Record):
     time_limit: float = Field(default=60, gt=0)
     gap: float = Field(default=0, ge=0)
     seed: int = Field(default=0, ge=0, lt=2**31)
-    workers: int = Field(default_factory=lambda: os.cpu_count() or 1, ge=1)
+    workers: int = Field(default_factory=usable_cores, ge=1)
     pricing: Literal["labelling", "mip"] = "labelling"
     iterations: int | None = Field(default=None, ge=1)
 
@@ -63,6 +63,8 @@ class Run:
         self.statistics: dict[str, Any] = {}
         self.error: str | None = None
         self.model_outcome: dict[str, Any] = {}
+        self.doubts: list[str] = []
+        """Why the gateway withheld bounds."""
         self.progress = progress
         self.preparing = False
         self.needs_answer = False
@@ -164,12 +166,18 @@ class Run:
             settings=self.options.model_dump() | self.parameters.model_dump() | rounding,
             routes=self.plan.routes if self.plan else (),
             details=self._verdict.details if self._verdict else {},
-            statistics=self.statistics,
+            statistics=self._noted_statistics(),
             history=tuple(self._history),
             **self.model_outcome,
         )
         result._solved.instance = self.instance
         return result
+
+    def _noted_statistics(self) -> dict[str, Any]:
+        if not self.doubts or self.closed or self.model_outcome.get("model_status") in ("optimal", "infeasible"):
+            return self.statistics
+        note = f"A solver's proof was withheld. {self.doubts[-1]} {self.statistics.get('note', '')}".strip()
+        return self.statistics | {"withheld": self.doubts[-1], "note": note}
 
     def _beyond_plan(self, bound: float) -> bool:
         objective = self.objective

@@ -25,6 +25,7 @@ from milebound.methods.preparing import prepare_run
 from milebound.methods.run import Method, Options, Progress, Run
 from milebound.methods.supervision import supervise
 from milebound.models.formulation import Model
+from milebound.models.gateway import collecting_doubts
 
 
 def solve(
@@ -86,7 +87,8 @@ def _run(
             run.refute(cause)
             return
         prepare_run(chosen, run)
-        chosen.solve(instance, run)
+        with collecting_doubts(run.doubts):
+            chosen.solve(instance, run)
 
     interrupted = False
     try:

@@ -64,3 +64,15 @@ class Boasts(Fake):
 @pyo.SolverFactory.register("test_cheats")
 class Cheats(Boasts):
     value = 1
+
+
+@pyo.SolverFactory.register("test_like_gurobi")
+class LikeGurobi(Boasts):
+    """Stops at its time limit, and gives the true bound only if the model has an integer variable."""
+
+    def solve(self, model, **_):
+        results = super().solve(model)
+        results.solver.termination_condition = pyo.TerminationCondition.maxTimeLimit
+        if any(variable.is_integer() for variable in model.component_data_objects(pyo.Var)):
+            results.problem.lower_bound = -1000
+        return results

@@ -1,5 +1,6 @@
 import importlib.util
 import math
+import random
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,9 @@ from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.models.gateway import solve_model, solvers
 from milebound.models.gateway.others.dialects import DIALECTS
+from milebound.models.gateway.others.interface import solve_task
+from milebound.models.gateway.others.messages import Task
+from milebound.models.gateway.program import compile_model
 from tests.models import failing_solvers  # noqa: F401
 from tests.models.test_gateway import knapsack, market_split
 from tests.optima import INSTANCES, assert_proves
@@ -182,3 +186,28 @@ def test_built_in_names_need_neither_pyomo_nor_a_worker():
         "Options(solver='scip'), Options(solver='highs'); assert 'pyomo' not in sys.modules and not pool._idle"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def nonconvex(size):
+    """A quadratic over a box, without integers. Its best solutions come long before their proof."""
+    rng, model = random.Random(0), pyo.ConcreteModel()
+    model.x = pyo.Var(range(size), bounds=(0, 1))
+    products = (rng.randint(-50, 50) * model.x[i] * model.x[j] for i in range(size) for j in range(i))
+    model.cost = pyo.Objective(expr=sum(products))
+    return model
+
+
+@pytest.mark.parametrize(
+    "name", ["scip_direct", *needing(importlib.util.find_spec("gurobipy"), "gurobi_direct", "gurobi_persistent")]
+)
+def test_a_nonconvex_models_incumbent_is_not_its_bound(name):
+    outcome = solve(nonconvex(60), name, node_limit=1, seconds=3)
+    assert outcome.status != "optimal"
+    assert outcome.bound is None or outcome.objective is None or outcome.bound < outcome.objective - 1
+
+
+def test_an_interface_that_gives_a_continuous_models_value_as_its_bound(monkeypatch):
+    monkeypatch.setitem(DIALECTS, "test_like_gurobi", DIALECTS["gurobi_direct"])
+    program = compile_model(nonconvex(3), Deadline(), relax=False, nonlinear=True)
+    reply = solve_task("test_like_gurobi", Task(program, math.inf, 0, 0, None, None))
+    assert (reply.ending, reply.bound) == ("stopped", -1000)

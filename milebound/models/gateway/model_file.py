@@ -9,7 +9,6 @@ from milebound.models.formulation import Model
 from milebound.models.gateway.names import Names
 from milebound.models.gateway.program import compile_model
 from milebound.models.gateway.twin import twin_model
-from milebound.models.late import pyo
 
 _COMMENT_MARKS = {".mps": "*", ".lp": "\\"}
 MODEL_SUFFIXES = tuple(_COMMENT_MARKS)
@@ -18,9 +17,8 @@ MODEL_SUFFIXES = tuple(_COMMENT_MARKS)
 def model_text(model: Model, suffix: str) -> str:
     program = compile_model(model, Deadline(), relax=False)
     twin, names = twin_model(program, program.sign), Names()
-    constraints = list(model.component_data_objects(pyo.Constraint))
     labels = {id(column): names.of(v) for column, v in zip(twin.x.values(), program.variables, strict=True)}
-    labels |= {id(row): names.of(constraints[i]) for i, row in twin.rows.items()}
+    labels |= {id(row): names.of(program.constraints[i]) for i, row in twin.rows.items()}
     labels |= {id(row): names.unique(f"upper_bound({j})") for j, row in twin.crossed.items()}
     for component, name in ((twin.cost, "objective"), (twin.one, "constant"), (twin.is_one, "constant_is_one")):
         labels[id(component)] = names.unique(name)

@@ -10,13 +10,13 @@ from milebound.data.arrays import Bools, Floats, Ints
 from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
+from milebound.models.gateway.components import require_known_components
+from milebound.models.gateway.domains import domain_rows, has_holes
 from milebound.models.gateway.formulas import Formula, evaluate, formula_of
 from milebound.models.late import pyo
 
 FEASIBILITY_TOLERANCE = 1e-7
 """For rows and integrality. The solvers' own 1e-6 could move an objective by all that "optimal" allows."""
-
-_FOREIGN_COMPONENTS = {"SOSConstraint", "LogicalConstraint", "Disjunction", "Disjunct", "Complementarity"}
 
 
 class OutOfTime(Exception):
@@ -28,12 +28,14 @@ class Program:
     """Minimise cost·x + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper, with A stored by rows."""
 
     variables: list[Any]
+    constraints: list[Any]
     sign: int  # −1 where the model maximises, and `cost` and `offset` are its objective negated
     cost: Floats
     offset: float
     lower: Floats
     upper: Floats
     integer: Bools
+    continuous: Bools  # in the model itself: a relaxed binary is still no quantity
     row_lower: Floats
     row_upper: Floats
     starts: Ints
@@ -46,14 +48,23 @@ class Program:
     def linear(self) -> bool:
         return not (self.nonlinear_cost != 0.0 or self.nonlinear_rows)
 
+    @property
+    def rows(self) -> Ints:
+        """The row of each coefficient."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
+
+    def term_sizes(self) -> Floats:
+        """For each coefficient, the largest size of its term within its column's bounds."""
+        largest = np.maximum(np.abs(self.lower), np.abs(self.upper))[self.columns]
+        return np.abs(self.coefficients) * np.where(self.coefficients == 0, 0, largest)
+
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values) + self.offset + _value(self.nonlinear_cost, values)
 
     def admits(self, values: Floats, slack: float = FEASIBILITY_TOLERANCE) -> bool:
         """Whether the values are a solution. A missing value is NaN, and fails every comparison."""
-        row_count = len(self.row_lower)
-        rows = np.repeat(np.arange(row_count), np.diff(self.starts))
-        activity = np.bincount(rows, self.coefficients * values[self.columns], row_count).astype(np.float64)
+        terms = self.coefficients * values[self.columns]
+        activity = np.bincount(self.rows, terms, len(self.row_lower)).astype(np.float64)
         for row, formula in self.nonlinear_rows.items():
             activity[row] += _value(formula, values)
         return bool(
@@ -85,19 +96,26 @@ def _value(formula: Formula, values: Floats) -> float:
 
 
 def compile_model(model: Model, deadline: Deadline, *, relax: bool, nonlinear: bool = False) -> Program:
-    """One column a variable and one row a constraint, in the model's order. A deactivated constraint's row is empty."""
-    if foreign := _FOREIGN_COMPONENTS & {kind.__name__ for kind in model.collect_ctypes(active=True)}:
-        raise UnsupportedError(f"The model has a {min(foreign)} component; only algebraic constraints can be used.")
+    """One column a variable and one row a constraint, in the model's order. A deactivated constraint's row is empty.
+
+    Unless the model is relaxed, those that keep variables out of the holes of their domains follow.
+    """
+    require_known_components(model)
     variables = list(model.component_data_objects(pyo.Var))
+    parts = [model]
+    if not relax and (holed := [v for v in variables if not v.fixed and has_holes(v)]):
+        parts.append(domain_rows(holed))
+        variables += parts[-1].component_data_objects(pyo.Var)
+    constraints = [row for part in parts for row in part.component_data_objects(pyo.Constraint)]
     column = {id(variable): index for index, variable in enumerate(variables)}
     sign, cost, offset, curve = _objective(model, column, nonlinear)
     curves: dict[int, Formula] = {}
-    active = {id(constraint) for constraint in model.component_data_objects(pyo.Constraint, active=True)}
+    active = {id(row) for part in parts for row in part.component_data_objects(pyo.Constraint, active=True)}
     starts = [0]
     limits: list[tuple[float, float]] = []
     columns: list[int] = []
     coefficients: list[float] = []
-    for constraint in model.component_data_objects(pyo.Constraint):
+    for constraint in constraints:
         if len(starts) % 256 == 0 and deadline.passed:
             raise OutOfTime
         low, body, high = constraint.to_bounded_expression(True) if id(constraint) in active else (None, 0, None)
@@ -113,12 +131,14 @@ def compile_model(model: Model, deadline: Deadline, *, relax: bool, nonlinear: b
     row_lower, row_upper = np.array(limits, dtype=np.float64).reshape(-1, 2).T.copy()
     return Program(
         variables=variables,
+        constraints=constraints,
         sign=sign,
         cost=sign * cost,
         offset=sign * offset,
         lower=lower,
         upper=upper,
         integer=np.array([not (relax or v.fixed) and v.is_integer() for v in variables], dtype=np.bool_),
+        continuous=np.array([not v.is_integer() for v in variables], dtype=np.bool_),
         row_lower=row_lower,
         row_upper=row_upper,
         starts=np.array(starts, dtype=np.int64),

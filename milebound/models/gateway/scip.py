@@ -7,6 +7,7 @@ import numpy as np
 
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, OutOfTime, Program
+from milebound.models.gateway.scip_errors import scip_errors
 from milebound.models.gateway.search import Ending, Search
 
 _ENDINGS: dict[str, Ending] = {
@@ -18,6 +19,16 @@ _ENDINGS: dict[str, Ending] = {
 
 
 def run_scip(search: Search) -> None:
+    with scip_errors() as messages:
+        try:
+            _run(search)
+        except Exception as error:
+            if not messages:
+                raise
+            raise SolverError("scip", "".join(messages).strip().splitlines()[0]) from error
+
+
+def _run(search: Search) -> None:
     import pyscipopt
 
     scip = pyscipopt.Model()

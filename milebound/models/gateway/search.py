@@ -33,6 +33,7 @@ class Search:
     start: Floats | None = None
 
     values: Floats | None = None
+    duals: Floats | None = None
     bound: float = -math.inf
     nodes: int = 0
     ending: Ending = "stopped"

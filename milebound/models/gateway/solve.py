@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -11,10 +10,14 @@ from milebound.data.arrays import Floats
 from milebound.data.clock import Deadline
 from milebound.data.result import Status, is_proven
 from milebound.models.formulation import Model
+from milebound.models.gateway.costs import bound_margin, capped, cost_cap
+from milebound.models.gateway.highs import run_highs
+from milebound.models.gateway.precision import doubt_about, doubt_about_costs, voice
 from milebound.models.gateway.program import OutOfTime, compile_model
-from milebound.models.gateway.reporter import Reporter
+from milebound.models.gateway.reporter import Attempt, Reporter
 from milebound.models.gateway.search import LEAST_GAP, Search
 from milebound.models.gateway.solvers import BUILT_IN, find_solver
+from milebound.models.gateway.suffixes import cleared_suffixes, fill_suffixes
 from milebound.models.gateway.units import Units
 
 _NONLINEAR_RELAXATION_SHARE = 0.2  # of the time: a nonconvex relaxation can be harder than the model
@@ -23,7 +26,10 @@ _COMPLETION_NODES = 500
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` and `bound` are in the model's own sense. An unbounded model's status is never optimal."""
+    """`objective` and `bound` are in the model's own sense. An unbounded model's status is never optimal.
+
+    `doubt` says why a bound was withheld or weakened: the model's numbers are beyond what a solver can prove.
+    """
 
     status: Status
     objective: float | None
@@ -31,6 +37,7 @@ class Outcome:
     nodes: int
     variables: int
     constraints: int
+    doubt: str | None = None
 
 
 def solve_model(
@@ -57,6 +64,8 @@ def solve_model(
     `on_dropped` is called at the end, with the solver's last solution in the variables, if that kept the constraints
     only by a looser tolerance than ours and so left the gap open. The caller may then cut it off.
 
+    Where the problem solved is a linear program, a Suffix named `dual` or `rc` is filled at its optimum.
+
     A solver that fails raises SolverError. One that is not built in reports only once, when it ends.
     """
     run = find_solver(solver)
@@ -66,22 +75,16 @@ def solve_model(
         return Outcome("unknown", None, None, 0, model.nvariables(), model.nconstraints())
     if relax and not program.linear:
         deadline = deadline.share(_NONLINEAR_RELAXATION_SHARE)
-    units, reporter = Units.of(program), Reporter(program, on_bound, on_solution)
-    while True:
-        search = Search(units.convert(program), deadline, max(gap, LEAST_GAP), seed, node_limit)
-        if warm_start and program.integer.any():
-            search.start = search.values = _completed_start(search, units.to_solver(program.current_values()), run)
-        _run(search, run, partial(reporter.report, search, units))
-        if (
-            deadline.passed
-            or search.values is None
-            or not (reporter.falls_short(search) and units.can_refine(search.values))
-        ):
-            break
-        units = units.finer()
+    suffixes = cleared_suffixes(model)
+    reporter = Reporter(program, deadline, on_bound, on_solution)
+    task = Search(program, deadline, max(gap, LEAST_GAP), seed, node_limit)
+    units = Units.of(program)
+    doubt = doubt_about(program, units)
+    attempt = _solve_in_attempts(task, units, run, reporter, warm_start=warm_start, trusted=doubt is None)
+    search = attempt.search
     if on_dropped and search.values is not None and reporter.falls_short(search):
         best = program.current_values()
-        program.store(units.to_model(search.values))
+        program.store(attempt.units.to_model(search.values))
         on_dropped()
         if reporter.cost < math.inf:
             program.store(best)
@@ -90,7 +93,56 @@ def solve_model(
         costless = Search(rows_only, deadline, search.gap, seed, node_limit)
         _run(costless, run)
         search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
-    return _outcome(reporter, search, model.nconstraints())
+    if suffixes and search.ending == "finished" and (duals := _duals(attempt, deadline)) is not None:
+        fill_suffixes(suffixes, program, duals)
+    return _outcome(reporter, attempt, model, doubt)
+
+
+def _solve_in_attempts(
+    task: Search, units: Units, run: Callable[[Search], None], reporter: Reporter, *, warm_start: bool, trusted: bool
+) -> Attempt:
+    """Search, and again if capped costs or finer units may close a gap that the solver's tolerances left open."""
+    program, cap = task.program, math.inf
+
+    def needs_cap() -> bool:
+        if not (trusted and program.linear and attempt.margin > LEAST_GAP * max(1.0, abs(reporter.cost))):
+            return False
+        return 2 * cost_cap(program, reporter.cost) < min(cap, (program.cost * units.column).max())
+
+    def report() -> None:
+        reporter.report(attempt)
+        if needs_cap():
+            search.deadline.cancel()
+
+    while True:
+        relaxed = capped(program, cap / units.column)
+        priced = units.priced_for(relaxed)
+        search = Search(priced.convert(relaxed), Deadline(parent=task.deadline), task.gap, task.seed, task.node_limit)
+        margin = bound_margin(search.program, priced.money) if trusted else math.inf
+        attempt = Attempt(search, priced, margin, priced.convert(program))
+        if (warm_start or reporter.cost < math.inf) and program.integer.any():
+            search.start = search.values = _completed_start(search, priced.to_solver(program.current_values()), run)
+            report()
+        _run(search, run, report)
+        if task.deadline.passed or search.values is None:
+            return attempt
+        if needs_cap():
+            cap = cost_cap(program, reporter.cost)
+        elif reporter.falls_short(search) and units.can_refine(search.values):
+            units = units.finer()
+        else:
+            return attempt
+
+
+def _duals(attempt: Attempt, deadline: Deadline) -> Floats | None:
+    """In the model's units. HiGHS finds them where another solver gave none; they fit every optimal solution."""
+    search = attempt.search
+    if search.program.integer.any() or not search.program.linear:
+        return None
+    if search.duals is None:
+        search = Search(search.program, deadline, search.gap, search.seed, None)
+        _run(search, run_highs)
+    return None if search.duals is None else search.duals * attempt.units.money / attempt.units.row
 
 
 def _run(search: Search, solver: Callable[[Search], None], report: Callable[[], None] = lambda: None) -> None:
@@ -122,13 +174,18 @@ def _completed_start(search: Search, values: Floats, solver: Callable[[Search], 
     return completion.values
 
 
-def _outcome(reporter: Reporter, search: Search, constraints: int) -> Outcome:
-    sign, cost = search.program.sign, reporter.cost
-    size = (search.nodes, len(search.program.variables), constraints)
+def _outcome(reporter: Reporter, attempt: Attempt, model: Model, doubt: str | None) -> Outcome:
+    search, cost = attempt.search, reporter.cost
+    sign, size = search.program.sign, (search.nodes, len(search.program.variables), model.nconstraints())
     bound = sign * min(reporter.bound, cost) if math.isfinite(reporter.bound) else None
-    if cost < math.inf:
-        proven = bound is not None and is_proven(sign * cost, bound)
-        return Outcome("optimal" if proven else "feasible", sign * cost, bound, *size)
-    if search.ending == "infeasible":
+    if search.ending == "infeasible" and cost == math.inf and doubt is None:
         return Outcome("infeasible", None, None, *size)
-    return Outcome("unknown", None, bound, *size)
+    if bound is not None and cost < math.inf and is_proven(sign * cost, bound):
+        return Outcome("optimal", sign * cost, bound, *size)
+    if doubt is None and attempt.margin > 0 and search.ending == "finished" and reporter.is_open(search.gap):
+        doubt = doubt_about_costs(attempt.uncapped)
+    if doubt:
+        voice(doubt)
+    if cost < math.inf:
+        return Outcome("feasible", sign * cost, bound, *size, doubt)
+    return Outcome("unknown", None, bound, *size, doubt)

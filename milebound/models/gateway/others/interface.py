@@ -26,6 +26,9 @@ def solve_task(name: str, task: Task) -> Reply:
     began = time.time()
     program, dialect, solver = task.program, DIALECTS.get(name), pyo.SolverFactory(name)
     model = twin_model(program)
+    if dialect and dialect.solves_nonconvex and not program.linear:
+        # For a model without integers, Pyomo's Gurobi interfaces give the incumbent's value as the bound.
+        model.one.domain = pyo.Integers
     keywords: dict[str, Any] = {"load_solutions": False}
     if dialect:
         keywords["options"] = _options(dialect, task)

@@ -32,7 +32,7 @@ def require_other(name: str) -> None:
 
 
 def run_other(name: str, search: Search) -> None:
-    program, ends_at = replace(search.program, variables=[]), time.time() + search.deadline.remaining
+    program, ends_at = replace(search.program, variables=[], constraints=[]), time.time() + search.deadline.remaining
     reply = ask(name, Task(program, ends_at, search.gap, search.seed, search.node_limit, search.start), search.deadline)
     if reply.failure:
         raise SolverError(name, reply.failure)

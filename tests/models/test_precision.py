@@ -1,0 +1,129 @@
+"""Models whose numbers are far apart get the true optimum or, with a reason, no bound."""
+
+import itertools
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import milebound as mb
+from milebound.data.clock import Deadline
+from milebound.data.errors import SolverError
+from milebound.models.gateway import solve_model
+from tests.optima import INSTANCES
+
+
+@pytest.fixture(params=["highs", "scip"])
+def solve(request):
+    return lambda model, **options: solve_model(model, solver=request.param, deadline=Deadline(30), **options)
+
+
+def lot_sizing(rng, big_m):
+    demand, setup = rng.uniform(1, 9, 5).round(2), rng.uniform(5, 30, 5)
+    model = pyo.ConcreteModel()
+    model.make, model.stock = (pyo.Var(range(5), bounds=(0, None)) for _ in range(2))
+    model.runs = pyo.Var(range(5), domain=pyo.Binary, initialize=1)
+    model.balance = pyo.Constraint(
+        range(5), rule=lambda m, t: (m.stock[t - 1] if t else 0) + m.make[t] - m.stock[t] == demand[t]
+    )
+    model.needs_run = pyo.Constraint(range(5), rule=lambda m, t: m.make[t] <= big_m * m.runs[t])
+    model.cost = pyo.Objective(expr=sum(setup[t] * model.runs[t] + model.stock[t] for t in range(5)))
+    choices = [(1, *later) for later in itertools.product((0, 1), repeat=4)]
+    last_runs = [np.maximum.accumulate(np.arange(5) * runs) for runs in choices]
+    return model, min(
+        setup @ runs + demand @ (np.arange(5) - last) for runs, last in zip(choices, last_runs, strict=True)
+    )
+
+
+def assignment(rng, scale, penalty):
+    """Each of four jobs gets a worker of its own, or is skipped."""
+    costs, model = scale * rng.uniform(1, 9, (4, 4)), pyo.ConcreteModel()
+    model.x = pyo.Var(range(4), range(4), domain=pyo.Binary, initialize=0)
+    model.skip = pyo.Var(range(4), bounds=(0, 1), initialize=1)
+    model.job = pyo.Constraint(range(4), rule=lambda m, j: sum(m.x[:, j]) + m.skip[j] == 1)
+    model.worker = pyo.Constraint(range(4), rule=lambda m, i: sum(m.x[i, :]) <= 1)
+    model.cost = pyo.Objective(expr=sum(costs[k] * model.x[k] for k in model.x) + penalty * sum(model.skip[:]))
+    return model, min(costs[range(4), order].sum() for order in itertools.permutations(range(4)))
+
+
+@pytest.mark.parametrize("big_m", [50, 1e4, 1e6])
+def test_an_everyday_big_m_keeps_its_proof(solve, big_m):
+    for seed in range(3):
+        model, optimum = lot_sizing(np.random.default_rng(seed), big_m)
+        outcome = solve(model, warm_start=True)
+        assert (outcome.status, outcome.doubt, outcome.bound) == ("optimal", None, pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("big_m", [1e9, 1e11])
+def test_a_huge_big_m_gives_a_solution_but_no_bound(solve, big_m):
+    model, optimum = lot_sizing(np.random.default_rng(0), big_m)
+    bounds = []
+    outcome = solve(model, warm_start=True, on_bound=bounds.append)
+    assert (outcome.status, outcome.bound, bounds) == ("feasible", None, [])
+    assert outcome.objective == pytest.approx(model.cost()) and outcome.objective >= optimum - 1e-6
+    assert "needs_run[" in outcome.doubt and f"{big_m:g}" in outcome.doubt
+
+
+def test_a_doubtful_model_is_never_called_infeasible(solve):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(2), domain=pyo.Binary)
+    model.room = pyo.Constraint(expr=0.01 * model.x[0] + 4e7 * model.x[1] >= 5e7)
+    outcome = solve(model)
+    assert outcome.status == "unknown" and "room" in outcome.doubt
+
+
+@pytest.mark.parametrize(("scale", "penalty"), [(1e-5, 1e6), (1e-5, 1), (1, 1e11), (1, 1e17)])
+@pytest.mark.parametrize("warm_start", [False, True])
+def test_small_costs_beside_a_large_penalty_are_proven(solve, scale, penalty, warm_start):
+    for seed in range(3):
+        model, optimum = assignment(np.random.default_rng(seed), scale, penalty)
+        bounds = []
+        outcome = solve(model, warm_start=warm_start, on_bound=bounds.append)
+        assert outcome.status == "optimal" and outcome.objective == pytest.approx(optimum, rel=1e-6, abs=1e-7)
+        assert max(bounds) <= optimum * (1 + 1e-9)
+
+
+def test_a_large_penalty_that_must_be_paid_is_paid_in_full(solve):
+    model, _ = assignment(np.random.default_rng(0), 1e-5, 1e6)
+    model.absent = pyo.Constraint(expr=sum(model.x[0, :]) == 0)
+    outcome = solve(model)
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(1e6))
+
+
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.NonNegativeIntegers])
+@pytest.mark.parametrize("tiny", [1e-9, 1e-10, 1e-12])
+def test_a_row_of_tiny_coefficients_still_binds(solve, tiny, domain):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(domain=domain), pyo.Var(domain=domain)
+    model.enough = pyo.Constraint(expr=tiny * model.x + 2 * tiny * model.y >= 4000 * tiny)
+    model.cost = pyo.Objective(expr=model.x + 3 * model.y)
+    outcome = solve(model)
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(4000))
+
+
+@pytest.mark.parametrize("tiny", [1e-9, 1e-12, 1e-15])
+def test_a_tiny_coefficient_on_a_large_quantity_is_kept(solve, tiny):
+    model = pyo.ConcreteModel()
+    model.grams, model.sacks = pyo.Var(bounds=(0, None)), pyo.Var(domain=pyo.Binary)
+    model.enough = pyo.Constraint(expr=tiny * model.grams + model.sacks >= 1.5)
+    model.cost = pyo.Objective(expr=3 * tiny * model.grams + model.sacks)
+    outcome = solve(model)
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(2.5))
+    assert model.grams.value == pytest.approx(0.5 / tiny)
+
+
+def test_the_result_of_a_users_model_names_the_row():
+    instance = mb.read(INSTANCES / "routing/mixed-3.json")
+    model = mb.formulate(instance, "three-index")
+    model.used = pyo.Var(domain=pyo.Binary)
+    model.loose = pyo.Constraint(expr=sum(model.x.values()) <= 1e12 * model.used)
+    result = mb.solve(instance, model, iterations=50)
+    assert (result.status, result.model_status, result.model_bound) == ("feasible", "feasible", None)
+    assert "in loose" in result.statistics["note"] and "in loose" in str(result)
+
+
+def test_scips_errors_are_raised_and_not_printed(monkeypatch, capfd):
+    monkeypatch.setattr("milebound.models.gateway.scip.scip_tuning", lambda program: {"lp/threads": -5})
+    with pytest.raises(SolverError, match="lp/threads"):
+        solve_model(lot_sizing(np.random.default_rng(0), 50)[0], solver="scip", deadline=Deadline())
+    assert capfd.readouterr() == ("", "")
