@@ -36,7 +36,7 @@ def test_three_stage_matches_first_then_routes_the_rest_at_least_cost():
         result = mb.solve(instance, "three-stage", iterations=4)
         assert "rejected_plans" not in result.statistics and result.bound is None
         if result.objective is None:
-            assert result.reason and (instance.matrix is not None or optimum(instance) is None)
+            assert result.reason and optimum(instance) is None, seed
             continue
         shoppers, customers = instance.willing_shoppers, instance.customers
         pay = np.reshape(

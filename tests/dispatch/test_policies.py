@@ -67,6 +67,7 @@ def test_the_measures_follow_their_formulas(eta):
         left = min(1, (arrive - time) / (pace * math.dist(origin, point) or 1))
         return pace * (left * math.dist(origin, target) + (1 - left) * math.dist(point, target))
 
+    assert len(first.candidates) > 1
     for candidate in first.candidates:
         others = [c.point for c in day.couriers if c.id != candidate.courier]
         stops = [(restaurants.get(stop.at, order).point, stop.arrive) for stop in candidate.stops]

@@ -117,6 +117,7 @@ def test_a_binding_limit_changes_the_order_and_the_objective(solver):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_insertion_is_legal_and_never_beats_the_exact_answer(kind):
+    possible = inserted = 0
     for seed in range(120):
         count = 1 + seed % 12
         stops = random_stops(seed, count, kind)
@@ -125,9 +126,12 @@ def test_insertion_is_legal_and_never_beats_the_exact_answer(kind):
             for known in (None, count // 2, count):
                 found = best_sequence(stops, max_delay=limit, known=known, exact_stops=0)
                 assert found or limit < math.inf or kind == "missing arcs"
+                possible += best is not None
                 if found:
+                    inserted += 1
                     assert_legal(stops, found, limit)
                     assert found.epsilon <= best.epsilon + 1e-9
+    assert inserted >= 0.8 * possible > 0
 
 
 def test_insertion_is_as_good_as_every_placing_of_the_new_job():

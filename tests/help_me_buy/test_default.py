@@ -131,6 +131,7 @@ def test_a_loaded_plan_keeps_its_value():
     result, model = mb.solve(instance), TIGHT.build(instance)
     TIGHT.load(model, instance, mb.Plan(routes=result.routes))
     model.run.fix()
+    assert result.plan is not None
     assert solve_model(model, deadline=Deadline()).objective == pytest.approx(result.objective)
 
 

@@ -97,7 +97,7 @@ def test_crossover_and_mutation_keep_every_job():
 def test_a_seed_repeats_and_generations_improve_on_the_sweep():
     instance = scattered(60)
     first, again = (mb.solve(instance, "memetic", iterations=5, seed=3, population=10) for _ in range(2))
-    assert first.routes == again.routes and first.statistics["generations"] == 5
+    assert first.routes and first.routes == again.routes and first.statistics["generations"] == 5
     late = mb.solve(instance, "memetic", time_limit=1e-9)
     assert late.statistics["generations"] == 0 and first.objective < late.objective
 

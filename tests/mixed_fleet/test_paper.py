@@ -50,9 +50,10 @@ def assert_honest(instance, result, best):
         assert result.objective is None
         return
     assert result.status != "infeasible"
-    assert result.bound is None or result.bound <= best + 1e-5
+    assert result.bound <= best + 1e-5 if result.method == "dive" else result.bound is None
     if result.objective is None:
-        assert instance.matrix is not None  # only missing arcs may defeat the repair
+        # Missing arcs may defeat the repair of one rule, but not those of both.
+        assert instance.matrix is not None and result.method in ("capacity-cost", "cost-capacity")
     else:
         assert mb.check(instance, result).valid
         assert result.objective >= best - 1e-5

@@ -167,7 +167,7 @@ def test_a_policy():
     def first(decision, position=0):
         return decision.candidates[position]
 
-    assert mb.solve(day, first).routes == mb.solve(day, policy=first).routes
+    assert mb.solve(day, first).routes == mb.solve(day, policy=first).routes != ()
     assert "IndexError" in mb.solve(day, first, position=999).error
     assert "one of decision.candidates" in mb.solve(day, lambda decision: "courier-1").error
     with pytest.raises(mb.UnsupportedError, match="dispatch"):

@@ -31,7 +31,8 @@ def test_ids_stay_text_in_csv(tmp_path, problem):
     mb.write(result, tmp_path / "stops.csv", instance)
     if problem == "store-day":
         mb.write_roster(instance, result, tmp_path / "roster.csv")
-    for path in tmp_path.iterdir():
+    for name in ["stops.csv", "roster.csv"] if problem == "store-day" else ["stops.csv"]:
+        path = tmp_path / name
         cells = [cell for row in csv.reader(path.read_text(encoding="utf-8-sig").splitlines()) for cell in row]
         assert not any(cell.startswith("=") for cell in cells)
         assert [name for name in HOSTILE if not any(name in cell for cell in cells)] == []

@@ -18,6 +18,7 @@ def test_known_optima_with_pricing_by_mip(path, best, solver):
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-price", "column-generation", "search", "savings", "sweep"])
 def test_bound_and_plan_enclose_the_enumerated_optimum(method):
+    feasible = planned = reached = 0
     for seed in range(40):
         instance = random_instance(seed)
         best, result = optimum(instance), mb.solve(instance, method, iterations=300)
@@ -28,8 +29,14 @@ def test_bound_and_plan_enclose_the_enumerated_optimum(method):
             assert result.plan is None
         else:
             assert result.status != "infeasible"
-            assert result.bound is None or result.bound <= best + 1e-6
-            assert result.plan is None or result.objective >= best - 1e-6
+            assert result.bound <= best + 1e-6 if method == "column-generation" else result.bound is None
+            assert method == "sweep" if result.plan is None else result.objective >= best - 1e-6, seed
+        if best is not None:
+            feasible += 1
+            planned += result.plan is not None
+            reached += result.objective == pytest.approx(best)
+    assert feasible > 30 and planned >= feasible - 1  # missing arcs and few vehicles defeat the sweep once
+    assert reached >= (0.5 if method in ("savings", "sweep") else 0.9) * feasible
 
 
 @pytest.mark.parametrize("seconds", [0.001, 0.3, 1.5])

@@ -32,9 +32,8 @@ def test_without_the_exact_model_bound_and_plan_enclose_the_optimum(monkeypatch)
             continue
         feasible += 1
         assert result.bound <= best + 1e-6
-        if result.plan:
-            assert result.objective >= best - 1e-6
-            reached += result.objective <= best + 1e-6
+        assert result.objective >= best - 1e-6
+        reached += result.objective <= best + 1e-6
     assert reached >= 0.7 * feasible > 0
 
 
