@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from milebound.data.cores import usable_cores
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
 from milebound.methods.own import resolve
@@ -61,14 +62,14 @@ def run_study(
     if remark := journal.other_versions():
         say(remark)
     runner = _Runner(chosen, design, journal, say)
-    run_jobs(runner.jobs(), _workers(design, say))
+    run_jobs(runner.jobs(), _workers(design, progress))
     return tabulate(runner.entries, list(design.grid), chosen.true_gap)
 
 
-def _workers(design: Design, say: Callable[[str], None]) -> Workers:
+def _workers(design: Design, progress: Callable[[str], None] | None) -> Workers:
     if design.scheduler is None:
-        return LocalWorkers(design.workers or os.cpu_count() or 1)
-    return DaskWorkers(design.scheduler, design.workers, say)
+        return LocalWorkers(design.workers or usable_cores())
+    return DaskWorkers(design.scheduler, design.workers, progress)
 
 
 def _own_steps(study: Study) -> dict[str, str]:

@@ -36,7 +36,8 @@ import asyncio, multiprocessing, sys, distributed
 multiprocessing.current_process().daemon = True  # as under a nanny
 async def main():
     options = dict(host="127.0.0.1", nthreads=2, dashboard=False, dashboard_address="127.0.0.1:0", local_directory=".")
-    async with distributed.Worker(sys.argv[1], **options) as worker:
+    # With a memory limit, Dask would resume a worker that a test has paused.
+    async with distributed.Worker(sys.argv[1], memory_limit=0, **options) as worker:
         print(worker.address, flush=True)
         await worker.finished()
 asyncio.run(main())
@@ -58,6 +59,11 @@ class Cluster:
         for worker in [self.start(WORKER, self.address) for _ in range(count - len(alive))]:
             assert worker.stdout.readline()
 
+    def have_no_workers(self):
+        for worker in self.processes[1:]:
+            worker.kill()
+            worker.wait()
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
@@ -78,6 +84,13 @@ import random
 def shuffled(instance, seed):
     return [[customer.id] for customer in random.Random(seed).sample(instance.customers, len(instance.customers))]
 """
+
+
+@pytest.mark.filterwarnings("error:Waiting")
+def test_a_wait_for_the_first_worker_is_told_even_without_progress(cluster):
+    cluster.have_no_workers()
+    with pytest.raises(UserWarning, match=f"^Waiting for a worker to join {cluster.address}$"):
+        mb.run_study(study(), scheduler=cluster.address)
 
 
 def test_one_table_on_one_worker_on_two_and_on_dask(cluster, tmp_path):
@@ -141,6 +154,80 @@ def test_a_worker_killed_in_a_run_costs_no_row(cluster, tmp_path):
     assert table[["objective", "worker"]].to_numpy().tolist() == [[seed, survivor] for seed in range(4)]
     assert (len(list(tmp_path.glob("*.began"))), len(list(tmp_path.glob("runs/*.json")))) == (5, 4)
     until(lambda: not running(its_child))
+
+
+@pytest.fixture
+def pausing(cluster):
+    """Two workers, and a function that leaves just these of them paused."""
+    from distributed import Client, Status
+
+    def set_status(paused, dask_worker):
+        dask_worker.status = Status.paused if dask_worker.address in paused else Status.running
+
+    def pause(*paused):
+        client.run(set_status, paused)
+        listed = lambda: client.sync(client.scheduler.identity)["workers"].items()  # noqa: E731
+        until(lambda: {worker for worker, facts in listed() if facts["status"] == "paused"} == set(paused))
+
+    cluster.have_workers(2)
+    with Client(cluster.address, set_as_default=False) as client:
+        yield client.run(os.getpid), pause
+        pause()
+
+
+def whose(trial):
+    return {"objective": os.getppid()}
+
+
+def test_paused_workers_are_named_and_the_others_used(cluster, pausing):
+    (pids, pause), said = pausing, []
+    first, second = sorted(pids)
+
+    def listen(line):
+        said.append(line)
+        if line.startswith("Waiting"):
+            pause(first)
+
+    pause(first, second)
+    table = mb.run_study(study(trial=whose), scheduler=cluster.address, progress=listen)
+    assert list(table["objective"]) == [pids[second]] * 4
+    assert said[1].startswith(f"Waiting for a worker to resume or join {cluster.address}. Dask has paused {first}, ")
+    assert said[2].startswith(f"Dask has paused {first}, as") and len(said) == 3 + 4
+
+
+def test_a_run_is_taken_back_from_a_paused_worker_only_if_it_has_not_begun(cluster, pausing, tmp_path, monkeypatch):
+    pids, pause = pausing
+    first, second = sorted(pids)
+    run, held_back, asked = dask_workers.DaskWorkers.run, dask_workers.DaskWorkers._is_held_back, []
+
+    def run_on_a_worker_just_paused(self, worker, parcel):
+        if worker == first:
+            pause(first)
+        return run(self, worker, parcel)
+
+    def noted(self, future):
+        asked.append(held_back(self, future))
+        return asked[-1]
+
+    def held(trial):
+        (tmp_path / "began").touch(exist_ok=False)
+        while not (tmp_path / "go").exists():
+            time.sleep(0.05)
+        return {"objective": os.getppid()}
+
+    monkeypatch.setattr(dask_workers.DaskWorkers, "run", run_on_a_worker_just_paused)
+    monkeypatch.setattr(dask_workers.DaskWorkers, "_is_held_back", noted)
+    monkeypatch.setattr("milebound.studies.workers.jobs._MOST_LOSSES", 1)  # a pause is no loss
+    with ThreadPoolExecutor(1) as thread:
+        future = thread.submit(mb.run_study, study(trial=held), grid={"length": 4}, seeds=1, scheduler=cluster.address)
+        try:
+            until(lambda: future.done() or (tmp_path / "began").exists())
+            pause(first, second)
+            until(lambda: future.done() or len(asked) >= 2)
+        finally:
+            (tmp_path / "go").touch()
+        assert list(future.result()["objective"]) == [pids[second]]
+    assert asked[:2] == [True, False]
 
 
 def test_a_run_that_kills_its_process_or_its_workers_is_a_row(cluster):

@@ -9,12 +9,14 @@ import time
 import uuid
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from milebound.data.errors import InputError
+from milebound.data.notes import note
 from milebound.studies.journal import versions
 from milebound.studies.rows import Row
 from milebound.studies.workers import cluster_worker, watchdog
-from milebound.studies.workers.jobs import WorkerLost
+from milebound.studies.workers.jobs import NotBegun, WorkerLost
 from milebound.studies.workers.parcels import Parcel
 
 _POLL_SECONDS = 0.5
@@ -23,31 +25,31 @@ _CLOSING_SECONDS = 10
 
 
 class DaskWorkers:
-    def __init__(self, address: str, most: int | None, say: Callable[[str], None]) -> None:
+    def __init__(self, address: str, most: int | None, progress: Callable[[str], None] | None) -> None:
         try:
             from distributed import Client
         except ImportError:
             raise InputError("scheduler: needs Dask; install it with pip install 'milebound[dask]'") from None
-        self._address, self._most, self._say = address, most, say
+        self._address, self._most, self._progress = address, most, progress
         self._study, self._versions = uuid.uuid4().hex, versions()
         self._lock, self._closed = threading.Lock(), threading.Event()
-        self._listed: list[str] = []
+        self._listed: dict[str, str] = {}
         self._listed_at = -_POLL_SECONDS
-        self._said_waiting = False
-        say(f"Connecting to {address}")
+        self._said = ""
+        if progress:
+            progress(f"Connecting to {address}")
         try:
             self._client = Client(address, set_as_default=False, name="milebound")
         except Exception as error:
             raise InputError(f"scheduler: no Dask scheduler answers at {address}: {error}") from None
 
     def free(self, busy: Collection[str]) -> str | None:
-        alive = self._alive()
-        if not alive and not self._said_waiting:
-            self._say(f"Waiting for a worker to join {self._address}")
-        self._said_waiting = not alive
+        statuses = self._statuses()
+        running = [worker for worker, status in statuses.items() if status == "running"]
+        self._tell_of_shortage(bool(running), [worker for worker, status in statuses.items() if status == "paused"])
         if self._most is not None and len(busy) >= self._most:
             return None
-        return next((worker for worker in alive if worker not in busy), None)
+        return next((worker for worker in running if worker not in busy), None)
 
     def run(self, worker: str, parcel: Parcel) -> Row:
         from distributed import KilledWorker
@@ -60,7 +62,11 @@ class DaskWorkers:
                 try:
                     return dict(future.result(timeout=_FETCHING_SECONDS if future.done() else _POLL_SECONDS))
                 except TimeoutError:
-                    if worker in self._alive():
+                    status = self._statuses().get(worker)
+                    if status not in (None, "running") and self._is_held_back(future):
+                        future.cancel()
+                        raise NotBegun from None
+                    if status is not None:
                         continue
                 except KilledWorker:
                     pass
@@ -78,10 +84,33 @@ class DaskWorkers:
         with suppress(Exception):
             self._client.close(timeout=_CLOSING_SECONDS)
 
-    def _alive(self) -> list[str]:
+    def _tell_of_shortage(self, any_running: bool, paused: list[str]) -> None:
+        text = f"Dask has paused {', '.join(paused)}, as it does when memory runs short" if paused else ""
+        if not any_running:
+            text = f"Waiting for a worker to {'resume or ' if paused else ''}join {self._address}. {text}".strip(". ")
+        elif paused:
+            text += ". The study goes on with the other workers"
+        if text and text != self._said:
+            if self._progress:
+                self._progress(text)
+            elif not any_running:  # it may be a wait for ever, which must not be silent
+                note(text)
+        self._said = text
+
+    def _is_held_back(self, future: Any) -> bool:
+        """A worker that pauses finishes what it has begun, but begins nothing."""
+        try:
+            return not self._client.call_stack(keys=[future.key]) and not future.done()
+        except (OSError, KeyError):  # the worker has just gone, or the scheduler is yet to hear of the run
+            return False
+
+    def _statuses(self) -> dict[str, str]:
         with self._lock, self._blaming_the_cluster():
             if time.monotonic() - self._listed_at >= _POLL_SECONDS:
-                self._listed, self._listed_at = sorted(self._client.nthreads()), time.monotonic()
+                # Some versions of `scheduler_info` list only five workers.
+                workers = self._client.sync(self._client.scheduler.identity)["workers"]
+                self._listed = {worker: workers[worker]["status"] for worker in sorted(workers)}
+                self._listed_at = time.monotonic()
             return self._listed
 
     @contextmanager
@@ -89,7 +118,7 @@ class DaskWorkers:
         """Whatever a run does wrong comes back as a row, so an exception is about the cluster."""
         try:
             yield
-        except InputError:
+        except (InputError, NotBegun):
             raise
         except Exception as error:
             cause = f"{type(error).__name__}: {error}"

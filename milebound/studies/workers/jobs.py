@@ -19,6 +19,10 @@ class WorkerLost(Exception):
     """A worker went away, through no fault of its run as far as anyone knows."""
 
 
+class NotBegun(Exception):
+    """A worker stopped taking runs before it began this one."""
+
+
 class Workers(Protocol):
     def free(self, busy: Collection[Any]) -> Any:
         """A worker that can take a run now, or None."""
@@ -56,6 +60,8 @@ def run_jobs(jobs: Iterator[Job], workers: Workers) -> None:
                         job.finish(future.result())
                     except WorkerLost:
                         waiting.append(job._replace(losses=job.losses + 1))
+                    except NotBegun:
+                        waiting.append(job)
             elif waiting:
                 time.sleep(_POLL_SECONDS)
             else:
