@@ -19,6 +19,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from milebound.data.cores import usable_cores
+
 RESULTS = Path(__file__).parent / "results"
 
 _RESULT_FIELDS = ("status", "objective", "bound", "gap", "seconds")
@@ -116,7 +118,7 @@ def hardware() -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     packages = ", ".join(f"{name} {version(name)}" for name in ("milebound", "highspy", "numba", "pyomo"))
     system = f"{platform.system()}, Python {platform.python_version()}"
-    return f"{processor}, {os.cpu_count()} cores, {memory:.0f} GiB; {system}; {packages}"
+    return f"{processor}, {usable_cores()} cores, {memory:.0f} GiB; {system}; {packages}"
 
 
 def markdown(findings: Sequence[Finding]) -> str:

@@ -6,7 +6,6 @@ results folder, so delete that file after changing the solver.
 
 import argparse
 import math
-import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -16,6 +15,8 @@ import harness
 import speed_profile
 from speed_parts import Benchmark, Part, all_parts, soundness
 from speed_runs import PEERS, Journal, Row, is_installed, write_csv
+
+from milebound.data.cores import usable_cores
 
 
 def _at_once(rows: Sequence[Row]) -> str:
@@ -29,7 +30,7 @@ def _chosen(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> l
     parts = [known[name] for name in dict.fromkeys(arguments.parts)]
     if not 0 < arguments.time_scale < math.inf:
         parser.error("--time-scale must be a positive number")
-    if not 1 <= arguments.jobs <= (cores := os.cpu_count() or 1):
+    if not 1 <= arguments.jobs <= (cores := usable_cores()):
         parser.error(f"--jobs must be from 1 to {cores}, the number of cores")
     if empty := [part.name for part in parts if not part.cases]:
         parser.error(f"{arguments.data} has no instances with published values for: {'; '.join(empty)}")
