@@ -220,3 +220,10 @@ def test_a_long_list_is_cut_and_counted_but_shows_every_kind():
 def test_a_benchmark_file_lists_every_fault(saved, text, expected):
     path = saved(text)
     assert lines_of(read, path) == [f"{path}: {line}" for line in expected]
+
+
+def test_a_default_does_not_spread_to_other_fields_of_its_type():
+    """It did under old versions of pydantic, so that a missing probability or revenue was read as 0."""
+    fields = sound("help-me-buy")
+    del fields["future_benefit"], fields["scenarios"][0]["probability"]
+    assert lines_of(parse, fields) == ["future_benefit: is missing", "scenarios[0].probability: is missing"]
