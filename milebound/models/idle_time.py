@@ -12,17 +12,41 @@ It is 0 out of the start and equals the arc's binary out of a stop that opens af
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
+from milebound.models.negligible import without_negligible
 from milebound.models.sums import total
 from milebound.models.timeline import Timeline
 
 Arc = tuple[int, int]
+
+_NO_ROAD = 1000  # times the longest leg that a route cannot avoid
+
+
+class PricedLegs(NamedTuple):
+    """Legs of like size. No route costs more over them, once the waiting that `dropped` may add is paid back."""
+
+    timeline: Timeline
+    legs: Floats
+    dropped: Floats
+
+    @classmethod
+    def of(cls, opens: Floats, legs: Floats, usable: Bools) -> "PricedLegs":
+        """A leg such as 1e9 for "no road" is shortened, but still ends after every opening, so it adds no waiting."""
+        shortest = np.where(usable, legs, np.inf).min(axis=1)
+        limit = _NO_ROAD * shortest[np.isfinite(shortest)].max(initial=0) or np.inf
+        legs = np.where(usable, legs, 0.0)
+        enough = max(opens.max(initial=0), np.where(legs > limit, 0, legs).max(axis=1).sum())
+        legs = np.where(legs > limit, np.minimum(legs, enough), legs)
+        timeline = Timeline.of(opens, legs)
+        kept = without_negligible(legs, timeline.span)
+        return cls(timeline, kept, legs - kept)
 
 
 @dataclass(frozen=True)
@@ -43,7 +67,7 @@ class SoftWindows:
         return max(float(self.timeline.closed_up(np.array(self.dues[node]))), -self.timeline.span)
 
     def overdue(self, node: int) -> float:
-        return max(0.0, -self.timeline.span - self.dues[node])
+        return max(0.0, -self.timeline.span - float(self.dues[node]))
 
     def opens_after(self, stretch: int, node: int) -> bool:
         return bool(self.opens[node] >= self.timeline.idle_until[stretch])
@@ -76,7 +100,7 @@ def add_idle_time(model: Model, drive: Mapping[Arc, Any], windows: SoftWindows, 
         waited = [drive[arc] for arc in last_arcs] if windows.opens_after(s, windows.end) else after(s, last_arcs)
         prices += [(network.wait_rate * (until - since), route) for route in waited]
         for j, arcs in into.items():
-            later_by = max(0.0, until - max(since, windows.dues[j]))
+            later_by = max(0.0, until - max(since, float(windows.dues[j])))
             prices += [(network.late_rate * later_by, arrival) for arrival in after(s, arcs)]
     return [price * variable for price, variable in prices if price]
 

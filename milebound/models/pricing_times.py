@@ -10,9 +10,16 @@ from milebound.data.arrays import Floats
 from milebound.data.network import Network
 from milebound.data.time_limits import lenient_limits
 from milebound.models.formulation import Model
-from milebound.models.idle_time import Arc, SoftWindows, add_idle_time
+from milebound.models.idle_time import Arc, PricedLegs, SoftWindows, add_idle_time
 from milebound.models.late import pyo
-from milebound.models.negligible import clearance, rounded_down, rounded_up, without_negligible, without_outsize
+from milebound.models.negligible import (
+    NEGLIGIBLE,
+    clearance,
+    rounded_down,
+    rounded_up,
+    without_negligible,
+    without_outsize,
+)
 from milebound.models.sums import total
 from milebound.models.timeline import Timeline
 
@@ -49,9 +56,11 @@ def add_times(
     for arc in model.arcs:
         drivable[arc] = True
     legs = np.where(drivable, legs, 0.0)
-    timeline = Timeline.of(opens[reached], legs)
-    if not network.prices_time:
-        limits = [closes[j] for j in reached if closes[j] < timeline.horizon]
+    if network.prices_time:
+        timeline, legs, dropped = PricedLegs.of(opens[reached], legs, drivable)
+    else:
+        horizon = Timeline.of(opens[reached], legs).horizon
+        limits = [closes[j] for j in reached if closes[j] < horizon]
         if not limits:
             return []
         legs = without_outsize(legs, opens[:, None] + legs > max(limits))
@@ -59,9 +68,11 @@ def add_times(
         legs = without_negligible(legs, timeline.span)
     windows = SoftWindows(timeline, {j: opens[j] for j in node}, {j: float(dues[j]) for j in node}, START, END)
     span = timeline.span
-    earliest = {j: windows.closed_up_open(j) for j in reached}
+    earliest = {j: rounded_down(windows.closed_up_open(j), span) for j in reached}
     latest = {j: rounded_up(min(timeline.closed_up(closes[j]), span) + clearance(span), span) for j in reached}
     due = {j: time for j in reached if (time := windows.closed_up_due(j)) < latest[j]}
+    slight = {j: time for j, time in due.items() if abs(time) < NEGLIGIBLE * span}  # priced in the objective instead
+    due |= dict.fromkeys(slight, 0.0)
 
     model.starts_at = pyo.Var(model.arcs, domain=pyo.NonNegativeReals)  # the service at the arc's tail
     model.wait = pyo.Var(reached, domain=pyo.NonNegativeReals)
@@ -75,8 +86,6 @@ def add_times(
         [j for j in reached if j != END],
         rule=lambda _, j: total(starts_at[a] for a in out_of[j]) == arrival[j] + wait[j],
     )
-    if not network.prices_time:
-        earliest = {j: rounded_down(time, span) for j, time in earliest.items()}
     model.after_open = pyo.Constraint(reached, rule=lambda _, j: arrival[j] + wait[j] >= earliest[j] * visit[j])
     model.by_close = pyo.Constraint(reached, rule=lambda _, j: arrival[j] + wait[j] <= latest[j] * visit[j])
     model.lateness = pyo.Constraint(list(due), rule=lambda _, j: model.late[j] >= arrival[j] - due[j] * visit[j])
@@ -84,6 +93,8 @@ def add_times(
         return []
     # Waiting longer than needed only moves paid waiting to an earlier stop, so it never makes a tour cheaper.
     terms = [network.wait_rate * w for w in wait.values()] + [network.late_rate * late for late in model.late.values()]
+    terms += [-network.wait_rate * float(dropped[arc]) * drive[arc] for arc in drive if dropped[arc]]
+    terms += [-network.late_rate * time * visit[j] for j, time in slight.items()]
     return terms + add_idle_time(model, drive, windows, network)
 
 

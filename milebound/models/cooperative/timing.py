@@ -8,7 +8,7 @@ Every minute of a route is driving, service or paid waiting, since `time_flow` i
 zero. Waiting longer than needed can only move paid minutes to an earlier stop, add to them, or add lateness. So the
 cheapest schedule of a route is the one that serves each customer as soon as possible, with no binary to enforce it.
 
-The clock skips long idle stretches, which `idle_time.py` prices.
+The clock skips long idle stretches, which `idle_time.py` prices. Negligible times are in the objective, not in rows.
 """
 
 from dataclasses import replace
@@ -19,11 +19,11 @@ import numpy as np
 
 from milebound.data.network import Network
 from milebound.models.formulation import Model
-from milebound.models.idle_time import SoftWindows, add_idle_time, load_idle_time
+from milebound.models.idle_time import PricedLegs, SoftWindows, add_idle_time, load_idle_time
 from milebound.models.late import pyo
-from milebound.models.negligible import rounded_down
+from milebound.models.negligible import NEGLIGIBLE, rounded_down, rounded_up
 from milebound.models.routing.graph import DEPOT, Graph, earliest_starts
-from milebound.models.routing.restating import closed_up, timeline_of
+from milebound.models.routing.restating import closed_up
 from milebound.models.sums import total
 
 
@@ -32,11 +32,14 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
     model.window_cost = pyo.Expression(expr=0)
     if graph is None or not network.prices_time:
         return
-    model.windows = windows = _windows(network, graph)
+    windows, priced = _windows(network, graph)
+    model.windows = windows
+    span = priced.timeline.span
     opens, dues = ([time(j) for j in windows.opens] for time in (windows.closed_up_open, windows.closed_up_due))
+    duration = np.where(graph.usable, priced.legs, np.inf)
     # Added up afresh: sums rounded at the size of Unix times would force waits that no route has.
-    earliest = earliest_starts(graph.duration, np.maximum(opens, 0), np.full(len(opens), np.inf))
-    model.timed_graph = graph = replace(closed_up(graph, windows.timeline), earliest=earliest)
+    earliest = earliest_starts(duration, np.maximum(opens, 0), np.full(len(opens), np.inf))
+    model.timed_graph = graph = replace(closed_up(graph, priced.timeline), earliest=earliest, duration=duration)
     x, latest = model.x, np.clip(graph.latest, 0, _horizon(graph))
     latest[DEPOT] = 0
     soonest, last = graph.earliest[:, None] + graph.duration, latest[:, None] + graph.duration
@@ -49,7 +52,8 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
 
     def arrival(i: int, j: int, after: float = 0.0) -> Any:
         """How long `after` a given time the van reaches j; zero if it does not come from i."""
-        return total([float(graph.duration[i, j] - after) * x[i, j], *([] if i == DEPOT else [clock[i, j]])])
+        lag = float(duration[i, j] - after)
+        return total([lag * (abs(lag) >= NEGLIGIBLE * span) * x[i, j], *([] if i == DEPOT else [clock[i, j]])])
 
     def time_flow(_: Model, j: int) -> Any:
         waited = total(wait[i, j] for i in graph.predecessors(j) if (i, j) in wait)
@@ -58,14 +62,19 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
 
     model.time_flow = pyo.Constraint(graph.customers, rule=time_flow)  # (24)
     model.least_clock = pyo.Constraint(
-        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= rounded_down(graph.earliest[i], graph.span) * x[i, j]
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= rounded_down(graph.earliest[i], span) * x[i, j]
     )
-    model.most_clock = pyo.Constraint(model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= float(latest[i]) * x[i, j])
+    model.most_clock = pyo.Constraint(
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= rounded_up(latest[i], span) * x[i, j]
+    )
     # (25)
     model.waiting = pyo.Constraint(model.early_arcs, rule=lambda _, i, j: wait[i, j] >= -arrival(i, j, opens[j]))
     model.lateness = pyo.Constraint(model.late_arcs, rule=lambda _, i, j: late[i, j] >= arrival(i, j, dues[j]))
     on_the_clock = network.wait_rate * total(wait.values()) + network.late_rate * total(late.values())
-    model.window_cost = on_the_clock + total(add_idle_time(model, x, windows, network))  # (16)
+    left_out = [-network.wait_rate * float(priced.dropped[arc]) * x[arc] for arc in x if priced.dropped[arc]]
+    slight = {(i, j): lag for i, j in late if abs(lag := float(duration[i, j] - dues[j])) < NEGLIGIBLE * span}
+    left_out += [network.late_rate * lag * x[arc] for arc, lag in slight.items()]
+    model.window_cost = on_the_clock + total(left_out + add_idle_time(model, x, windows, network))  # (16)
 
 
 def load_soft_windows(model: Model, route: list[int]) -> None:
@@ -87,11 +96,12 @@ def load_soft_windows(model: Model, route: list[int]) -> None:
                 variable[i, j] = max(0.0, float(value))
 
 
-def _windows(network: Network, graph: Graph) -> SoftWindows:
+def _windows(network: Network, graph: Graph) -> tuple[SoftWindows, PricedLegs]:
     """By the graph's nodes, which put the depot first where the network has it last."""
     nodes, departure = network.nodes, network.fleet.departure[0]
-    opens, dues = (dict(enumerate(np.roll(times - departure, 1).tolist())) for times in (nodes.open, nodes.due))
-    return SoftWindows(timeline_of(graph), opens, dues, start=DEPOT, end=DEPOT)
+    opens, dues = (np.roll(times - departure, 1) for times in (nodes.open, nodes.due))
+    priced = PricedLegs.of(opens[graph.customers], graph.duration, graph.usable)
+    return SoftWindows(priced.timeline, dict(enumerate(opens)), dict(enumerate(dues)), DEPOT, DEPOT), priced
 
 
 def _horizon(graph: Graph) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
-from milebound.models.negligible import rounded_up
+from milebound.models.negligible import NEGLIGIBLE, rounded_up
 from milebound.models.routing.arcs import Routes, index_set
 from milebound.models.routing.graph import DEPOT, Graph
 from milebound.models.sums import total
@@ -36,6 +36,8 @@ def add_times(model: Model) -> None:
         duration = float(graph.duration[i, j])
         if (big_m := float(at_most + duration - at_least)) <= 0:
             return pyo.Constraint.Skip
+        if 0 < abs(at_most - at_least) < NEGLIGIBLE * graph.span:  # it would be the row's limit
+            big_m = duration + NEGLIGIBLE * graph.span
         big_m = max(rounded_up(big_m, graph.span), _LEAST_BIG_M)
         return before - after + big_m * model.x[arc] <= big_m - duration
 

@@ -23,10 +23,6 @@ def without_tiny_demands(graph: Graph) -> Graph:
     return replace(graph, demand=demand, capacity=capacity + clearance(capacity))
 
 
-def timeline_of(graph: Graph) -> Timeline:
-    return Timeline.of(graph.earliest[graph.customers], np.where(graph.usable, graph.duration, 0.0))
-
-
 def closed_up(graph: Graph, timeline: Timeline) -> Graph:
     earliest, latest = timeline.closed_up(graph.earliest), timeline.closed_up(graph.latest)
     latest = np.minimum(latest, timeline.span)
@@ -37,6 +33,6 @@ def _with_hard_times(graph: Graph) -> Graph:
     if not graph.timed:
         return graph
     legs = np.where(graph.usable, graph.duration, 0.0)
-    graph = replace(graph, duration=without_outsize(legs, graph.earliest[:, None] + legs > graph.last_limit))
-    graph = closed_up(graph, timeline_of(graph))
-    return replace(graph, duration=without_negligible(graph.duration, graph.span))
+    legs = without_outsize(legs, graph.earliest[:, None] + legs > graph.last_limit)
+    graph = closed_up(graph, Timeline.of(graph.earliest[graph.customers], legs))
+    return replace(graph, duration=without_negligible(legs, graph.span))
