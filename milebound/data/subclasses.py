@@ -37,7 +37,8 @@ def _records(record: BaseModel, at: Location) -> Iterator[tuple[Location, BaseMo
 @lru_cache(maxsize=256)
 def _layout(kind: type[BaseModel]) -> tuple[type[BaseModel], list[str], list[str]]:
     """Our class behind this one, the fields added to it, and those of its own fields that hold records."""
-    base = next((parent for parent in kind.__mro__ if parent.__module__.startswith("milebound.")), BaseModel)
+    parents = (parent for parent in kind.__mro__ if issubclass(parent, BaseModel))
+    base = next((parent for parent in parents if parent.__module__.startswith("milebound.")), BaseModel)
     ours = base.model_fields
     inner = [name for name, field in ours.items() if any(models_in(field.annotation))]
     return base, [name for name in kind.model_fields if name not in ours], inner
