@@ -15,6 +15,7 @@ from milebound.models.dispatch.hindsight_clock import Clock
 from milebound.models.dispatch.hindsight_stops import Routes, Stops, served_orders, whole_day
 from milebound.models.formulation import Formulation, Model
 from milebound.models.late import pyo
+from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.sums import total
 
 MOST_ARCS = 20_000
@@ -33,9 +34,11 @@ def build_model(stops: Stops, ceiling: float = math.inf) -> Model:
     model.x = pyo.Var(list(arcs), domain=pyo.Binary)
     model.t = pyo.Var(range(len(early)), bounds=lambda _, j: (early[j], latest[j]))
     _add_lateness(model, stops, clock)
-    _add_paths(model, stops, arcs)
+    spans = [latest[i] + stops.step[i][j] - early[j] for i, j in arcs if i < len(early)]
+    big_m = max([0.0, *spans, *(time - early[j] for (_, j), time in arcs.items())])
+    _add_paths(model, stops, arcs, big_m)
     _add_couriers(model, stops)
-    _add_times(model, stops)
+    _add_times(model, stops, clock, big_m)
     _add_positions(model, stops, _INSTANT * max(1, max(latest, default=0) - min(early, default=0)))
     model.excluded = pyo.ConstraintList()
     return model
@@ -83,19 +86,19 @@ def _add_lateness(model: Model, stops: Stops, clock: Clock) -> None:
 
     def last_job(_: Model, d: int) -> Model:
         order = stops.jobs[d].order
-        return model.late[order] - least[order] >= model.t[d] - due[order]
+        return model.late[order] - least[order] >= model.t[d] - clock.snapped(due[order], model.t[d].lb)
 
     model.last_job = pyo.Constraint(list(stops.jobs), rule=last_job)
 
 
-def _add_paths(model: Model, stops: Stops, arcs: dict[tuple[int, int], float]) -> None:
+def _add_paths(model: Model, stops: Stops, arcs: dict[tuple[int, int], float], big_m: float) -> None:
     nodes, visits = range(len(stops.step)), range(len(stops.visits))
     into = [[(i, j) for i in nodes if (i, j) in arcs] for j in visits]
     model.enter = pyo.Constraint(visits, rule=lambda m, j: total(m.x[arc] for arc in into[j]) == 1)
     model.leave = pyo.Constraint(nodes, rule=lambda m, i: total(m.x[i, j] for j in visits if (i, j) in arcs) <= 1)
+    delay = {(i, j): rounded_down(time - model.t[j].lb, big_m) for (i, j), time in arcs.items()}
     model.set_out = pyo.Constraint(
-        visits,
-        rule=lambda m, j: m.t[j] >= m.t[j].lb + total((arcs[arc] - m.t[j].lb) * m.x[arc] for arc in into[j]),
+        visits, rule=lambda m, j: m.t[j] >= m.t[j].lb + total(delay[arc] * m.x[arc] for arc in into[j])
     )
 
 
@@ -114,16 +117,20 @@ def _add_couriers(model: Model, stops: Stops) -> None:
             model.same_courier.add(before - model.courier[stops.visits[j].job] <= apart)
 
 
-def _add_times(model: Model, stops: Stops) -> None:
+def _add_times(model: Model, stops: Stops, clock: Clock, big_m: float) -> None:
     t = model.t
     model.drive = pyo.ConstraintList()
     for i, j in model.x:
-        if i in t and (slack := t[i].ub + stops.step[i][j] - t[j].lb) > 0:
-            model.drive.add(t[j] >= t[i] + stops.step[i][j] - slack * (1 - model.x[i, j]))
+        if i not in t:
+            continue
+        step = clock.snapped(stops.step[i][j], t[j].lb - t[i].lb)
+        if (slack := (t[i].ub - t[j].lb) + step) > 0:
+            model.drive.add(t[j] >= t[i] + step - rounded_up(slack, big_m) * (1 - model.x[i, j]))
     model.carry = pyo.ConstraintList()
     for d, job in stops.jobs.items():
         for i in job.pickups:
-            model.carry.add(t[d] >= t[i] + min(_carrying(stops, i), t[d].ub - t[i].lb + 1))  # finite even with no road
+            carrying = min(_carrying(stops, i), t[d].ub - t[i].lb + 1)  # finite even with no road
+            model.carry.add(t[d] >= t[i] + clock.snapped(carrying, t[d].lb - t[i].lb))
 
 
 def _add_positions(model: Model, stops: Stops, instant: float) -> None:

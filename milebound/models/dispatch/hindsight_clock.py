@@ -32,6 +32,10 @@ class Clock:
         pauses = np.flatnonzero(np.diff(events) > kept)
         self._timeline = Timeline(events[pauses] + kept, events[pauses + 1], self.horizon)
 
+    def snapped(self, time: float, to: float) -> float:
+        """`to`, if the time differs from it by rounding alone. Such a difference would pass for a tiny amount."""
+        return to if abs(time - to) <= self.rounding else time
+
     def __call__(self, time: float) -> float:
         """What the clock shows at this true time."""
         return float(self._timeline.closed_up(np.array(time))) if len(self._timeline.idle_from) else time

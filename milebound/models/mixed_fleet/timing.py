@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from milebound.models.mixed_fleet.graph import END, START, Arc, Graph
-from milebound.models.negligible import rounded_down
+from milebound.models.negligible import NEGLIGIBLE, rounded_down
 
 _NEGLIGIBLE = 1e-3  # of the horizon: far more than a solver's tolerances can make up
 _FAR = 1e3  # times all due times and all shorter legs: such a leg stands in for a missing road
@@ -22,6 +22,7 @@ class Timing:
         for time in sorted(map(graph.time, graph.arcs)):
             if time <= _FAR * self._longest_leg or not self._longest_leg:
                 self._longest_leg = max(self._longest_leg, time)
+        self._largest = 2 * self._longest_route(self._shortened)  # no number in the rows of time is larger
         self._row = {node: row for row, node in enumerate((START, *graph.inner, END))}
         self._quickest = quickest = np.full((len(self._row), len(self._row)), np.inf)
         for i, j in graph.arcs:
@@ -36,17 +37,24 @@ class Timing:
         """Whether every leg between stops takes time, so that arrival times put the stops in order."""
 
     def leg(self, arc: Arc) -> float:
-        """The arc's time on the model's clock. A far leg is cut short, but still makes every later stop late."""
-        return min(self._graph.time(arc), self._longest_leg)
+        """The arc's time on the model's clock. A tiny leg takes none, and a far one is cut short."""
+        return self.significant(self._shortened(arc))
 
-    def due(self, stop: int) -> float:
-        """The due time, brought within a horizon of the start."""
-        due = float(self._graph.network.nodes.due[stop])
-        return 0.0 if due < -self.horizon else min(due, self.horizon)
+    def significant(self, time: float) -> float:
+        return rounded_down(time, self._largest)
 
-    def overdue(self, stop: int) -> float:
-        """The lateness that `due` leaves out, whenever the stop is reached."""
-        return max(0.0, self.due(stop) - float(self._graph.network.nodes.due[stop]))
+    def behind(self, arc: Arc) -> float:
+        """The lateness at the arc's end if it is driven at time 0, or zero if that is tiny either way."""
+        behind = self.leg(arc) - self._due(arc[1])
+        return behind if abs(behind) >= NEGLIGIBLE * self._largest else 0.0
+
+    def overdue(self, arc: Arc) -> float:
+        """The lateness at the arc's end that `behind` leaves out."""
+        due = float(self._graph.network.nodes.due[arc[1]])
+        if due >= self.horizon:
+            return 0.0
+        left_out = (self.leg(arc) - due) - self.behind(arc)
+        return max(0.0, left_out) if arc[0] == START else left_out
 
     def quickest(self, i: int, j: int) -> float:
         """The least time from i to j. Where there is no way, any value is a true limit, and this one is finite."""
@@ -58,7 +66,16 @@ class Timing:
         if i == START:
             return 0.0
         least = max(self.quickest(START, i), *(self._after_loading(stop, i) for stop in arc))
-        return rounded_down(min(self.horizon, least), self.horizon)
+        return self.significant(min(self.horizon, least))
+
+    def _due(self, stop: int) -> float:
+        """The due time, brought within a horizon of the start."""
+        due = float(self._graph.network.nodes.due[stop])
+        return 0.0 if due < -self.horizon else min(due, self.horizon)
+
+    def _shortened(self, arc: Arc) -> float:
+        """A far leg still makes every later stop late."""
+        return min(self._graph.time(arc), 2 * self._longest_leg)
 
     def _longest_route(self, time: Callable[[Arc], float]) -> float:
         graph = self._graph

@@ -10,8 +10,9 @@ Equation numbers are those of Zhen et al. (2022), the compact model's before the
 Time flows along the arcs, in `clock`, which is tighter than the paper's big-M rows, and so does the load. Where a leg
 takes next to no time, times cannot put the stops in order, and a third flow counts them.
 
-No row holds numbers of very different sizes. The clock skips most of a far leg or of a long-past due time, and the cost
-makes up for it. A tiny demand counts as none, and `forbid_overloads` cuts off a route that is then too heavy.
+No row holds numbers of very different sizes. The clock skips a tiny leg, and most of a far leg or of a long-past due
+time, and the cost makes up for it. A tiny demand counts as none, and `forbid_overloads` cuts off a route that is then
+too heavy.
 """
 
 import math
@@ -19,9 +20,8 @@ import math
 from milebound.data.network import Tour
 from milebound.models.formulation import Model
 from milebound.models.late import pyo
-from milebound.models.mixed_fleet.graph import END, START, Graph, tour_arcs
+from milebound.models.mixed_fleet.graph import END, START, Arc, Graph, tour_arcs
 from milebound.models.mixed_fleet.timing import Timing
-from milebound.models.negligible import rounded_down
 from milebound.models.sums import total
 
 
@@ -64,11 +64,16 @@ def load_route(block: Model, tour: Tour) -> None:
             block.gamma[arc[0]], block.clock[arc], block.carried[arc] = 1, clock, load
             if hasattr(block, "stops_made"):
                 block.stops_made[arc] = made
-        if hasattr(block, "still_due"):
-            block.still_due[arc] = sum(j in timing.may_be_late for j in tour.nodes[made:])
-        clock += timing.leg(arc)
         if arc in block.late:
-            block.late[arc] = max(0.0, clock - timing.due(arc[1]))
+            block.late[arc] = max(0.0, clock + timing.behind(arc))
+        clock += timing.leg(arc)
+    if hasattr(block, "is_late"):
+        ahead = 0
+        for i, j in reversed(tour_arcs(tour)):
+            if j in block.is_late:
+                block.is_late[j] = late = int(block.late[i, j].value > 0 or graph.network.nodes.due[j] <= 0)
+                ahead += late
+            block.late_ahead[i, j] = ahead
 
 
 def read_route(block: Model) -> Tour:
@@ -126,12 +131,12 @@ def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
     block.timed_arcs = pyo.Set(initialize=[(i, j) for i, j in graph.arcs if j != END and due[j] < math.inf], dimen=2)
     block.late = pyo.Var(block.timed_arcs, domain=pyo.NonNegativeReals)
 
-    def reached(i: int, j: int) -> Model:
-        return (0 if i == START else clock[i, j]) + timing.leg((i, j)) * delta[i, j]
+    def after(time: float, arc: Arc) -> Model:
+        return (0 if arc[0] == START else clock[arc]) + time * delta[arc]
 
     block.arrival = pyo.Expression(block.inner, rule=lambda _, i: total(clock[a] for a in graph.out_of[i]))
     block.time_flow = pyo.Constraint(
-        block.inner, rule=lambda _, j: block.arrival[j] == sum(reached(*a) for a in graph.into[j])
+        block.inner, rule=lambda _, j: block.arrival[j] == sum(after(timing.leg(a), a) for a in graph.into[j])
     )
     block.time_if_driven = pyo.Constraint(
         block.onward_arcs, rule=lambda _, i, j: clock[i, j] <= timing.horizon * delta[i, j]
@@ -140,27 +145,34 @@ def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
         block.onward_arcs, rule=lambda _, i, j: clock[i, j] >= timing.earliest((i, j)) * delta[i, j]
     )
     block.lateness = pyo.Constraint(
-        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= reached(i, j) - timing.due(j) * delta[i, j]
+        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= after(timing.behind((i, j)), (i, j))
     )
 
 
 def _add_skipped_time(block: Model, graph: Graph, timing: Timing) -> list[tuple[float, Model]]:
-    """Each stretch of time that the clock skips, with the number of deliveries that are so much later."""
-    skipped = [(timing.overdue(j), block.delta[i, j]) for i, j in block.timed_arcs if timing.overdue(j)]
-    far = [arc for arc in graph.arcs if arc[1] != END and timing.leg(arc) < graph.time(arc)]
-    if not far:
+    """Each stretch of time that the clock skips, with the number of late deliveries that are so much later."""
+    skipped = [(timing.overdue(arc), block.delta[arc]) for arc in block.timed_arcs if timing.overdue(arc)]
+    shortened = [arc for arc in graph.arcs if arc[1] != END and timing.leg(arc) < graph.time(arc)]
+    if not shortened:
         return skipped
-    block.still_due = ahead = pyo.Var(block.arcs, domain=pyo.NonNegativeIntegers)
+    block.is_late = is_late = pyo.Var(timing.may_be_late, domain=pyo.Binary)
+    block.late_ahead = ahead = pyo.Var(block.arcs, domain=pyo.NonNegativeIntegers)
 
-    def due_flow(_: Model, j: int) -> Model:
-        done = int(j in timing.may_be_late) * block.gamma[j]
+    def count_if_late(_: Model, j: int) -> Model:
+        if graph.network.nodes.due[j] <= 0:
+            return is_late[j] == block.gamma[j]
+        return total(block.late[a] for a in graph.into[j]) <= timing.horizon * is_late[j]
+
+    def late_flow(_: Model, j: int) -> Model:
+        done = is_late[j] if j in timing.may_be_late else 0
         return total(ahead[a] for a in graph.into[j]) == total(ahead[a] for a in graph.out_of[j]) + done
 
-    block.due_flow = pyo.Constraint(block.inner, rule=due_flow)
-    block.due_if_driven = pyo.Constraint(
-        block.arcs, rule=lambda _, i, j: ahead[i, j] <= (j != END) * len(timing.may_be_late) * block.delta[i, j]
+    block.count_if_late = pyo.Constraint(timing.may_be_late, rule=count_if_late)
+    block.late_flow = pyo.Constraint(block.inner, rule=late_flow)
+    block.late_if_driven = pyo.Constraint(
+        block.arcs, rule=lambda _, i, j: ahead[i, j] <= (j != END) * len(is_late) * block.delta[i, j]
     )
-    return skipped + [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in far]
+    return skipped + [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in shortened]
 
 
 def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
@@ -169,7 +181,7 @@ def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
     # (68), (72); (81), (90)
     block.same_vehicle = pyo.Constraint(block.pickups, rule=lambda _, g: gamma[g] == gamma[dropoff[g]])
     # (69), (73); (82), (91)
-    carrying = {g: rounded_down(timing.quickest(g, dropoff[g]), timing.horizon) for g in dropoff}
+    carrying = {g: timing.significant(timing.quickest(g, dropoff[g])) for g in dropoff}
     block.pickup_first = pyo.Constraint(
         block.pickups, rule=lambda _, g: arrival[g] + carrying[g] * gamma[g] <= arrival[dropoff[g]]
     )
