@@ -69,7 +69,7 @@ def add_times(
     windows = SoftWindows(timeline, {j: opens[j] for j in node}, {j: float(dues[j]) for j in node}, START, END)
     span = timeline.span
     earliest = {j: rounded_down(windows.closed_up_open(j), span) for j in reached}
-    latest = {j: rounded_up(min(timeline.closed_up(closes[j]), span) + clearance(span), span) for j in reached}
+    latest = {j: rounded_up(min(float(timeline.closed_up(closes[j])), span) + clearance(span), span) for j in reached}
     due = {j: time for j in reached if (time := windows.closed_up_due(j)) < latest[j]}
     slight = {j: time for j, time in due.items() if abs(time) < NEGLIGIBLE * span}  # priced in the objective instead
     due |= dict.fromkeys(slight, 0.0)

@@ -62,10 +62,10 @@ def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> Non
 
     model.time_flow = pyo.Constraint(graph.customers, rule=time_flow)  # (24)
     model.least_clock = pyo.Constraint(
-        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= rounded_down(graph.earliest[i], span) * x[i, j]
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] >= rounded_down(float(graph.earliest[i]), span) * x[i, j]
     )
     model.most_clock = pyo.Constraint(
-        model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= rounded_up(latest[i], span) * x[i, j]
+        model.onward_arcs, rule=lambda _, i, j: clock[i, j] <= rounded_up(float(latest[i]), span) * x[i, j]
     )
     # (25)
     model.waiting = pyo.Constraint(model.early_arcs, rule=lambda _, i, j: wait[i, j] >= -arrival(i, j, opens[j]))
