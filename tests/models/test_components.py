@@ -115,5 +115,8 @@ def test_duals_and_reduced_costs_are_the_objectives_slopes(solve, sign, unit):
     solve(model, relax=True)
     assert {row.name: sign * dual for row, dual in model.dual.items()} == pytest.approx({"need": 3, "most": -1})
     assert {v.name: sign * rc for v, rc in model.rc.items()} == pytest.approx({"x": 0, "y": 0, "z": 4, "spare": 1})
+    model.z.fix(0)
+    solve(model, relax=True)
+    assert model.z not in model.rc and model.y in model.rc
     solve(model)
     assert not model.dual and not model.rc

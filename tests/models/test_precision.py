@@ -1,6 +1,7 @@
 """Models whose numbers are far apart get the true optimum or, with a reason, no bound."""
 
 import itertools
+import sys
 
 import numpy as np
 import pyomo.environ as pyo
@@ -10,6 +11,7 @@ import milebound as mb
 from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.models.gateway import solve_model
+from milebound.models.gateway.program import compile_model
 from tests.optima import INSTANCES
 
 
@@ -110,6 +112,65 @@ def test_a_tiny_coefficient_on_a_large_quantity_is_kept(solve, tiny):
     outcome = solve(model)
     assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(2.5))
     assert model.grams.value == pytest.approx(0.5 / tiny)
+
+
+@pytest.mark.parametrize("penalty", [1e8, 1e13])
+def test_a_penalty_written_as_a_reward_is_proven(solve, penalty):
+    model, optimum = assignment(np.random.default_rng(0), 1, 0)
+    model.served = pyo.Var(range(4), domain=pyo.Binary, initialize=0)
+    model.counted = pyo.Constraint(range(4), rule=lambda m, j: m.served[j] + m.skip[j] == 1)
+    model.cost.expr += penalty * sum(1 - served for served in model.served.values())
+    outcome = solve(model, warm_start=True)
+    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.NonNegativeIntegers])
+@pytest.mark.parametrize("penalty", [1e8, 1e12])
+def test_a_cover_avoids_its_prohibitive_column(solve, domain, penalty):
+    model = pyo.ConcreteModel()
+    model.van, model.taxi = pyo.Var(domain=domain), pyo.Var(domain=domain)
+    model.covered = pyo.Constraint(expr=model.van + model.taxi >= 1)
+    model.cost = pyo.Objective(expr=model.van + penalty * model.taxi)
+    outcome = solve(model)
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(1))
+
+
+def test_a_big_m_that_passes_through_an_integer_is_doubted(solve):
+    model, _ = lot_sizing(np.random.default_rng(0), 50)
+    model.needs_run.deactivate()
+    model.batches = pyo.Var(range(5), domain=pyo.NonNegativeIntegers)
+    model.fits = pyo.Constraint(range(5), rule=lambda m, t: m.make[t] <= 1e5 * m.batches[t])
+    model.open = pyo.Constraint(range(5), rule=lambda m, t: m.batches[t] <= 1e5 * m.runs[t])
+    outcome = solve(model, warm_start=True)
+    assert outcome.bound is None and "in fits[" in outcome.doubt
+
+
+def test_an_integer_that_counts_to_billions_is_doubted(solve):
+    model = pyo.ConcreteModel()
+    model.start, model.early = pyo.Var(domain=pyo.NonNegativeIntegers), pyo.Var(bounds=(0, None))
+    model.opens = pyo.Constraint(expr=model.start + model.early >= 1.7e9)
+    model.cost = pyo.Objective(expr=model.early)
+    outcome = solve(model)
+    assert outcome.bound is None and "start in opens" in outcome.doubt
+
+
+def test_rounding_errors_and_stand_ins_for_infinity_cost_no_proof(solve):
+    model = pyo.ConcreteModel()
+    model.share, model.rest = pyo.Var(bounds=(0.1 + 0.2, 0.3)), pyo.Var(bounds=(0, None))
+    model.free = pyo.Var(bounds=(-sys.float_info.max, sys.float_info.max))
+    model.whole = pyo.Constraint(expr=model.share + model.rest == 1)
+    model.above = pyo.Constraint(expr=model.free >= model.rest)
+    model.cost = pyo.Objective(expr=3 * model.free + (0.1 + 0.2 - 0.3) * model.rest)
+    outcome = solve(model)
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(2.1))
+
+
+def test_a_huge_value_excuses_no_fault_in_another_row():
+    model = pyo.ConcreteModel()
+    model.clock, model.weight = pyo.Var(), pyo.Var()
+    model.room = pyo.Constraint(expr=model.weight <= 5)
+    program = compile_model(model, Deadline(), relax=False)
+    assert [program.admits(np.array([1e15, load]), rounding=1e-14) for load in (5, 5.001)] == [True, False]
 
 
 def test_the_result_of_a_users_model_names_the_row():

@@ -40,6 +40,38 @@ def lateness(rng):
     return model, np.maximum(0, np.maximum.accumulate(opens) - dues).sum()
 
 
+def whole_seconds(rng):
+    """Jobs that start on whole Unix seconds, from openings that are rows, in the best order."""
+    opens, lengths, model = rng.integers(0, 20, 4), rng.integers(2, 9, 4), pyo.ConcreteModel()
+    model.start = pyo.Var(range(4), domain=pyo.NonNegativeIntegers)
+    model.before = pyo.Var(range(4), range(4), domain=pyo.Binary)
+    model.rows = pyo.ConstraintList()
+    for i in range(4):
+        model.rows.add(model.start[i] / 60 >= (UNIX_SECONDS + opens[i]) / 60)
+    for i, j in itertools.permutations(range(4), 2):
+        model.rows.add(model.start[j] >= model.start[i] + lengths[i] - 200 * (1 - model.before[i, j]))
+        model.rows.add(model.before[i, j] + model.before[j, i] == 1)
+    model.cost = pyo.Objective(expr=sum(start - UNIX_SECONDS for start in model.start.values()))
+
+    def total(order):
+        free = waited = 0
+        for job in order:
+            waited += (start := max(free, opens[job]))
+            free = start + lengths[job]
+        return waited
+
+    return model, min(map(total, itertools.permutations(range(4))))
+
+
+def soft_opening(rng):
+    """A start with a deadline in Unix time, which may be early at a price, so that nothing bounds it from below."""
+    width, model = int(rng.integers(1, 6)), pyo.ConcreteModel()
+    model.start, model.early = pyo.Var(bounds=(0, UNIX_SECONDS + width)), pyo.Var(bounds=(0, None))
+    model.opens = pyo.Constraint(expr=model.start + model.early >= UNIX_SECONDS)
+    model.cost = pyo.Objective(expr=8 * (model.start - UNIX_SECONDS) + 1000 * model.early + 3)
+    return model, 3
+
+
 def small_price(rng):
     """Small coefficients ask for a fine unit, but the quantity gets large."""
     price, model = 10.0 ** -rng.integers(4, 6), pyo.ConcreteModel()
@@ -53,7 +85,7 @@ def small_price(rng):
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("build", [overtime, lateness, small_price])
+@pytest.mark.parametrize("build", [overtime, lateness, whole_seconds, soft_opening, small_price])
 def test_the_optimum_holds_in_the_model_s_own_units(build, solver):
     for seed in range(5):
         model, optimum = build(np.random.default_rng(seed))
@@ -63,8 +95,9 @@ def test_the_optimum_holds_in_the_model_s_own_units(build, solver):
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-def test_jobs_do_not_overlap_within_the_tolerance_of_a_big_m(solver):
-    lengths, big = [0.01, 0.03, 0.05], 1e6
+@pytest.mark.parametrize(("big", "provable"), [(9e4, True), (1e6, False)])
+def test_jobs_do_not_overlap_within_the_tolerance_of_a_big_m(solver, big, provable):
+    lengths = [0.01, 0.03, 0.05]
     model = pyo.ConcreteModel()
     model.start = pyo.Var(range(3), bounds=(0, big))
     model.before = pyo.Var(range(3), range(3), domain=pyo.Binary)
@@ -74,4 +107,5 @@ def test_jobs_do_not_overlap_within_the_tolerance_of_a_big_m(solver):
         model.rows.add(model.before[i, j] + model.before[j, i] == 1)
     model.cost = pyo.Objective(expr=sum(model.start.values()))
     outcome = solve_model(model, solver=solver, deadline=Deadline(30))
-    assert outcome.bound - 1e-6 <= 0.01 + 0.04 <= outcome.objective + 1e-6
+    assert outcome.objective + 1e-6 >= 0.01 + 0.04
+    assert outcome.bound - 1e-6 <= 0.01 + 0.04 if provable else outcome.bound is None and outcome.doubt

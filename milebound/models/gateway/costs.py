@@ -4,6 +4,7 @@ A solver's bound on one is trusted only up to a margin. Once a solution shows th
 are capped. That is a relaxation, so its bounds hold, and its margin is too small to matter.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ _WIDE = 1e6  # the dearest cost over the cheapest
 _ERROR = 1e-10  # of the dearest cost, where they are wide apart; the largest error seen is a tenth of this
 _UNSEEN = 1e-6  # in the solver's units, ten times its tolerance on reduced costs
 _HEADROOM = 256.0
+_ROUNDING = 1e-14
 
 
 def cheapest_cost(program: Program) -> float:
@@ -35,16 +37,24 @@ def bound_margin(scaled: Program, money: float) -> float:
 
 
 def cost_cap(program: Program, objective: float) -> float:
-    """Far more than a solution as good as this one could pay, even if it earned every gain that has a limit."""
-    gains = _reach(program)[program.cost < 0]
-    return _HEADROOM * max(1.0, abs(objective), float(gains[np.isfinite(gains)].sum()))
+    """Far more than a solution as good as this one could pay for leaving its columns' cheapest ends."""
+    ends = _cheapest_ends(program)
+    floor = program.objective(np.where(np.isfinite(ends), ends, 0))
+    return _HEADROOM * max(1.0, abs(objective), objective - floor)
 
 
-def capped(program: Program, caps: Floats) -> Program:
-    """A relaxation, in which each unit above its lower bound costs a column at most its cap."""
-    cut = np.isfinite(program.lower) & (program.cost > caps)
-    cost = np.where(cut, caps, program.cost)
-    return replace(program, cost=cost, offset=program.offset + float((program.cost - cost)[cut] @ program.lower[cut]))
+def capped(program: Program, cap: float, column_units: Floats) -> Program:
+    """A relaxation: a unit away from a column's cheapest end costs at most the cap, and a rounding error nothing."""
+    caps = np.where(np.abs(program.cost) * column_units < _ROUNDING, 0, cap / column_units)
+    ends = _cheapest_ends(program)
+    cut = np.isfinite(ends) & (np.abs(program.cost) > caps)
+    cost = np.where(cut, np.copysign(caps, program.cost), program.cost)
+    offset = math.fsum([program.offset, *program.cost[cut] * ends[cut], *-cost[cut] * ends[cut]])
+    return replace(program, cost=cost, offset=offset)
+
+
+def _cheapest_ends(program: Program) -> Floats:
+    return np.where(program.cost < 0, program.upper, program.lower)
 
 
 def _reach(program: Program) -> Floats:

@@ -12,12 +12,14 @@ import numpy as np
 
 from milebound.data.arrays import Floats, Ints
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program
+from milebound.models.gateway.ranges import implied_ranges
 from milebound.models.gateway.units import Units, quantities
 
 _DROPPED = 1e-9  # HiGHS and SCIP take a coefficient this small for zero
 _WIDEST_IN_QUANTITY = 1e5
 _WIDEST_IN_ROW = 1e6
 _WIDEST_BIG_M = 1 / FEASIBILITY_TOLERANCE
+_MOST_STEPS = 1e8
 _ALLOWANCE = 1e-5  # a smaller limit only allows for rounding
 _ADVICE = "which is more than a solver's tolerances can tell apart. Tighten the large number, or drop the small one."
 
@@ -60,12 +62,19 @@ def doubt_about(program: Program, units: Units) -> str | None:
             pair = _coefficient(program, entries[large]), _coefficient(program, entries[small])
             return f"{pair[0]} is {ratio:.2g} times {pair[1][0].lower()}{pair[1][1:]}, {_ADVICE}"
     limits, limited = _limits(scaled, amounts, units)
-    large, small, ratio = _widest_pair(sizes[amounts], quantity[rows[amounts]], limits, quantity[limited])
+    gears = _gears(scaled, kept[~in_quantity])[scaled.columns[amounts]]
+    large, small, ratio = _widest_pair(sizes[amounts] * gears, quantity[rows[amounts]], limits, quantity[limited])
     if ratio > _WIDEST_BIG_M:
         limit = (
             f"the amount {limits[small] * units.row[limited[small]]:.6g} in {program.constraints[limited[small]].name}"
         )
-        return f"{_coefficient(program, amounts[large])} is {ratio:.2g} times {limit}, {_ADVICE}"
+        geared = f", with the factor {gears[large]:.6g} that another row gives it," if gears[large] > 1 else ""
+        return f"{_coefficient(program, amounts[large])}{geared} is {ratio:.2g} times {limit}, {_ADVICE}"
+    if (entry := _uncountable(scaled, kept)) is not None:
+        return (
+            f"{_coefficient(program, entry)} fits into that row's limit more than {_MOST_STEPS:g} times, which is more "
+            "whole steps than a solver can count. Give the row's variables closer bounds."
+        )
     return None
 
 
@@ -74,6 +83,27 @@ def doubt_about_costs(program: Program) -> str:
     costs = np.abs(program.cost)
     dearest, cheapest = (program.variables[j].name for j in (costs.argmax(), np.where(costs, costs, np.inf).argmin()))
     return f"In the objective, the costs of {dearest} and {cheapest} are further apart than a solver can tell."
+
+
+def _gears(scaled: Program, entries: Ints) -> Floats:
+    """How many steps of each column one step of another allows, in rows of integers such as `trucks ≤ 1e5 open`."""
+    sizes, rows = np.abs(scaled.coefficients[entries]), scaled.rows[entries]
+    largest, gears = np.zeros(len(scaled.row_lower)), np.ones(len(scaled.cost))
+    np.maximum.at(largest, rows, sizes)
+    np.maximum.at(gears, scaled.columns[entries], largest[rows] / sizes)
+    return np.minimum(gears, np.maximum(1, scaled.upper - scaled.lower))
+
+
+def _uncountable(scaled: Program, kept: Ints) -> int | None:
+    """An integer column's coefficient that is lost beside its row's limit, where the row's terms range that widely."""
+    sizes, entries = np.abs(scaled.coefficients), kept[scaled.integer[scaled.columns[kept]]]
+    limits = np.abs(np.nan_to_num([scaled.row_lower, scaled.row_upper], posinf=0, neginf=0)).max(axis=0)
+    entries = entries[limits[scaled.rows[entries]] > _MOST_STEPS * sizes[entries]]
+    if len(entries):
+        lower, upper = implied_ranges(scaled)
+        spans = np.bincount(scaled.rows[kept], (upper - lower)[scaled.columns[kept]] * sizes[kept], len(limits))
+        entries = entries[spans[scaled.rows[entries]] > _MOST_STEPS * sizes[entries]]
+    return int(entries[0]) if len(entries) else None
 
 
 def _limits(scaled: Program, amounts: Ints, units: Units) -> tuple[Floats, Ints]:

@@ -17,6 +17,7 @@ from milebound.models.late import pyo
 
 FEASIBILITY_TOLERANCE = 1e-7
 """For rows and integrality. The solvers' own 1e-6 could move an objective by all that "optimal" allows."""
+_INFINITE = 1e30  # a stand-in such as sys.float_info.max, which would overflow
 
 
 class OutOfTime(Exception):
@@ -59,17 +60,24 @@ class Program:
         return np.abs(self.coefficients) * np.where(self.coefficients == 0, 0, largest)
 
     def objective(self, values: Floats) -> float:
-        return float(self.cost @ values) + self.offset + _value(self.nonlinear_cost, values)
+        """Summed exactly, since a large constant may cancel large terms and leave only the small ones."""
+        terms = self.cost * values
+        return math.fsum([self.offset, *terms[terms != 0].tolist()]) + _value(self.nonlinear_cost, values)
 
-    def admits(self, values: Floats, slack: float = FEASIBILITY_TOLERANCE) -> bool:
-        """Whether the values are a solution. A missing value is NaN, and fails every comparison."""
+    def admits(self, values: Floats, slack: float = FEASIBILITY_TOLERANCE, rounding: float = 0.0) -> bool:
+        """Whether the values are a solution. A missing value is NaN, and fails every comparison.
+
+        A row or a bound may be off by `slack`, and by the share `rounding` of its own terms.
+        """
         terms = self.coefficients * values[self.columns]
         activity = np.bincount(self.rows, terms, len(self.row_lower)).astype(np.float64)
         for row, formula in self.nonlinear_rows.items():
             activity[row] += _value(formula, values)
+        in_row = slack + rounding * np.bincount(self.rows, np.abs(terms), len(self.row_lower))
+        in_column = slack + rounding * np.abs(values)
         return bool(
-            np.all((self.row_lower - slack <= activity) & (activity <= self.row_upper + slack))
-            and np.all((self.lower - slack <= values) & (values <= self.upper + slack))
+            np.all((self.row_lower - in_row <= activity) & (activity <= self.row_upper + in_row))
+            and np.all((self.lower - in_column <= values) & (values <= self.upper + in_column))
             and np.all(np.abs(values - np.round(values))[self.integer] <= slack)
             and not math.isnan(self.objective(values))
         )
@@ -182,4 +190,9 @@ def _terms(
 
 
 def _interval(low: float | None, high: float | None, shift: float = 0.0) -> tuple[float, float]:
-    return (-math.inf if low is None else low - shift, math.inf if high is None else high - shift)
+    if low is not None and high is not None and low > high and math.isclose(low, high, rel_tol=1e-14, abs_tol=1e-12):
+        low, high = high, low  # crossed only by rounding, as 0.1 + 0.2 and 0.3 are
+    return (
+        -math.inf if low is None or low <= -_INFINITE else low - shift,
+        math.inf if high is None or high >= _INFINITE else high - shift,
+    )

@@ -12,11 +12,11 @@ from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.data.result import is_proven
 from milebound.models.gateway.polish import polished
-from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program
+from milebound.models.gateway.program import Program
 from milebound.models.gateway.search import Search
 from milebound.models.gateway.units import Units
 
-_ROUNDING = 2.0**-46  # of a solution's largest value
+_ROUNDING = 2.0**-46  # of a row's terms
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,14 @@ class Reporter:
         search, units = attempt.search, attempt.units
         bound, found = search.bound, search.values
         if found is not None and found is not self._seen:
-            values = self._admitted(found, units)
+            whole = np.where(self._program.integer, found.round(), found)  # priced as it will be stored
+            values = self._admitted(whole, units)
             if values is not None and (cost := units.money * attempt.uncapped.objective(values)) < self.cost:
                 self._program.store(units.to_model(values))
                 if self._on_solution:
                     self._on_solution()
                 self.cost = cost
-            self._seen, self._amended = found, values is not found
+            self._seen, self._amended = found, values is not whole
         if (bound := min(units.money * bound - attempt.margin, self.cost)) > self.bound:
             if self._on_bound:
                 self._on_bound(self._program.sign * bound)
@@ -78,8 +79,8 @@ class Reporter:
         program = self._program
         if not program.linear:  # these were checked as they came in, and HiGHS could not mend them
             return found
-        values = np.where(program.integer, found.round(), units.to_model(found))
-        if program.admits(values, FEASIBILITY_TOLERANCE + _ROUNDING * np.abs(values).max(initial=0)):
+        values = units.to_model(found)
+        if program.admits(values, rounding=_ROUNDING):
             return found
         own = units.finer(math.inf)
         with suppress(SolverError, UnsupportedError):

@@ -82,6 +82,8 @@ def scip_tuning(program: Program) -> dict[str, float]:
     if len(costs) and costs.max() > 1e7 * costs.min():
         # Substituting a variable spreads its cost over others. A prohibitive one would round the real costs away.
         tuning |= {"presolving/donotaggr": True, "presolving/donotmultaggr": True}
+        # Dual presolving relies on substitution. Without it, SCIP drops rows such as x + y ≥ 1 and proves nonsense.
+        tuning["misc/allowstrongdualreds"] = False
     return tuning
 
 

@@ -93,9 +93,11 @@ def solve_model(
         costless = Search(rows_only, deadline, search.gap, seed, node_limit)
         _run(costless, run)
         search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
-    if suffixes and search.ending == "finished" and (duals := _duals(attempt, deadline)) is not None:
+    outcome = _outcome(reporter, attempt, model, doubt)
+    # Duals are a proof too: without one, they may be those of capped costs or of rows that lost a coefficient.
+    if suffixes and outcome.status == "optimal" and (duals := _duals(attempt, deadline)) is not None:
         fill_suffixes(suffixes, program, duals)
-    return _outcome(reporter, attempt, model, doubt)
+    return outcome
 
 
 def _solve_in_attempts(
@@ -107,7 +109,7 @@ def _solve_in_attempts(
     def needs_cap() -> bool:
         if not (trusted and program.linear and attempt.margin > LEAST_GAP * max(1.0, abs(reporter.cost))):
             return False
-        return 2 * cost_cap(program, reporter.cost) < min(cap, (program.cost * units.column).max())
+        return 2 * cost_cap(program, reporter.cost) < min(cap, np.abs(program.cost * units.column).max())
 
     def report() -> None:
         reporter.report(attempt)
@@ -115,7 +117,7 @@ def _solve_in_attempts(
             search.deadline.cancel()
 
     while True:
-        relaxed = capped(program, cap / units.column)
+        relaxed = capped(program, cap, units.column)
         priced = units.priced_for(relaxed)
         search = Search(priced.convert(relaxed), Deadline(parent=task.deadline), task.gap, task.seed, task.node_limit)
         margin = bound_margin(search.program, priced.money) if trusted else math.inf

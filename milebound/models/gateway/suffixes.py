@@ -31,5 +31,6 @@ def fill_suffixes(suffixes: dict[str, Any], program: Program, duals: Floats) -> 
     ):
         if name in suffixes:
             for component, value in zip(components, (program.sign * values + 0.0).tolist(), strict=True):
-                if component.active:
+                # A fixed variable is a constant in the rows, so nothing prices it.
+                if component.active if name == "dual" else not component.fixed:
                     suffixes[name][component] = value

@@ -12,6 +12,7 @@ import numpy as np
 from milebound.data.arrays import Floats, Ints
 from milebound.models.gateway.costs import cheapest_cost
 from milebound.models.gateway.program import Program
+from milebound.models.gateway.ranges import FAR, implied_ranges
 
 _SMALL, _TYPICAL, _LARGE = 0.5, 32.0, 4096.0
 _FINEST = 2.0**-10  # a finer unit could make a fault of a rounding error
@@ -23,6 +24,7 @@ _UNBALANCED = 2.0**10  # a coefficient further than this factor from 1 shows tha
 _BALANCING_ROUNDS = 8
 _TINY = 1e-6  # solvers drop coefficients a thousand times smaller
 _ROUNDING = 1e-13  # a smaller coefficient is a rounding error, unless its column gets large
+_PRODUCT_ERROR = 2.0**-51
 _CHEAP, _LIFTED_COST, _DEAREST = 2.0**-10, 2.0**-6, 2.0**30  # a cost below the first is lifted to the second
 
 
@@ -40,9 +42,7 @@ class Units:
         columns, rows = len(program.cost), len(program.row_lower)
         if not program.linear:
             return cls(np.zeros(columns), np.ones(columns), np.ones(rows), 1.0)
-        nearest = np.clip(0.0, program.lower, program.upper)
-        origin = np.where(program.continuous & np.isfinite(nearest) & (np.abs(nearest) > _LARGE), nearest, 0.0)
-        quantity = quantities(program)
+        origin, quantity = _origins(program), quantities(program)
         units = cls(origin, np.ones(columns), np.ones(rows), 1.0)
         units = units._times(_balancing_units(program, quantity))
         units = units._times(_quantity_units(units.convert(program), quantity, origin / units.column))
@@ -81,15 +81,19 @@ class Units:
 
     def convert(self, program: Program) -> Program:
         rows = program.rows
-        shift = np.bincount(rows, program.coefficients * self.origin[program.columns], len(self.row))
+        terms = program.coefficients * self.origin[program.columns]
+        shift = np.bincount(rows, terms, len(self.row))
+        # A limit that rounding has moved by a hair would cost an integer a whole step.
+        inexact = program.integer[program.columns] & (program.coefficients % 1 != 0)
+        hair = _PRODUCT_ERROR * np.bincount(rows[inexact], np.abs(terms[inexact]), len(self.row))
         return replace(
             program,
             cost=program.cost * self.column / self.money,
             offset=(program.offset + float(program.cost @ self.origin)) / self.money,
             lower=self.to_solver(program.lower),
             upper=self.to_solver(program.upper),
-            row_lower=(program.row_lower - shift) / self.row,
-            row_upper=(program.row_upper - shift) / self.row,
+            row_lower=(program.row_lower - shift - hair) / self.row,
+            row_upper=(program.row_upper - shift + hair) / self.row,
             coefficients=program.coefficients * self.column[program.columns] / self.row[rows],
         )
 
@@ -98,6 +102,17 @@ class Units:
 
     def to_model(self, values: Floats) -> Floats:
         return self.origin + values * self.column
+
+
+def _origins(program: Program) -> Floats:
+    """For a column whose values all lie far from zero, the nearest of them."""
+    nearest = np.clip(0.0, program.lower, program.upper)
+    origin = np.where(program.continuous & np.isfinite(nearest) & (np.abs(nearest) > _LARGE), nearest, 0.0)
+    limits = np.abs(np.concatenate([nearest, program.row_lower, program.row_upper]))
+    if limits[np.isfinite(limits)].max(initial=0) <= FAR:
+        return origin
+    implied = np.clip(0.0, *implied_ranges(program)).round()
+    return np.where(np.isfinite(implied) & (np.abs(implied - origin) > FAR), implied, origin)
 
 
 def quantities(program: Program) -> Ints:
@@ -158,8 +173,18 @@ def _quantity_units(program: Program, quantity: Ints, origin: Floats) -> Floats:
     unit = np.where(low > _LARGE, low / _TYPICAL, np.where(high < _SMALL, finer, 1))
     real = telling & (sizes > _NOISE)
     np.minimum.at(unit, owners[real], np.maximum(1, _STEP * sizes[real]))
+    np.minimum.at(unit, *_units_that_part(sizes[real], owners[real]))
     np.maximum.at(unit, quantity[:columns], np.abs(origin) * _FINEST_BY_ORIGIN)
     return np.asarray(np.where(scalable, _power_of_two(unit), 1)[quantity])
+
+
+def _units_that_part(sizes: Floats, owners: Ints) -> tuple[Ints, Floats]:
+    """Quantities with large limits that nearly meet, as a window's ends in Unix time do, and units that part them."""
+    order = np.lexsort((sizes, owners))
+    sizes, owners = sizes[order], owners[order]
+    gaps = np.diff(sizes)
+    close = (np.diff(owners) == 0) & (gaps < sizes[1:] / FAR) & (gaps > sizes[1:] * _ROUNDING)
+    return owners[1:][close], np.maximum(1, _STEP * gaps[close])
 
 
 def _lifting_units(program: Program) -> Floats:
