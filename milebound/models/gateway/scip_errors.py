@@ -13,9 +13,11 @@ _lock = threading.Lock()
 _messages: dict[int, list[str]] = {}  # by thread
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
-def _keep(_data: int | None, _file: int | None, text: bytes | None) -> None:
+def _keep_message(_data: int | None, _file: int | None, text: bytes | None) -> None:
     _messages.get(threading.get_ident(), []).append((text or b"").decode(errors="replace"))
+
+
+_keep = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)(_keep_message)
 
 
 @contextmanager
