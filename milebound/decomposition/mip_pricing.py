@@ -11,10 +11,7 @@ from milebound.decomposition.pricing import Priced, Prices
 from milebound.decomposition.restriction import Restriction
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
 from milebound.models.pricing import build_pricing, exclude_tour, read_pricing
-
-_ORIGIN_SHARE = 0.01  # of all the duals that a tour could collect; the solver's gap is relative to this
 
 
 class MipPricer:
@@ -71,15 +68,10 @@ class MipPricer:
         for tour in self._illegal:
             if tour.vehicle == vehicle:
                 self.exclude(model, tour)
-        # A reduced cost near zero is a difference of large sums. Measured from zero, its terms would all look
-        # prohibitive to the gateway, which would cap them.
-        origin = _ORIGIN_SHARE * float(prices.arc.max(axis=0, initial=0).sum() + abs(prices.vehicle[vehicle]))
-        objective = next(model.component_data_objects(pyo.Objective, active=True))
-        objective.set_value(objective.expr - origin)
         bound = -math.inf
         while True:
             proven, found = self._solve(model, vehicle, deadline)
-            bound = max(bound, proven + origin)
+            bound = max(bound, proven)
             tours += found
             illegal = [t for t in dict.fromkeys(found) if self.network.tour_cost(t) == math.inf]
             cut_off = [tour for tour in illegal if tour not in self._illegal and self.exclude(model, tour)]

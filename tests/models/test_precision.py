@@ -11,7 +11,9 @@ import milebound as mb
 from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.models.gateway import solve_model
+from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.program import compile_model
+from milebound.models.gateway.solvers import BUILT_IN
 from tests.optima import INSTANCES
 
 
@@ -188,3 +190,15 @@ def test_scips_errors_are_raised_and_not_printed(monkeypatch, capfd):
     with pytest.raises(SolverError, match="lp/threads"):
         solve_model(lot_sizing(np.random.default_rng(0), 50)[0], solver="scip", deadline=Deadline())
     assert capfd.readouterr() == ("", "")
+
+
+def test_presolves_claim_of_infeasibility_is_not_taken_on_trust(monkeypatch):
+    def misled_by_presolve(search):
+        if search.presolve:
+            search.ending = "infeasible"
+        else:
+            run_highs(search)
+
+    monkeypatch.setitem(BUILT_IN, "highs", misled_by_presolve)
+    model, optimum = lot_sizing(np.random.default_rng(0), 50)
+    assert solve_model(model, deadline=Deadline()).bound == pytest.approx(optimum)

@@ -46,6 +46,7 @@ def live_highs(model: Model) -> Any:
 def run_highs(search: Search) -> None:
     highs = _load(search.program, sense=1)
     highs.setOptionValue("random_seed", search.seed)
+    highs.setOptionValue("presolve", "choose" if search.presolve else "off")
     highs.setOptionValue("time_limit", search.deadline.remaining)
     if search.program.integer.any():
         _run_mip(highs, search)

@@ -111,7 +111,10 @@ def _limits(scaled: Program, amounts: Ints, units: Units) -> tuple[Floats, Ints]
     sides, switched = np.array([scaled.row_lower, scaled.row_upper]), scaled.rows[amounts]
     sizes = np.abs(np.append(sides, sides[:, switched] - scaled.coefficients[amounts]))
     rows = np.append(np.tile(np.arange(sides.shape[1]), 2), np.tile(switched, 2))
-    real = np.isfinite(sizes) & (sizes * units.row[rows] > _ALLOWANCE)
+    shifts = np.bincount(
+        scaled.rows, np.abs(scaled.coefficients * (units.origin / units.column)[scaled.columns]), sides.shape[1]
+    )
+    real = np.isfinite(sizes) & (sizes * units.row[rows] > _ALLOWANCE) & (sizes > 4 * np.spacing(shifts[rows]))
     return sizes[real], rows[real]
 
 

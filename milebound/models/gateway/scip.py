@@ -92,6 +92,7 @@ def _configure(scip: Any, search: Search) -> None:
     scip.setParams(
         {
             "misc/catchctrlc": False,
+            "constraints/linear/maxprerounds": -1 if search.presolve else 0,
             "lp/threads": 1,
             "numerics/feastol": FEASIBILITY_TOLERANCE,
             "randomization/randomseedshift": search.seed,

@@ -31,6 +31,8 @@ class Search:
     seed: int
     node_limit: int | None
     start: Floats | None = None
+    presolve: bool = True
+    """HiGHS's and SCIP's can lose a solution that keeps a limit by about their tolerance."""
 
     values: Floats | None = None
     duals: Floats | None = None

@@ -90,7 +90,7 @@ def solve_model(
             program.store(best)
     if search.ending == "infeasible or unbounded" and search.values is None:
         rows_only = replace(search.program, cost=np.zeros_like(program.cost), nonlinear_cost=0.0)
-        costless = Search(rows_only, deadline, search.gap, seed, node_limit)
+        costless = Search(rows_only, deadline, search.gap, seed, node_limit, presolve=False)
         _run(costless, run)
         search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
     outcome = _outcome(reporter, attempt, model, doubt)
@@ -103,8 +103,9 @@ def solve_model(
 def _solve_in_attempts(
     task: Search, units: Units, run: Callable[[Search], None], reporter: Reporter, *, warm_start: bool, trusted: bool
 ) -> Attempt:
-    """Search, and again if capped costs or finer units may close a gap that the solver's tolerances left open."""
-    program, cap = task.program, math.inf
+    """Search, and again to confirm infeasibility, or if capped costs or finer units may close the gap."""
+    # In a coarse unit, a limit's allowance for rounding shrinks to just that size.
+    program, cap, presolve = task.program, math.inf, not units.coarse
 
     def needs_cap() -> bool:
         if not (trusted and program.linear and attempt.margin > LEAST_GAP * max(1.0, abs(reporter.cost))):
@@ -120,12 +121,16 @@ def _solve_in_attempts(
         relaxed = capped(program, cap, units.column)
         priced = units.priced_for(relaxed)
         search = Search(priced.convert(relaxed), Deadline(parent=task.deadline), task.gap, task.seed, task.node_limit)
+        search.presolve = presolve
         margin = bound_margin(search.program, priced.money) if trusted else math.inf
         attempt = Attempt(search, priced, margin, priced.convert(program))
         if (warm_start or reporter.cost < math.inf) and program.integer.any():
             search.start = search.values = _completed_start(search, priced.to_solver(program.current_values()), run)
             report()
         _run(search, run, report)
+        if search.ending.startswith("infeasible") and presolve and trusted:
+            presolve = False  # the claim counts only if it is repeated
+            continue
         if task.deadline.passed or search.values is None:
             return attempt
         if needs_cap():

@@ -90,8 +90,9 @@ class Units:
             program,
             cost=program.cost * self.column / self.money,
             offset=(program.offset + float(program.cost @ self.origin)) / self.money,
-            lower=self.to_solver(program.lower),
-            upper=self.to_solver(program.upper),
+            # No value lies between zero and its origin, and a bound out there would only mislead the solver.
+            lower=self.to_solver(np.maximum(program.lower, np.where(self.origin > FAR, self.origin - FAR, -np.inf))),
+            upper=self.to_solver(np.minimum(program.upper, np.where(self.origin < -FAR, self.origin + FAR, np.inf))),
             row_lower=(program.row_lower - shift - hair) / self.row,
             row_upper=(program.row_upper - shift + hair) / self.row,
             coefficients=program.coefficients * self.column[program.columns] / self.row[rows],
