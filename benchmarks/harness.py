@@ -19,7 +19,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from milebound.data.cores import usable_cores
+from milebound.runtime.cores import usable_cores
 
 RESULTS = Path(__file__).parent / "results"
 

@@ -5,7 +5,7 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 import milebound as mb
-from milebound.data import limits
+from milebound.data.validation import limits
 
 Fields = dict[str, Any]
 

@@ -16,7 +16,7 @@ import speed_profile
 from speed_parts import Benchmark, Part, all_parts, soundness
 from speed_runs import PEERS, Journal, Row, is_installed, write_csv
 
-from milebound.data.cores import usable_cores
+from milebound.runtime.cores import usable_cores
 
 
 def _at_once(rows: Sequence[Row]) -> str:

@@ -15,28 +15,28 @@ if _typing.TYPE_CHECKING:
     from milebound.data.cooperative.instance import CooperativeInstance
     from milebound.data.dispatch.instance import DispatchInstance
     from milebound.data.errors import ContradictionError, InputError, UnsupportedError
-    from milebound.data.examples import example, example_names
     from milebound.data.fields import Instance, Matrix
-    from milebound.data.frames import from_frames, to_frames
     from milebound.data.generating import generate
-    from milebound.data.graphs import from_graph, to_graph
     from milebound.data.help_me_buy.instance import HelpMeBuyInstance
     from milebound.data.help_me_buy.stream import OrderStream
-    from milebound.data.help_me_buy.stream_files import read_stream, write_stream
     from milebound.data.help_me_buy.stream_generate import generate_stream
     from milebound.data.mixed_fleet.instance import MixedFleetInstance
     from milebound.data.plan import Plan, Route, Stop
-    from milebound.data.reading import parse, read, read_plan, read_result
     from milebound.data.result import Event, Result
     from milebound.data.routing.instance import RoutingInstance
     from milebound.data.store_day.estimates import estimate_workforce
     from milebound.data.store_day.instance import StoreDayInstance
-    from milebound.data.store_day.roster import write_roster
     from milebound.data.travel import travel
     from milebound.data.verdict import Verdict
-    from milebound.data.writing import write
     from milebound.heuristics.dispatch.decision import Assignment, Candidate, Decision, Policy
     from milebound.heuristics.dispatch.dispatcher import Dispatcher
+    from milebound.io.examples import example, example_names
+    from milebound.io.frames import from_frames, to_frames
+    from milebound.io.graphs import from_graph, to_graph
+    from milebound.io.help_me_buy.stream_files import read_stream, write_stream
+    from milebound.io.reading import parse, read, read_plan, read_result
+    from milebound.io.store_day.roster import write_roster
+    from milebound.io.writing import write
     from milebound.methods.catalogue import MethodInfo, list_methods
     from milebound.methods.export import export
     from milebound.methods.own.prices import Prices
@@ -129,26 +129,26 @@ _NAMES_BY_MODULE = {
     "data.cooperative.instance": ("CooperativeInstance",),
     "data.dispatch.instance": ("DispatchInstance",),
     "data.errors": ("ContradictionError", "InputError", "UnsupportedError"),
-    "data.examples": ("example", "example_names"),
+    "io.examples": ("example", "example_names"),
     "data.fields": ("Instance", "Matrix"),
-    "data.frames": ("from_frames", "to_frames"),
+    "io.frames": ("from_frames", "to_frames"),
     "data.generating": ("generate",),
-    "data.graphs": ("from_graph", "to_graph"),
+    "io.graphs": ("from_graph", "to_graph"),
     "data.help_me_buy.instance": ("HelpMeBuyInstance",),
     "data.help_me_buy.stream": ("OrderStream",),
-    "data.help_me_buy.stream_files": ("read_stream", "write_stream"),
+    "io.help_me_buy.stream_files": ("read_stream", "write_stream"),
     "data.help_me_buy.stream_generate": ("generate_stream",),
     "data.mixed_fleet.instance": ("MixedFleetInstance",),
     "data.plan": ("Plan", "Route", "Stop"),
-    "data.reading": ("parse", "read", "read_plan", "read_result"),
+    "io.reading": ("parse", "read", "read_plan", "read_result"),
     "data.result": ("Event", "Result"),
     "data.routing.instance": ("RoutingInstance",),
     "data.store_day.estimates": ("estimate_workforce",),
     "data.store_day.instance": ("StoreDayInstance",),
-    "data.store_day.roster": ("write_roster",),
+    "io.store_day.roster": ("write_roster",),
     "data.travel": ("travel",),
     "data.verdict": ("Verdict",),
-    "data.writing": ("write",),
+    "io.writing": ("write",),
     "heuristics.dispatch.decision": ("Assignment", "Candidate", "Decision", "Policy"),
     "heuristics.dispatch.dispatcher": ("Dispatcher",),
     "methods.catalogue": ("MethodInfo", "list_methods"),

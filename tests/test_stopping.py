@@ -14,11 +14,11 @@ import pyomo.environ as pyo
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.methods import routing
 from milebound.methods.formulations import formulation_method
 from milebound.methods.preparing import counting_from
 from milebound.methods.run import Method
+from milebound.runtime.deadlines import Deadline
 
 PROBLEMS = ["routing", "store-day", "mixed-fleet", "help-me-buy", "cooperative", "dispatch"]
 
@@ -188,7 +188,7 @@ def test_the_command_saves_prints_and_leaves_nothing_behind(small, tmp_path, sto
 def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
     from numba.core import caching
 
-    from milebound.data import compiling
+    from milebound.runtime import compiling
 
     def refuse(self):
         raise PermissionError

@@ -26,7 +26,7 @@ def check(
     from milebound.cli.progress import watching
     from milebound.cli.streams import show, show_json
     from milebound.data.fields import rounding_of
-    from milebound.data.formats import json_text
+    from milebound.io.formats import json_text
     from milebound.report.terminal import verdict_view
 
     instance = settings.read(file, customers, rounding)

@@ -11,10 +11,10 @@ from rich.text import Text
 
 from milebound.cli.streams import announce_written, show, show_json
 from milebound.data.errors import InputError
-from milebound.data.writing import ensure_folder, ensure_writable, refuse_overwriting
+from milebound.io.writing import ensure_folder, ensure_writable, refuse_overwriting
 from milebound.report.comparison.files import SUFFIXES, to_json, write_comparison
 from milebound.report.comparison.tables import tables_by_instance, tables_of
-from milebound.report.content import PAGE_SUFFIXES, Table
+from milebound.report.content import PAGE_SUFFIXES, ShownTable
 from milebound.report.terminal import table_view
 from milebound.report.wording import counted, printable
 from milebound.studies.comparison.scores import checked_runs
@@ -76,6 +76,6 @@ def _show(table: pd.DataFrame, as_json: bool) -> None:
         console.print(Text(f"No contradictions in {counted(len(table), 'run')}{proviso}."))
 
 
-def _show_unfolded(table: Table) -> None:
+def _show_unfolded(table: ShownTable) -> None:
     """To fit a narrow terminal, rich would cut digits off the figures."""
     Console(width=_WIDEST).print(table_view(table), Text(), sep="\n")

@@ -25,7 +25,7 @@ def export(
 ) -> None:
     """Write an instance's integer program for any solver to read."""
     from milebound.cli.streams import announce_written, stdout_diverted
-    from milebound.data.writing import refuse_overwriting
+    from milebound.io.writing import refuse_overwriting
 
     instance = settings.read(file, customers, rounding)
     refuse_overwriting(out, [file, *settings.table_paths().values()])

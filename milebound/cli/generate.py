@@ -28,7 +28,7 @@ def generate(
     """Make a random instance, the same for the same seed."""
     from milebound.cli.streams import announce_written, show_json
     from milebound.data.generating import generate_with
-    from milebound.data.writing import to_json
+    from milebound.io.writing import to_json
 
     given = named_values("--set", assignments, {"orders": orders, "customers": customers})
     instance = generate_with(problem, seed, given)

@@ -22,8 +22,8 @@ def methods(
 ) -> None:
     """List the methods. An exact one proves the optimum if it is given the time."""
     from milebound.cli.streams import show, show_json
-    from milebound.data.formats import json_text
-    from milebound.report.content import Column, Table
+    from milebound.io.formats import json_text
+    from milebound.report.content import ShownColumn, ShownTable
     from milebound.report.terminal import table_view
 
     if file is None and (customers is not None or settings != Settings()):
@@ -32,10 +32,10 @@ def methods(
     if as_json:
         show_json(json_text.dumps([method.model_dump(mode="json") for method in listed]))
         return
-    columns = [Column("Method"), Column("Exact"), Column("What it does")]
+    columns = [ShownColumn("Method"), ShownColumn("Exact"), ShownColumn("What it does")]
     for problem in dict.fromkeys(method.problem for method in listed):
         rows = [_row(method) for method in listed if method.problem == problem]
-        show(table_view(Table(problem, columns, rows)))
+        show(table_view(ShownTable(problem, columns, rows)))
 
 
 def _row(method: "milebound.MethodInfo") -> tuple[str, str, str]:

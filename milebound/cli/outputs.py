@@ -12,8 +12,8 @@ from milebound.cli.streams import announce_written, show, show_json
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.result import Result
-from milebound.data.store_day.roster import ensure_roster_writable
-from milebound.data.writing import ensure_writable, refuse_overwriting, to_json
+from milebound.io.store_day.roster import ensure_roster_writable
+from milebound.io.writing import ensure_writable, refuse_overwriting, to_json
 from milebound.report.paths import ensure_report_writable
 from milebound.report.terminal import result_view
 

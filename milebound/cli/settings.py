@@ -75,7 +75,7 @@ class Settings:
         return paths
 
     def read(self, file: Path, customers: int | None, rounding: RoundingRule | None) -> "Instance":
-        from milebound.data.reading import read_with
+        from milebound.io.reading import read_with
 
         flags = {field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NOT_FIELDS}
         values = named_values("--set", self.assignments, flags)
@@ -84,7 +84,7 @@ class Settings:
         return self._staffed(instance, file, values)
 
     def _staffed(self, instance: "Instance", file: Path, values: Mapping[str, Any]) -> "Instance":
-        from milebound.data.faults import blaming
+        from milebound.data.validation.faults import blaming
 
         if self.types is None and not self.estimate_workforce:
             return instance
@@ -103,8 +103,8 @@ class Settings:
 @contextmanager
 def printing_notes() -> Iterator[None]:
     """What the readers assumed or left out meanwhile goes to standard error."""
-    from milebound.data.notes import gathering
     from milebound.report.wording import printable
+    from milebound.runtime.notes import gathering
 
     with gathering() as notes:
         yield

@@ -43,7 +43,7 @@ def simulate(
     Ctrl-C stops early and keeps the batches done.
     """
     from milebound.cli.streams import announce_written, show_json, stdout_diverted
-    from milebound.data.writing import to_json, write_text
+    from milebound.io.writing import to_json, write_text
 
     _verify_paths([file, past], out, save_stream)
     with printing_notes():
@@ -78,7 +78,7 @@ def simulate(
 
 
 def _verify_paths(inputs: list[Path | None], out: Path | None, save_stream: Path | None) -> None:
-    from milebound.data.writing import ensure_writable, refuse_overwriting
+    from milebound.io.writing import ensure_writable, refuse_overwriting
 
     for path in filter(None, (out, save_stream)):
         ensure_writable(path, suffixes=(".json",))
@@ -88,7 +88,7 @@ def _verify_paths(inputs: list[Path | None], out: Path | None, save_stream: Path
 
 
 def _stream(file: Path | None, past: Path | None, orders: int | None, seed: int) -> "OrderStream":
-    from milebound.data.help_me_buy.stream_files import with_past
+    from milebound.io.help_me_buy.stream_files import with_past
 
     if file is not None and orders is not None:
         raise InputError(f"--orders: is for a generated stream, and {file} has its own")

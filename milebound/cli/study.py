@@ -57,7 +57,7 @@ def study(
     Each run is saved as it ends, so the same command carries on after Ctrl-C.
     """
     from milebound.cli.streams import say, stdout_diverted
-    from milebound.data.writing import refuse_overwriting
+    from milebound.io.writing import refuse_overwriting
     from milebound.studies.catalogue import find_study
 
     if name is None:
@@ -119,7 +119,7 @@ def _value(text: str) -> Any:
 
 def _save(chosen: "Study", table: "pd.DataFrame", table_path: Path, plot_path: Path) -> None:
     from milebound.cli.streams import say
-    from milebound.data.writing import write_text
+    from milebound.io.writing import write_text
     from milebound.report.study_tables import plotted, to_csv
 
     write_text(to_csv(table), table_path)
@@ -134,7 +134,7 @@ def _save(chosen: "Study", table: "pd.DataFrame", table_path: Path, plot_path: P
 
 def _show(chosen: "Study", table: "pd.DataFrame", as_json: bool) -> None:
     from milebound.cli.streams import show, show_json
-    from milebound.data.formats import json_text
+    from milebound.io.formats import json_text
     from milebound.report.study_tables import summary_tables
     from milebound.report.terminal import table_view
     from milebound.studies.tables import records
@@ -148,8 +148,8 @@ def _show(chosen: "Study", table: "pd.DataFrame", as_json: bool) -> None:
 
 def _list(as_json: bool) -> None:
     from milebound.cli.streams import show, show_json
-    from milebound.data.formats import json_text
-    from milebound.report.content import Column, Table
+    from milebound.io.formats import json_text
+    from milebound.report.content import ShownColumn, ShownTable
     from milebound.report.terminal import table_view
     from milebound.studies.entrants import by_name
 
@@ -160,4 +160,6 @@ def _list(as_json: bool) -> None:
         show_json(json_text.dumps(json.loads(json.dumps(listed, default=list))))
         return
     rows = [(known.name, ", ".join(known.grid), ", ".join(by_name(known.methods)), known.summary) for known in studies]
-    show(table_view(Table("Studies", [*map(Column, ("Name", "Parameters", "Methods", "What it shows"))], rows)))
+    show(
+        table_view(ShownTable("Studies", [*map(ShownColumn, ("Name", "Parameters", "Methods", "What it shows"))], rows))
+    )

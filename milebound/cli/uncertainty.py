@@ -25,8 +25,8 @@ def uncertainty(
 ) -> None:
     """Value planning with scenarios, and knowing the future."""
     from milebound.cli.streams import show_json, stdout_diverted
-    from milebound.data.faults import blaming
-    from milebound.data.writing import to_json
+    from milebound.data.validation.faults import blaming
+    from milebound.io.writing import to_json
 
     instance = milebound.read(file)
     try:
@@ -45,7 +45,7 @@ def uncertainty(
 
 def _show(values: "InformationValues") -> None:
     from milebound.cli.streams import show
-    from milebound.report.content import Column, Table
+    from milebound.report.content import ShownColumn, ShownTable
     from milebound.report.terminal import table_view
     from milebound.report.wording import counted, precise
 
@@ -54,9 +54,14 @@ def _show(values: "InformationValues") -> None:
         ("F2", "the mean scenario", values.mean_value, values.mean_value_first_stage),
         ("F3", "perfect information", values.perfect_information, values.perfect_information_first_stage),
     )
-    columns = [Column(""), Column("Planned with"), Column("Expected profit", True), Column("First stage", True)]
+    columns = [
+        ShownColumn(""),
+        ShownColumn("Planned with"),
+        ShownColumn("Expected profit", True),
+        ShownColumn("First stage", True),
+    ]
     rows = [(symbol, knowledge, precise(total), precise(first)) for symbol, knowledge, total, first in plans]
-    show(table_view(Table(f"Plans, valued on {counted(values.scenarios, 'scenario')}", columns, rows)))
+    show(table_view(ShownTable(f"Plans, valued on {counted(values.scenarios, 'scenario')}", columns, rows)))
     print()
     for label, value in (
         ("the stochastic solution (F1 - F2)", values.vss),

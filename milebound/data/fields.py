@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
-from milebound.data import limits
-from milebound.data.drafts import known
-from milebound.data.faults import validated
-from milebound.data.limits import Limit
-from milebound.data.settings import with_settings
+from milebound.data.validation import limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.faults import validated
+from milebound.data.validation.limits import Limit
+from milebound.data.validation.settings import with_settings
 
 TOLERANCE = 1e-6
 """Limits on time, load and distance are inclusive up to this much."""
@@ -176,7 +176,7 @@ class Instance(Ruled):
             yield name, _Counted(len(value)) if isinstance(value, tuple) and len(value) > _MOST_IN_A_REPR else value
 
     def _repr_html_(self) -> str:
-        from milebound.data.notebook import instance_html
+        from milebound.report.notebook import instance_html
 
         return instance_html(self)
 

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from milebound.data.cooperative import generate as cooperative
 from milebound.data.dispatch import generate as dispatch
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
 from milebound.data.help_me_buy import generate as help_me_buy
 from milebound.data.mixed_fleet import generate as mixed_fleet
 from milebound.data.problems import PROBLEMS
-from milebound.data.reading import parse_with
 from milebound.data.routing import generate as routing
 from milebound.data.store_day import generate as store_day
+from milebound.data.validation.faults import suggestion, validated
+from milebound.io.reading import parse_with
 
 
 class Generator(NamedTuple):
@@ -23,12 +23,12 @@ class Generator(NamedTuple):
 
 
 GENERATORS: dict[str, Generator] = {
-    "routing": Generator(routing.Parameters, routing.fields),
-    "store-day": Generator(store_day.Parameters, store_day.fields),
-    "mixed-fleet": Generator(mixed_fleet.Parameters, mixed_fleet.fields),
-    "help-me-buy": Generator(help_me_buy.Parameters, help_me_buy.fields),
-    "cooperative": Generator(cooperative.Parameters, cooperative.fields),
-    "dispatch": Generator(dispatch.Parameters, dispatch.fields),
+    "routing": Generator(routing.RoutingParameters, routing.fields),
+    "store-day": Generator(store_day.StoreDayParameters, store_day.fields),
+    "mixed-fleet": Generator(mixed_fleet.MixedFleetParameters, mixed_fleet.fields),
+    "help-me-buy": Generator(help_me_buy.HelpMeBuyParameters, help_me_buy.fields),
+    "cooperative": Generator(cooperative.CooperativeParameters, cooperative.fields),
+    "dispatch": Generator(dispatch.DispatchParameters, dispatch.fields),
 }
 
 

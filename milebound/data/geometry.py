@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.fields import EARTH_RADIUS_KM, Matrix, Place, Rounding
+from milebound.runtime.arrays import Floats
 
 
 def travel_matrices(

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
+from milebound.runtime.arrays import Bools, Floats, Ints
 
 
 class Tour(NamedTuple):

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter
 
-from milebound.data import limits
-from milebound.data.drafts import known
 from milebound.data.fields import ClockTime, Id, Record, Ruled, Time
-from milebound.data.limits import Limit
+from milebound.data.validation import limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.limits import Limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +65,7 @@ class Plan(Record):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with only what the plan itself states."""
-        from milebound.data.formats import stop_table
+        from milebound.io.formats import stop_table
 
         return stop_table.frame(self.routes, {})
 

@@ -9,7 +9,6 @@ from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.data.dispatch import check as dispatch_check
 from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Instance
 from milebound.data.help_me_buy import check as help_me_buy_check
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
@@ -23,7 +22,8 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.store_day import check as store_day_check
 from milebound.data.store_day import diagnosis as store_day_diagnosis
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.faults import suggestion
+from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.data.verdict import Verdict
 
 

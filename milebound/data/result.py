@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import Field, PrivateAttr
 
 from milebound.data.fields import Instance, Record
-from milebound.data.formats import stop_table
 from milebound.data.plan import Plan, Route
+from milebound.io.formats import stop_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,7 +105,7 @@ class Result(Record):
         return stop_table.frame(self.routes, self.details, self.problem)
 
     def _repr_html_(self) -> str:
-        from milebound.data.notebook import result_html
+        from milebound.report.notebook import result_html
 
         return result_html(self)
 

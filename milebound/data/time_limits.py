@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.network import Network
+from milebound.runtime.arrays import Floats
 
 _LAST_PLACE = 2.0**-52
 _SPARE_PLACES = 16

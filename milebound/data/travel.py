@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from milebound.data.arrays import Floats
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Place, rounding_of
 from milebound.data.geometry import travel_matrices
 from milebound.data.store_day.periods import KM_A_MINUTE
+from milebound.runtime.arrays import Floats
 
 
 def travel(instance: Instance, places: Iterable[Place]) -> tuple[Floats, Floats]:

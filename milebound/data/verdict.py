@@ -35,6 +35,6 @@ class Verdict(Record):
         )
 
     def _repr_html_(self) -> str:
-        from milebound.data.notebook import verdict_html
+        from milebound.report.notebook import verdict_html
 
         return verdict_html(self)

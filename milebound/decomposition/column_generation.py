@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
-from milebound.decomposition.master import Master, Relaxation
-from milebound.decomposition.pricing import Pricer, price_offers
+from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.tour_search import TourSearch, price_offers
 from milebound.decomposition.stabilisation import Stabiliser
 from milebound.decomposition.techniques import Techniques
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 
 class Round(NamedTuple):
@@ -26,14 +26,14 @@ class Round(NamedTuple):
 
 
 class Converged(NamedTuple):
-    relaxation: Relaxation
+    relaxation: RouteRelaxation
     proof: Round
 
 
 class Scout(Protocol):
     """Prices ahead of the pricer, at the master's own duals. It gives no bound, so it may miss any tour."""
 
-    def add_tours(self, master: Master, duals: Floats) -> int:
+    def add_tours(self, master: RouteMaster, duals: Floats) -> int:
         """Add legal tours, and say how many of them improve the master."""
 
     def overtaken(self, tours: Sequence[Tour], duals: Floats) -> None:
@@ -41,7 +41,7 @@ class Scout(Protocol):
 
 
 class ColumnGeneration:
-    def __init__(self, master: Master, pricer: Pricer, techniques: Techniques | None = None) -> None:
+    def __init__(self, master: RouteMaster, pricer: TourSearch, techniques: Techniques | None = None) -> None:
         self.master, self.pricer, self.rounds = master, pricer, 0
         self._techniques = techniques or Techniques()
         self.stabiliser = Stabiliser(master, self._techniques)
@@ -72,7 +72,7 @@ class ColumnGeneration:
                 return None
             if stabiliser.has_outgrown_box(relaxation, latest.added):
                 stabiliser.move_box(relaxation)
-            elif not latest.added and not (relaxation.falls_short and master.raise_low_shortfall_cost()):
+            elif not latest.added and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
                 latest = self._price_harder(latest, aim, relaxation, deadline)
                 effort = min(latest.effort, max(0, exact - 1))
                 if on_bound(latest.bound) or (not latest.added and latest.bound == -math.inf):
@@ -82,7 +82,7 @@ class ColumnGeneration:
             self._clean_up(relaxation)
         return None
 
-    def approximate(self, deadline: Deadline) -> Relaxation | None:
+    def approximate(self, deadline: Deadline) -> RouteRelaxation | None:
         """The master's optimum over the tours that cheap pricing finds. Good for separating cuts; no bound."""
         master, stabiliser = self.master, self.stabiliser
         enough = 0.1 * master.network.job_count if self.pricer.look_ahead else 0
@@ -93,17 +93,17 @@ class ColumnGeneration:
             added = self._price(stabiliser.aim(relaxation), relaxation, self._cheapest_effort(), deadline).added
             if stabiliser.has_outgrown_box(relaxation, added):
                 stabiliser.move_box(relaxation)
-            elif added <= enough and not (relaxation.falls_short and master.raise_low_shortfall_cost()):
+            elif added <= enough and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
                 return master.solve(deadline)
         return None
 
-    def _scout_improves(self, relaxation: Relaxation) -> bool:
+    def _scout_improves(self, relaxation: RouteRelaxation) -> bool:
         """Over a pool there is nothing to scout for: every tour that may enter is listed."""
         if self.scout is None or self.master.restriction.pool is not None:
             return False
         return self.scout.add_tours(self.master, relaxation.duals) > 0
 
-    def _price_harder(self, failed: Round, aim: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
+    def _price_harder(self, failed: Round, aim: Floats, relaxation: RouteRelaxation, deadline: Deadline) -> Round:
         """Price at the aim itself, with rising effort, until a tour is found or there provably is none."""
         latest = failed
         for effort in range(failed.effort + (failed.duals is aim), self.pricer.efforts):
@@ -111,7 +111,7 @@ class ColumnGeneration:
                 latest = self._price(aim, relaxation, effort, deadline)
         return latest
 
-    def _drop_a_simplification(self, relaxation: Relaxation) -> bool:
+    def _drop_a_simplification(self, relaxation: RouteRelaxation) -> bool:
         """Whether the optimum leans on the box, on a limit that pricing left out, or on a cheap shortfall."""
         master = self.master
         if self.pricer.enforce_limits(relaxation.support.tours):
@@ -119,10 +119,10 @@ class ColumnGeneration:
         elif relaxation.boxed:
             self.stabiliser.move_box(relaxation)
         else:
-            return relaxation.falls_short and master.raise_shortfall_cost()
+            return relaxation.uses_artificials and master.raise_artificial_cost()
         return True
 
-    def _clean_up(self, relaxation: Relaxation) -> None:
+    def _clean_up(self, relaxation: RouteRelaxation) -> None:
         jobs = self.master.network.job_count
         most = max(3000, 30 * jobs) if self.pricer.look_ahead else max(1500, 8 * jobs)
         if self._techniques.clean_up and len(self.master.columns) > most:
@@ -132,7 +132,7 @@ class ColumnGeneration:
         """Looking ahead saves so many rounds that the level below it does not pay."""
         return max(0, self.pricer.efforts - 2) if self.pricer.look_ahead else 0
 
-    def _price(self, duals: Floats, relaxation: Relaxation, effort: int, deadline: Deadline) -> Round:
+    def _price(self, duals: Floats, relaxation: RouteRelaxation, effort: int, deadline: Deadline) -> Round:
         """Price at these duals, and add the tours that improve the master at its own."""
         master = self.master
         prices = master.prices(duals)

@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.column_generation import ColumnGeneration
-from milebound.decomposition.master import Master, Relaxation
-from milebound.decomposition.pricing import Pricer
-from milebound.decomposition.restriction import Restriction
+from milebound.decomposition.master.restriction import Restriction
+from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.tour_search import TourSearch
 from milebound.decomposition.techniques import Techniques
 from milebound.heuristics.construction import Construction
+from milebound.runtime.deadlines import Deadline
 
 Completion = Callable[[Network, Sequence[Tour], Deadline], list[Tour] | None]
 
@@ -43,8 +43,8 @@ class Dive:
 
     def __init__(
         self,
-        master: Master,
-        pricer: Pricer,
+        master: RouteMaster,
+        pricer: TourSearch,
         complete: Completion = _insert_the_rest,
         techniques: Techniques | None = None,
     ) -> None:
@@ -91,7 +91,7 @@ class Dive:
         usable = columns.within(restriction.arcs(columns.node_count), restriction.allowed)
         master.remove_tours(~usable | (restriction.most[columns.vehicles] < 1))
 
-    def _fixable_relaxation(self, pricing: Deadline, deadline: Deadline) -> Relaxation | None:
+    def _fixable_relaxation(self, pricing: Deadline, deadline: Deadline) -> RouteRelaxation | None:
         """An optimum of the master that has a tour to fix, or uses none at all. None if time ran out."""
         master, pricer = self._master, self._pricer
         relaxation = self._generate(pricing, deadline)
@@ -102,15 +102,15 @@ class Dive:
             relaxation = self._generate(pricing, deadline) if learned else master.solve(deadline)
         return relaxation
 
-    def _generate(self, pricing: Deadline, deadline: Deadline) -> Relaxation | None:
+    def _generate(self, pricing: Deadline, deadline: Deadline) -> RouteRelaxation | None:
         while (converged := self._generation.converge(pricing, on_bound=lambda _: False)) is None:
             # Pricing was heuristic or cut short, so the master may still prefer to leave a required job undone.
             relaxation = self._master.solve(deadline)
-            if relaxation is None or not relaxation.falls_short or not self._master.raise_shortfall_cost():
+            if relaxation is None or not relaxation.uses_artificials or not self._master.raise_artificial_cost():
                 return relaxation
         return converged.relaxation
 
-    def _ranked(self, relaxation: Relaxation) -> list[tuple[float, Tour]]:
+    def _ranked(self, relaxation: RouteRelaxation) -> list[tuple[float, Tour]]:
         """The tours that may be fixed with their weights, heaviest first and then cheapest first."""
         support, weights = relaxation.support, relaxation.weights
         order = np.lexsort((support.costs, -weights.round(7))).tolist()

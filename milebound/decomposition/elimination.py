@@ -12,24 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.decomposition.columns import Columns
-from milebound.decomposition.labelling.pricer import LabellingPricer
-from milebound.decomposition.master import Master
-from milebound.decomposition.pool_pricing import PoolPricer
-from milebound.decomposition.pricing import Prices
-from milebound.decomposition.restriction import Restriction
-from milebound.decomposition.rows import RowTable
+from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.restriction import Restriction
+from milebound.decomposition.master.route_master import RouteMaster
+from milebound.decomposition.master.rows import RowTable
+from milebound.decomposition.pricing.labelling.pricer import Labelling
+from milebound.decomposition.pricing.pool_pricer import PoolPricer
+from milebound.decomposition.pricing.tour_search import TourPrices
 from milebound.decomposition.techniques import Techniques
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.partition import build_partition, load_partition, read_partition
 from milebound.models.sums import total
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 _MOST_COLUMNS = 800
 _MOST_LISTED = 200_000
@@ -46,7 +46,7 @@ class Eliminated(NamedTuple):
 
 class Elimination:
     def __init__(
-        self, board: Scoreboard, master: Master, pricer: PoolPricer, techniques: Techniques, solver: str
+        self, board: Scoreboard, master: RouteMaster, pricer: PoolPricer, techniques: Techniques, solver: str
     ) -> None:
         self.statistics = {"arcs_fixed": 0, "enumerations": 0}
         self._board, self._master, self._pricer, self._solver = board, master, pricer, solver
@@ -70,10 +70,10 @@ class Elimination:
             return Eliminated(restriction, -math.inf)
         return Eliminated(restriction, self._bound_over(pool.tours(), deadline.share(0.3)))
 
-    def _narrowed(self, prices: Prices, gap: float, deadline: Deadline) -> Restriction:
+    def _narrowed(self, prices: TourPrices, gap: float, deadline: Deadline) -> Restriction:
         restriction, network, searcher = self._master.restriction, self._master.network, self._pricer.searcher
         fixing, listing = self._techniques.arc_fixing, self._techniques.enumeration and gap < self._listing_gap
-        if not (isinstance(searcher, LabellingPricer) and (fixing or listing)):
+        if not (isinstance(searcher, Labelling) and (fixing or listing)):
             return restriction
         narrowed = searcher.narrow(prices, gap, deadline.share(0.4))
         if narrowed is None:

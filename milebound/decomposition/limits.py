@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.network import Network
+from milebound.runtime.arrays import Floats, Ints
 
 _MOST_PATH_STEPS = 20_000_000
 

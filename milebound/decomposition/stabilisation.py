@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.network import Network, Tour
-from milebound.decomposition.master import Box, Master, Relaxation
+from milebound.decomposition.master.route_master import Box, RouteMaster, RouteRelaxation
 from milebound.decomposition.techniques import Techniques
+from milebound.runtime.arrays import Floats
 
 _SMOOTHING = 0.7
 _BOX_WIDTH = 0.2  # of the mean dual
@@ -21,7 +21,7 @@ _SLACK_OF_GAP, _SLACK_OF_VALUE = 0.1, 0.002
 
 
 class Stabiliser:
-    def __init__(self, master: Master, techniques: Techniques) -> None:
+    def __init__(self, master: RouteMaster, techniques: Techniques) -> None:
         self._master, self._techniques = master, techniques
         self._width = master.box.width if master.box else 0.0
         self.restart(math.inf, precise=True)
@@ -39,7 +39,7 @@ class Stabiliser:
         self._mean: Floats | None = None
         self._last_value, self._stalls, self._moves = math.inf, 0, 0
 
-    def aim(self, relaxation: Relaxation) -> Floats:
+    def aim(self, relaxation: RouteRelaxation) -> Floats:
         """The duals, shrunk a little. Once no tour is negative there, the bound is as near the value as is useful."""
         value = relaxation.value - self._master.network.offset
         if self._precise or value <= 0:
@@ -54,20 +54,20 @@ class Stabiliser:
             self._mean = _SMOOTHING * self._mean + (1 - _SMOOTHING) * aim
         return self._mean
 
-    def has_outgrown_box(self, relaxation: Relaxation, tours_added: int) -> bool:
+    def has_outgrown_box(self, relaxation: RouteRelaxation, tours_added: int) -> bool:
         """Whether the box binds, and pricing inside it has little left to give."""
         stalled = self._last_value - relaxation.value < 0.2 * self._slack(relaxation)
         self._last_value, self._stalls = relaxation.value, self._stalls + 1 if stalled else 0
         is_spent = tours_added <= _FEW_TOURS or self._stalls >= 2
         return relaxation.boxed and is_spent and relaxation.value < self._enough
 
-    def move_box(self, relaxation: Relaxation) -> None:
+    def move_box(self, relaxation: RouteRelaxation) -> None:
         """Centre it on the present duals. It widens as it goes, so that it cannot bind for ever."""
         centre = relaxation.duals[: self._master.network.job_count]
         self._master.set_box(Box(centre, self._width * _BOX_GROWTH**self._moves))
         self._last_value, self._stalls, self._moves = math.inf, 0, min(self._moves + 1, 2000)
 
-    def _slack(self, relaxation: Relaxation) -> float:
+    def _slack(self, relaxation: RouteRelaxation) -> float:
         gap = self._enough - relaxation.value
         if gap <= 0:
             return 0.75 * max(0.0, -gap - 1e-6 * max(1.0, abs(relaxation.value)))  # a tie is proven in full

@@ -8,20 +8,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition import limits
-from milebound.decomposition.branching import choose_split
+from milebound.decomposition.branching.rules import choose_split
 from milebound.decomposition.column_generation import ColumnGeneration, Round, Scout
 from milebound.decomposition.diving import Dive
 from milebound.decomposition.elimination import Elimination
-from milebound.decomposition.master import Master, Relaxation
-from milebound.decomposition.pool_pricing import PoolPricer
-from milebound.decomposition.pricing import Pricer
-from milebound.decomposition.restriction import Restriction
+from milebound.decomposition.master.restriction import Restriction
+from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.pool_pricer import PoolPricer
+from milebound.decomposition.pricing.tour_search import TourSearch
+from milebound.decomposition.separation import Tightener
 from milebound.decomposition.techniques import Techniques
-from milebound.decomposition.tightening import Tightener
+from milebound.runtime.deadlines import Deadline
 
 _QUICK_CUT_ROUNDS = 10
 _RETRY_SHARE = 0.75
@@ -41,11 +41,11 @@ class Tree:
     """Can be stopped and run again. At all times the least bound over its leaves is on the scoreboard."""
 
     def __init__(
-        self, board: Scoreboard, pricer: Pricer, techniques: Techniques | None = None, solver: str = "highs"
+        self, board: Scoreboard, pricer: TourSearch, techniques: Techniques | None = None, solver: str = "highs"
     ) -> None:
         network = board.network
         self.board = board
-        self.master = Master(network)
+        self.master = RouteMaster(network)
         self.nodes = 0
         self.lp_bound: float | None = None
         """The root's bound before any cut."""
@@ -87,7 +87,7 @@ class Tree:
 
     def dive(self, deadline: Deadline) -> None:
         """Look for a better plan by fixing tours, in a master of its own."""
-        master = Master(self.board.network)
+        master = RouteMaster(self.board.network)
         master.add_tours(self.promising_tours(deadline))
         Dive(master, self._pricer.searcher, techniques=self.techniques).run(self.board, deadline, root_share=0.2)
         # The pricer reports a broken limit only once, and may just have reported it to the dive.
@@ -111,7 +111,7 @@ class Tree:
                 self._close(node)  # rounding error left it short of the cutoff; its bound still counts
             self._publish("branching")
 
-    def _bound(self, node: _Node, deadline: Deadline, root_only: bool, last_run: bool) -> Relaxation | None:
+    def _bound(self, node: _Node, deadline: Deadline, root_only: bool, last_run: bool) -> RouteRelaxation | None:
         """Raise the node's bound by pricing and tightening, for as long as that pays."""
         self.master.restrict(node.restriction)
         self._pricer.restrict(node.restriction)
@@ -135,7 +135,7 @@ class Tree:
                     break
                 continue
             relaxation, had_pool = converged.relaxation, node.restriction.pool is not None
-            if at_root and self.lp_bound is None and not relaxation.falls_short:
+            if at_root and self.lp_bound is None and not relaxation.uses_artificials:
                 self.lp_bound = converged.proof.bound
             self.board.offer(_rounded_solution(relaxation, self.board.network.job_count), "master")
             if not (self._is_pruned(node) or root_only):
@@ -196,7 +196,7 @@ class Tree:
         self.board.prove(min(self._rounded(least) if least < self._ceiling else math.inf, self._least_closed), by)
 
 
-def _rounded_solution(relaxation: Relaxation, job_count: int) -> list[Tour]:
+def _rounded_solution(relaxation: RouteRelaxation, job_count: int) -> list[Tour]:
     """The heaviest tours that share no job; the relaxation's own solution where that is whole."""
     support, done = relaxation.support, set[int]()
     tours = []

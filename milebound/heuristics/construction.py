@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from milebound.data.network import Network, Tour
-from milebound.data.overrun import checkpoint
+from milebound.runtime.overrun import checkpoint
 
 
 def stops_of(network: Network, job: int) -> tuple[int, ...]:

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance, Offer
 from milebound.data.help_me_buy.profits import Purchases, best_purchases, purchase_plan
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Floats
 
 
 def greedy_choices(

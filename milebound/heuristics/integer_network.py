@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
 from milebound.data.errors import UnsupportedError
 from milebound.data.fields import TOLERANCE
 from milebound.data.network import Network
+from milebound.runtime.arrays import Bools, Floats, Ints
 
 NO_LIMIT = int(np.iinfo(np.int64).max)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
+from milebound.runtime.arrays import Bools, Floats
 
 
 def match(pay: Floats, required: Bools) -> list[tuple[int, int]]:

@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Ints
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
-from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
+from milebound.runtime.arrays import Bools, Ints
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.overrun import checkpoint
 
 Order = Literal["capacity-cost", "cost-capacity"]
 

@@ -6,10 +6,10 @@ from typing import Any
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.integer_network import IntegerNetwork, to_integers
+from milebound.runtime.deadlines import Deadline
 
 _SECONDS_BETWEEN_OFFERS = 1  # checking each of the many early improvements would take the search's time
 

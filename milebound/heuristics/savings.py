@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools
 from milebound.data.network import Network, Tour
-from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
+from milebound.runtime.arrays import Bools
+from milebound.runtime.overrun import checkpoint
 
 _BATCH = 4096  # links filtered at a time
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.network import Network, Tour
-from milebound.data.overrun import checkpoint
 from milebound.heuristics.construction import Construction, Draft, stops_of
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.overrun import checkpoint
 
 _STARTS = 8  # angles at which the ray starts
 _JOBS_SWEPT = 1000  # once there is a plan, no new start is made after this many jobs in all

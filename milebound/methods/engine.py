@@ -21,7 +21,7 @@ from milebound.methods.schedule import (
 )
 
 if TYPE_CHECKING:
-    from milebound.decomposition.pricing import Pricer
+    from milebound.decomposition.pricing.tour_search import TourSearch
     from milebound.decomposition.tree import Tree
 
 
@@ -34,7 +34,7 @@ def compile_search() -> None:
 
 
 def compile_labelling() -> None:
-    from milebound.decomposition.labelling import pricer
+    from milebound.decomposition.pricing.labelling import pricer
 
     pricer.compile_labelling()
 
@@ -54,7 +54,7 @@ class Engine(Generic[InstanceT]):
     to_network: Callable[[InstanceT], Network]
     to_plan: Callable[[InstanceT, Sequence[Tour]], Plan]
     to_tours: Callable[[InstanceT, Plan], list[Tour]]
-    mip_pricer: "Callable[[InstanceT, Network, str], Pricer] | None" = None
+    mip_pricer: "Callable[[InstanceT, Network, str], TourSearch] | None" = None
     """The problem's own pricing models, for `pricing="mip"`."""
 
     def methods(self) -> list[Method[InstanceT]]:
@@ -88,7 +88,7 @@ class Engine(Generic[InstanceT]):
         pricer = self.own_pricer(instance, board.network, run.options)
         run.statistics.update(search_and_prove(board, run.deadline, run.options, run.parameters, pricer))
 
-    def own_pricer(self, instance: InstanceT, network: Network, options: Options) -> "Pricer | None":
+    def own_pricer(self, instance: InstanceT, network: Network, options: Options) -> "TourSearch | None":
         wanted = self.mip_pricer if options.pricing == "mip" else None
         return wanted(instance, network, options.solver) if wanted else None
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from milebound.data.errors import InputError, UnsupportedError
-from milebound.data.faults import blaming
 from milebound.data.fields import Instance
 from milebound.data.problems import require_instance
-from milebound.data.writing import ensure_writable, write_text
+from milebound.data.validation.faults import blaming
+from milebound.io.writing import ensure_writable, write_text
 from milebound.methods.catalogue import problem_module
 from milebound.methods.own import MethodLike, Named, method_name
 from milebound.methods.own.crashes import describe

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from milebound.data.fields import InstanceT
-from milebound.data.overrun import Overrun, until
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
 from milebound.methods.run import Method, Run
 from milebound.models.formulation import Formulation, Model
 from milebound.models.gateway import Outcome, solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.overrun import Overrun, until
 
 
 def formulation_method(

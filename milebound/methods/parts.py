@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
-from milebound.data.clock import Deadline
+from milebound.runtime.deadlines import Deadline
 
 _Part = TypeVar("_Part")
 _Outcome = TypeVar("_Outcome")

@@ -47,7 +47,7 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> bool:
         import scipy.sparse.csgraph  # noqa: F401 - likewise, for the units of a model
     if not method.kernels:
         return False
-    from milebound.data import compiling
+    from milebound.runtime import compiling
 
     announced = threading.Event()
 

@@ -10,8 +10,6 @@ from typing import Any, Generic, Literal, Protocol
 
 from pydantic import Field
 
-from milebound.data.clock import Deadline
-from milebound.data.cores import usable_cores
 from milebound.data.errors import ContradictionError
 from milebound.data.fields import Instance, InstanceT, Record, rounding_of
 from milebound.data.plan import Plan
@@ -19,6 +17,8 @@ from milebound.data.problems import check_plan
 from milebound.data.result import Event, Result, Status, is_proven, relative_gap
 from milebound.data.verdict import Verdict
 from milebound.models.gateway import SolverName
+from milebound.runtime.cores import usable_cores
+from milebound.runtime.deadlines import Deadline
 
 
 class Options(Record):

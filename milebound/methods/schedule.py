@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.data.threads import on_threads
 from milebound.decomposition.techniques import Techniques
 from milebound.methods.run import Options
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.threads import on_threads
 
 if TYPE_CHECKING:
-    from milebound.decomposition.pricing import Pricer
+    from milebound.decomposition.pricing.tour_search import TourSearch
     from milebound.decomposition.tree import Tree
 
 _SEED_TOURS = 500
@@ -20,7 +20,7 @@ _LARGE = 250  # jobs, beyond which a better plan is likelier than a proof, and t
 
 
 def search_and_prove(
-    board: Scoreboard, deadline: Deadline, options: Options, techniques: Techniques, pricer: "Pricer | None" = None
+    board: Scoreboard, deadline: Deadline, options: Options, techniques: Techniques, pricer: "TourSearch | None" = None
 ) -> dict[str, float | None]:
     """Search briefly, then prove. The search goes on beside the proof or, on one core, in its pauses."""
     prove_floor(board)
@@ -110,11 +110,15 @@ def quick_search(board: Scoreboard, deadline: Deadline, options: Options) -> lis
 
 
 def planted_tree(
-    board: Scoreboard, tours: Sequence[Tour], options: Options, techniques: Techniques, pricer: "Pricer | None" = None
+    board: Scoreboard,
+    tours: Sequence[Tour],
+    options: Options,
+    techniques: Techniques,
+    pricer: "TourSearch | None" = None,
 ) -> "Tree | None":
     """A tree whose master starts from these tours; None if the floor already settles the matter."""
-    from milebound.decomposition.labelling.pricer import LabellingPricer
-    from milebound.decomposition.mip_pricing import MipPricer
+    from milebound.decomposition.pricing.labelling.pricer import Labelling
+    from milebound.decomposition.pricing.mip import MipSearch
     from milebound.decomposition.tree import Tree
 
     board.offer([], "skipping everything")
@@ -123,9 +127,9 @@ def planted_tree(
         return None
     network = board.network
     if pricer is None and options.pricing == "mip":
-        pricer = MipPricer(network, options.solver)
+        pricer = MipSearch(network, options.solver)
     elif pricer is None:
-        pricer = LabellingPricer(network, techniques, workers=options.threads)
+        pricer = Labelling(network, techniques, workers=options.threads)
     tree = Tree(board, pricer, techniques, options.solver)
     tree.add_tours(tours[:_SEED_TOURS])
     return tree

@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from milebound.data.errors import ContradictionError, InputError, SolverError, UnsupportedError
-from milebound.data.faults import blaming, describe_faults, validated
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, diagnose, require_instance
-from milebound.data.reading import as_plan
 from milebound.data.result import Result, is_proven, relative_gap
+from milebound.data.validation.faults import blaming, describe_faults, validated
 from milebound.data.verdict import Verdict
+from milebound.io.reading import as_plan
 from milebound.methods.catalogue import (
     find_bounding_method,
     find_formulation,

@@ -8,8 +8,8 @@ abandoned, and ends at its next checkpoint.
 import time
 from collections.abc import Callable
 
-from milebound.data.overrun import Call
 from milebound.methods.run import Run
+from milebound.runtime.overrun import Call
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.03  # past the limit, to hand in the last plan and bound
 _GRACE_WITHOUT_PLAN_SECONDS = 1.4

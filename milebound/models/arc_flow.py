@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
 from milebound.data.network import Network
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.arrays import Bools, Floats, Ints
 
 _ROUNDING = 1e-9
 
@@ -86,12 +86,12 @@ def tours_needed(load: float) -> int:
     return max(1, math.ceil(load - _ROUNDING))
 
 
-def build_arc_flow(graph: FlowGraph, arcs: tuple[Ints, Ints], shortfall_cost: float) -> Model:
+def build_arc_flow(graph: FlowGraph, arcs: tuple[Ints, Ints], artificial_cost: float) -> Model:
     """The LP on these tails and heads. It is always feasible if they include every loop."""
     listed = list(zip(arcs[0].tolist(), arcs[1].tolist(), strict=True))
     model = pyo.ConcreteModel("arc_flow")
     model.stops = pyo.RangeSet(0, graph.depot - 1)
-    model.tour_shortfall = pyo.Var(within=pyo.NonNegativeReals)
+    model.tour_artificial = pyo.Var(within=pyo.NonNegativeReals)
     model.flow = pyo.Var(listed, within=pyo.NonNegativeReals)
     leaving: list[list[Model]] = [[] for _ in graph.cost]
     entering: list[list[Model]] = [[] for _ in graph.cost]
@@ -100,9 +100,9 @@ def build_arc_flow(graph: FlowGraph, arcs: tuple[Ints, Ints], shortfall_cost: fl
         entering[head].append(model.flow[tail, head])
 
     driving = total(float(graph.cost[arc]) * model.flow[arc] for arc in listed)
-    model.cost = pyo.Objective(expr=driving + shortfall_cost * model.tour_shortfall)
+    model.cost = pyo.Objective(expr=driving + artificial_cost * model.tour_artificial)
     model.leave_once = pyo.Constraint(model.stops, rule=lambda _, stop: total(leaving[stop]) == 1)
-    tours = total([*leaving[graph.depot], model.tour_shortfall])
+    tours = total([*leaving[graph.depot], model.tour_artificial])
     model.tours = pyo.Constraint(expr=(graph.fewest_tours, tours, graph.most_tours))
     model.enter_once = pyo.Constraint(model.stops, rule=lambda _, stop: total(entering[stop]) == 1)
     return model

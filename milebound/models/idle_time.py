@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import without_negligible
 from milebound.models.sums import total
 from milebound.models.timeline import Timeline
+from milebound.runtime.arrays import Bools, Floats
 
 Arc = tuple[int, int]
 

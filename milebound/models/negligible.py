@@ -6,8 +6,8 @@ or too late is rejected by the checker, and cut off by the formulation's `exclud
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network, Tour
+from milebound.runtime.arrays import Bools, Floats
 
 NEGLIGIBLE = 2e-5  # of the largest amount in the rows
 _CLEARANCE = 1e-6  # of the largest amount

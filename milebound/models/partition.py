@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.data.network import Network, Tour
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.deadlines import Deadline
 
 
 def build_partition(network: Network, tours: Sequence[Tour], costs: Sequence[float] | None = None) -> Model:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network, Tour
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import is_too_heavy, without_negligible
 from milebound.models.pricing_times import END, START, add_times, timely_legs
 from milebound.models.sums import total
+from milebound.runtime.arrays import Bools, Floats
 
 
 def build_pricing(

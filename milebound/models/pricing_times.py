@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.network import Network
 from milebound.data.time_limits import lenient_limits
 from milebound.models.formulation import Model
 from milebound.models.idle_time import Arc, PricedLegs, SoftWindows, add_idle_time
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import (
     NEGLIGIBLE,
     clearance,
@@ -22,6 +21,7 @@ from milebound.models.negligible import (
 )
 from milebound.models.sums import total
 from milebound.models.timeline import Timeline
+from milebound.runtime.arrays import Floats
 
 START, END = -1, -2  # the two terminals get numbers of their own, since they may be one node
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 
 def total(terms: Iterable[Any]) -> Any:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.arrays import Floats
+from milebound.runtime.arrays import Floats
 
 _ORDINARY_SPAN = 2000  # in typical legs; a clock that runs no longer is left as it is
 _MARGIN = 0.125  # of the longest route, kept on both sides of a stretch, so that its two ends stay well apart

@@ -27,21 +27,21 @@ class Fact(NamedTuple):
     value: str
 
 
-class Column(NamedTuple):
+class ShownColumn(NamedTuple):
     heading: str
     numeric: bool = False
 
 
-def numeric_columns(*headings: str) -> list[Column]:
-    return [Column(heading, numeric=True) for heading in headings]
+def numeric_columns(*headings: str) -> list[ShownColumn]:
+    return [ShownColumn(heading, numeric=True) for heading in headings]
 
 
 @dataclass(frozen=True)
-class Table:
+class ShownTable:
     """In a `keyed` table, row k is track k of the map and is shown with its colour."""
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ShownColumn]
     rows: Sequence[Sequence[str]]
     keyed: bool = False
     terminal_rows: int | None = 30
@@ -72,7 +72,7 @@ class Presenter(Generic[InstanceT]):
     describe: Callable[[InstanceT], str]
     """The instance's size, in a few words."""
     facts: Callable[[InstanceT, Details], list[Fact]]
-    tables: Callable[[InstanceT, Details], list[Table]]
+    tables: Callable[[InstanceT, Details], list[ShownTable]]
     charts: Callable[[InstanceT, Details], list[Chart]]
     """The main one first. Unlike `facts` and `tables`, also called where there is no plan."""
     without_bound: str | None = None

@@ -6,7 +6,7 @@ from typing import Any
 
 from milebound.data.fields import Instance
 from milebound.data.result import Result
-from milebound.data.writing import write_text
+from milebound.io.writing import write_text
 from milebound.report import summary
 from milebound.report.content import FIGURE_SUFFIXES, Fact
 from milebound.report.drawing.palette import track_colour

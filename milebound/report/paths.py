@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from milebound.data.errors import InputError
-from milebound.data.writing import ensure_writable
+from milebound.io.writing import ensure_writable
 from milebound.report.content import FIGURE_SUFFIXES, PAGE_SUFFIXES
 
 EACH_FIGURE = "{figure}"

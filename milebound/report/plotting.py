@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Instance
 from milebound.data.result import Result
+from milebound.data.validation.faults import suggestion
 from milebound.report import summary
 from milebound.report.content import Chart
 from milebound.report.drawing import canvas

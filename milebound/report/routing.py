@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from milebound.data.fields import clock
 from milebound.data.routing.instance import RoutingInstance
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, driven, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
 from milebound.report.wording import counted, number
 
 
@@ -24,11 +24,11 @@ def _facts(instance: RoutingInstance, details: Details) -> list[Fact]:
     return [*facts, Fact("Costs", " + ".join(costs))] if len(costs) > 1 else facts
 
 
-def _tables(instance: RoutingInstance, details: Details) -> list[Table]:
+def _tables(instance: RoutingInstance, details: Details) -> list[ShownTable]:
     return [table for table in (_routes(instance, details), _skipped(instance, details["skipped"])) if table.rows]
 
 
-def _routes(instance: RoutingInstance, details: Details) -> Table:
+def _routes(instance: RoutingInstance, details: Details) -> ShownTable:
     capacity = {kind.id: "" if kind.capacity is None else f"/{number(kind.capacity)}" for kind in instance.vehicles}
     figures = numeric_columns("Load", "Distance", "Ends", "Cost")
     # On the earth times are minutes; on a plane they may be in any unit.
@@ -46,14 +46,19 @@ def _routes(instance: RoutingInstance, details: Details) -> Table:
         )
         for index, route in enumerate(driven(details), 1)
     ]
-    return Table("Routes", [Column("#", numeric=True), Column("Vehicle"), *figures, Column("Stops")], rows, keyed=True)
+    return ShownTable(
+        "Routes",
+        [ShownColumn("#", numeric=True), ShownColumn("Vehicle"), *figures, ShownColumn("Stops")],
+        rows,
+        keyed=True,
+    )
 
 
-def _skipped(instance: RoutingInstance, skipped: Sequence[str]) -> Table:
+def _skipped(instance: RoutingInstance, skipped: Sequence[str]) -> ShownTable:
     customers = {customer.id: customer for customer in instance.customers}
     rows = [(name, number(customers[name].demand), number(customers[name].penalty)) for name in skipped]
-    columns = [Column("Customer"), *numeric_columns("Demand", "Penalty")]
-    return Table("Skipped customers", columns, rows)
+    columns = [ShownColumn("Customer"), *numeric_columns("Demand", "Penalty")]
+    return ShownTable("Skipped customers", columns, rows)
 
 
 def _charts(instance: RoutingInstance, details: Details) -> list[Chart]:

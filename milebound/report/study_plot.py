@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
-from milebound.data.writing import ensure_writable
+from milebound.data.validation.faults import suggestion
+from milebound.io.writing import ensure_writable
 from milebound.report.content import FIGURE_SUFFIXES
 from milebound.report.drawing import canvas
 from milebound.report.drawing.figures import save_figure

@@ -6,8 +6,8 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
-from milebound.data.formats.csv_text import dumps_table
-from milebound.report.content import Column, Table
+from milebound.io.formats.csv_text import dumps_table
+from milebound.report.content import ShownColumn, ShownTable
 from milebound.report.wording import ABSENT, number
 from milebound.studies.study import Plot, Study
 from milebound.studies.tables import estimate, factors, records, varying_factors
@@ -36,11 +36,11 @@ def level(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def summary_tables(study: Study, table: pd.DataFrame) -> list[Table]:
+def summary_tables(study: Study, table: pd.DataFrame) -> list[ShownTable]:
     return [found for found in (_means(study, table), _troubles(table)) if found.rows]
 
 
-def _means(study: Study, table: pd.DataFrame) -> Table:
+def _means(study: Study, table: pd.DataFrame) -> ShownTable:
     plot, measures = study.plot, plotted(study.plot, table)
     varying = varying_factors(table) or ["method"]
     fixed = [f"{name} {level(table[name].iloc[0])}" for name in factors(table) if name not in varying]
@@ -49,9 +49,9 @@ def _means(study: Study, table: pd.DataFrame) -> Table:
         + [_mean(shown(plot, runs, name)) for name in measures]
         for place, runs in table.groupby(varying, sort=False, dropna=False)
     ]
-    columns = [*map(Column, varying), Column("runs"), *(Column(label(plot, name)) for name in measures)]
+    columns = [*map(ShownColumn, varying), ShownColumn("runs"), *(ShownColumn(label(plot, name)) for name in measures)]
     meaning = ": means over seeds ± 95% confidence" if table["seed"].nunique() > 1 else ""
-    return Table(study.name + (f" ({', '.join(fixed)})" if fixed else "") + meaning, columns, rows)
+    return ShownTable(study.name + (f" ({', '.join(fixed)})" if fixed else "") + meaning, columns, rows)
 
 
 def _mean(values: "pd.Series[float]") -> str:
@@ -61,8 +61,10 @@ def _mean(values: "pd.Series[float]") -> str:
     return number(mean) + ("" if math.isnan(margin) else f" ±{number(margin)}")
 
 
-def _troubles(table: pd.DataFrame) -> Table:
+def _troubles(table: pd.DataFrame) -> ShownTable:
     failed = table[table["error"].notna()]
     counts = Counter(zip(failed["method"], failed["status"], failed["error"], strict=True))
     rows = [(str(count), method, status, error.split("\n")[0]) for (method, status, error), count in counts.items()]
-    return Table("Runs with an error", [Column("runs", True), *map(Column, ("method", "status", "cause"))], rows)
+    return ShownTable(
+        "Runs with an error", [ShownColumn("runs", True), *map(ShownColumn, ("method", "status", "cause"))], rows
+    )

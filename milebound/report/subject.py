@@ -4,7 +4,7 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import check_plan
 from milebound.data.result import Result, is_proven
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.report import summary
 from milebound.report.bounds import bounds_chart
 from milebound.report.content import Chart

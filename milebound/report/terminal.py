@@ -11,7 +11,7 @@ from milebound.data.fields import Instance
 from milebound.data.result import Result
 from milebound.data.verdict import Verdict
 from milebound.report import summary
-from milebound.report.content import Fact, Table
+from milebound.report.content import Fact, ShownTable
 from milebound.report.presenters import presenter_for
 from milebound.report.wording import printable
 
@@ -39,7 +39,7 @@ def verdict_view(instance: Instance, verdict: Verdict, bounded: bool) -> Rendera
     return Group(_heading(instance), facts, _status("valid", sentence))
 
 
-def table_view(table: Table, most_rows: int | None = None) -> RenderableType:
+def table_view(table: ShownTable, most_rows: int | None = None) -> RenderableType:
     view = rich.table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         justify: rich.console.JustifyMethod = "right" if column.numeric else "left"
@@ -52,7 +52,7 @@ def table_view(table: Table, most_rows: int | None = None) -> RenderableType:
     return Group(_text(table.title, "bold"), view, *rest)
 
 
-def _spaced(tables: Iterable[Table]) -> Iterator[RenderableType]:
+def _spaced(tables: Iterable[ShownTable]) -> Iterator[RenderableType]:
     for table in tables:
         if table.terminal_rows != 0:
             yield table_view(table, table.terminal_rows)

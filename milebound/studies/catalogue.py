@@ -5,8 +5,8 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.problems import PROBLEMS
+from milebound.data.validation.faults import suggestion
 from milebound.studies.study import Study
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.data.errors import InputError
-from milebound.data.examples import example
-from milebound.data.faults import suggestion
 from milebound.data.fields import Instance
-from milebound.data.reading import read
 from milebound.data.result import Result
+from milebound.data.validation.faults import suggestion
+from milebound.io.examples import example
+from milebound.io.reading import read
 from milebound.studies.sources import read_problem
 from milebound.studies.study import Figures, Grid, Plot, Point, Study, Trial
 

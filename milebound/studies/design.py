@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Record
-from milebound.data.validation import refuse
+from milebound.data.validation.across_records import refuse
+from milebound.data.validation.faults import suggestion, validated
 from milebound.studies.entrants import by_name
 from milebound.studies.rows import RESERVED
 from milebound.studies.study import Point, Study, Value

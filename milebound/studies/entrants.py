@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from milebound.data.faults import input_error
+from milebound.data.validation.faults import input_error
 from milebound.methods.own import MethodLike, Named, method_name, portable
 from milebound.methods.own.files import load, split_reference
 from milebound.methods.own.origin import is_model
 from milebound.models.formulation import Formulation
 from milebound.studies.fingerprints import fingerprint
-from milebound.studies.workers.parcels import FromFile
+from milebound.studies.workers.serialisation import FromFile
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # in the name of a partial, and different in each process
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from milebound.data.writing import ensure_folder, ensure_writable, write_text
+from milebound.io.writing import ensure_folder, ensure_writable, write_text
 from milebound.studies.rows import Row
 
 _FORMAT_VERSION = 1

@@ -4,10 +4,10 @@ from collections import Counter
 from functools import partial
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.generating import generate
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.result import Result
+from milebound.data.validation.faults import suggestion
 from milebound.studies.sources import file_grid, generated_only, generated_or_read
 from milebound.studies.study import Figures, Grid, Plot, Point, Study
 

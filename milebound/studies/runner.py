@@ -12,11 +12,11 @@ from typing import Any
 
 import pandas as pd
 
-from milebound.data.cores import usable_cores
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
 from milebound.methods.own import resolve
 from milebound.methods.preparing import prepare
+from milebound.runtime.cores import usable_cores
 from milebound.studies.catalogue import find_study
 from milebound.studies.design import Design, design_of
 from milebound.studies.entrants import entrant
@@ -26,9 +26,9 @@ from milebound.studies.rows import Row, failure, run_trial
 from milebound.studies.study import Methods, Point, Study, Trial
 from milebound.studies.tables import Entry, tabulate
 from milebound.studies.workers.cluster import DaskWorkers
-from milebound.studies.workers.jobs import Job, Workers, run_jobs
-from milebound.studies.workers.parcels import pack
+from milebound.studies.workers.jobs import QueuedRun, Workers, run_jobs
 from milebound.studies.workers.processes import LocalWorkers
+from milebound.studies.workers.serialisation import pack
 
 
 def run_study(
@@ -93,7 +93,7 @@ class _Runner:
         # Without its instances and methods, which may be large.
         self._for_workers = replace(study, instance=None, grid={}, file_grid=None, seeds=(), methods=())  # type: ignore[arg-type]
 
-    def jobs(self) -> Iterator[Job]:
+    def jobs(self) -> Iterator[QueuedRun]:
         """The runs still to do. An instance is made only when its turn comes, since a study may have thousands."""
         faults = []
         cases = list(product(self._design.points, self._design.seeds))
@@ -109,7 +109,7 @@ class _Runner:
             else:
                 yield from self._jobs_on(instance, point, seed)
 
-    def _jobs_on(self, instance: Any, point: Point, seed: int) -> Iterator[Job]:
+    def _jobs_on(self, instance: Any, point: Point, seed: int) -> Iterator[QueuedRun]:
         design, instance_hash = self._design, digest(instance)
         for method in design.methods:
             entry = self._enter(point, seed, method, instance_hash, getattr(instance, "maximise", False))
@@ -131,11 +131,11 @@ class _Runner:
             meanings = {method: self._entrants[method].method}
             trial = Trial(instance, point, seed, method, design.time_limit, design.iterations, meanings)
             try:
-                parcel = pack(partial(run_trial, self._for_workers, trial), remote=design.scheduler is not None)
+                serialised = pack(partial(run_trial, self._for_workers, trial), remote=design.scheduler is not None)
             except Exception as error:
                 self._finish(entry, {"status": "error", "error": f"The run cannot be sent to a worker: {error}"})
             else:
-                yield Job(parcel, partial(self._journal.keep, settings), partial(self._finish, entry))
+                yield QueuedRun(serialised, partial(self._journal.keep, settings), partial(self._finish, entry))
 
     def _prepare(self, instance: Any) -> None:
         """Compile the kernels here, so that the workers find them in the cache. A misspelt method stops the study."""

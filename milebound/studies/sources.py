@@ -5,7 +5,7 @@ from pathlib import Path
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
-from milebound.data.reading import read
+from milebound.io.reading import read
 from milebound.studies.study import Grid, Point
 
 Maker = Callable[[Point, int], object]

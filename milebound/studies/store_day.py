@@ -4,14 +4,14 @@ from collections import Counter
 from pathlib import Path
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import clock
 from milebound.data.generating import generate
-from milebound.data.reading import read
 from milebound.data.result import Result
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import periods
+from milebound.data.validation.faults import suggestion
+from milebound.io.reading import read
 from milebound.studies.study import Figures, Grid, Plot, Point, Study
 
 _COMMITMENTS = (15, 20, 25, 30, 35, 40, 45)

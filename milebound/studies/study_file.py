@@ -6,8 +6,8 @@ from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
-from milebound.data.faults import blaming, input_error, suggestion
 from milebound.data.generating import GENERATORS
+from milebound.data.validation.faults import blaming, input_error, suggestion
 from milebound.studies.dispatch import METRICS, day_measures
 from milebound.studies.rows import FIGURES
 from milebound.studies.study import Grid, Plot, Study

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
 from milebound.data.errors import InputError
-from milebound.data.faults import describe_faults, validated
 from milebound.data.fields import Record, Rounding
-from milebound.data.formats.text import read_text
-from milebound.data.validation import refuse
+from milebound.data.validation.across_records import refuse
+from milebound.data.validation.faults import describe_faults, validated
+from milebound.io.formats.text import read_text
 from milebound.studies.rows import RESERVED
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Instance
 from milebound.data.generating import generate_with
-from milebound.data.reading import read_with
+from milebound.data.validation.faults import suggestion
+from milebound.io.reading import read_with
 from milebound.studies.study import Grid, Point
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from milebound.data.errors import InputError, UnsupportedError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance, Record
 from milebound.data.result import Result
+from milebound.data.validation.faults import suggestion, validated
 from milebound.methods.catalogue import list_methods
 from milebound.methods.own import resolve
 from milebound.methods.own.files import load, split_reference

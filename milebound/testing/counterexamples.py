@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
 from milebound.data.problems import diagnose, require_instance
 from milebound.methods.own import MethodLike
+from milebound.runtime.deadlines import Deadline
 from milebound.testing import strategies
 from milebound.testing.agreement import disagreement, solve_each
 from milebound.testing.failures import Failure, instance_json
-from milebound.testing.late import configuration, hypothesis, st
+from milebound.testing.lazy_hypothesis import configuration, hypothesis, st
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from milebound.data.fields import Instance
-from milebound.data.formats import json_text
 from milebound.data.result import Result
+from milebound.io.formats import json_text
 
 _MOST_ROUTES = 8
 _MOST_CHARACTERS = 4000

@@ -3,11 +3,11 @@ from itertools import permutations
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.cooperative.network import to_network
 from milebound.data.network import Tour
 from milebound.models.gateway import solve_model
 from milebound.models.partition import build_partition
+from milebound.runtime.deadlines import Deadline
 from tests.cooperative.brute_force import optimum, random_instance
 from tests.cooperative.variants import awkward_instance, dear_waiting, line_instance
 from tests.optima import assert_proves, known_optima

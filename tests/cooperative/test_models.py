@@ -6,13 +6,13 @@ import pyomo.environ as pyo
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.cooperative.network import to_network, to_plan
 from milebound.data.errors import UnsupportedError
 from milebound.data.network import Tour
 from milebound.models.cooperative import COMPACT
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import compile_model
+from milebound.runtime.deadlines import Deadline
 from tests.cooperative.brute_force import optimum, random_instance
 from tests.cooperative.variants import awkward_instance, dear_waiting, line_instance
 from tests.optima import assert_proves, known_optima, with_solvers

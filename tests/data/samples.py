@@ -1,7 +1,7 @@
 """Small inputs whose figures can be worked out by hand."""
 
 from milebound.data.plan import Plan, Route
-from milebound.data.reading import parse
+from milebound.io.reading import parse
 
 SOLOMON = """TINY
 

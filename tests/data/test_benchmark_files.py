@@ -5,7 +5,7 @@ import vrplib
 
 from milebound.data.errors import InputError
 from milebound.data.problems import check_plan, diagnose
-from milebound.data.reading import parse, read, read_plan
+from milebound.io.reading import parse, read, read_plan
 
 ROUNDINGS = {"RC208": "trunc1"} | dict.fromkeys(["CMT6", "Golden_1", "Li_21", "tai75a", "X115-HVRP"], "exact")
 REFUSED = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from milebound.data import compiling
+from milebound.runtime import compiling
 
 FILES = {
     "shapes/pair.py": """
@@ -31,7 +31,7 @@ UNUSED = 5
 """,
     "sums/callee.py": """
 from numba.extending import intrinsic
-from milebound.data.compiling import hot, inner, part
+from milebound.runtime.compiling import hot, inner, part
 from tiny.shapes import figures
 from tiny.shapes.figures import BY_NAME, TABLE
 from tiny.shapes.pair import Made
@@ -51,7 +51,7 @@ def unused():
     return 6
 """,
     "kernel.py": """
-from milebound.data.compiling import entry
+from milebound.runtime.compiling import entry
 from tiny.sums.callee import callee
 @entry
 def kernel(box):

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from milebound.data import cores
 from milebound.methods.run import Options
+from milebound.runtime import cores
 from milebound.studies import runner
 from tests.studies.samples import study
 

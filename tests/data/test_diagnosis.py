@@ -5,7 +5,7 @@ import random
 import pytest
 
 from milebound.data.problems import diagnose
-from milebound.data.reading import read
+from milebound.io.reading import read
 from tests.data.samples import triangle
 from tests.optima import known_optima
 from tests.routing.brute_force import optimum, random_instance, route_cost

@@ -9,9 +9,9 @@ import pytest
 
 import milebound as mb
 from milebound.data.errors import InputError
-from milebound.data.faults import field_path, validated
 from milebound.data.help_me_buy.stream import OrderStream
-from milebound.data.reading import as_plan, parse, read
+from milebound.data.validation.faults import field_path, validated
+from milebound.io.reading import as_plan, parse, read
 from tests.cli.conftest import cli  # noqa: F401
 from tests.data.samples import CORDEAU, SOLOMON, VRPLIB, triangle_fields
 

@@ -8,10 +8,10 @@ import sys
 import pytest
 
 import milebound as mb
-from milebound.data import limits
 from milebound.data.errors import InputError
 from milebound.data.problems import PROBLEMS
-from milebound.data.reading import as_plan, parse, read, read_plan
+from milebound.data.validation import limits
+from milebound.io.reading import as_plan, parse, read, read_plan
 from tests.data.samples import CORDEAU, SOLOMON, VRPLIB, triangle, triangle_fields
 
 # Runs each command with little more memory than the imports took, and prints its exit status and its message.
@@ -20,7 +20,7 @@ import contextlib, io, json, resource, sys
 import milebound.data.generating, milebound.methods.solve, vrplib
 from milebound.cli import main
 from milebound.data.problems import diagnose
-from milebound.data.reading import read
+from milebound.io.reading import read
 
 cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 200_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))

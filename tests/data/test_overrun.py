@@ -9,9 +9,9 @@ import pyomo.environ as pyomo
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
-from milebound.data.overrun import Overrun, until
 from milebound.methods.run import Options, Run
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.overrun import Overrun, until
 
 
 def test_a_call_is_stopped_only_after_its_import(tmp_path, monkeypatch):

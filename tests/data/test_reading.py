@@ -3,9 +3,9 @@ import json
 import pytest
 
 from milebound.data.errors import InputError
-from milebound.data.examples import example, example_names
 from milebound.data.problems import check_plan, diagnose
-from milebound.data.reading import as_plan, read, read_plan, read_result
+from milebound.io.examples import example, example_names
+from milebound.io.reading import as_plan, read, read_plan, read_result
 from tests.data.samples import CORDEAU, SOLOMON, VRPLIB, plan, triangle, triangle_fields
 
 JSON = json.dumps(triangle_fields(a={"id": "渝北"}), ensure_ascii=False, indent=1)

@@ -7,7 +7,7 @@ import pytest
 
 import milebound as mb
 from milebound.data.errors import InputError
-from milebound.data.help_me_buy.stream_files import read_stream
+from milebound.io.help_me_buy.stream_files import read_stream
 from tests.dispatch.test_data import FOLDER
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

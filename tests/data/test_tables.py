@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import milebound as mb
-from milebound.data.formats.tables.numbers import number
+from milebound.io.tables.numbers import number
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*columns not read")
 

@@ -8,9 +8,9 @@ import vrplib
 
 from milebound.data.errors import InputError
 from milebound.data.plan import Plan
-from milebound.data.reading import read, read_plan, read_result
 from milebound.data.result import Result
-from milebound.data.writing import ensure_writable, to_json, write
+from milebound.io.reading import read, read_plan, read_result
+from milebound.io.writing import ensure_writable, to_json, write
 from tests.data.samples import CORDEAU, plan, triangle
 from tests.routing.brute_force import random_instance
 

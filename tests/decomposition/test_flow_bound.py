@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Nodes, smallest_network
 from milebound.decomposition.flow_bound import cuts, flow_bounds, lp
 from milebound.models.arc_flow import flow_graph
+from milebound.runtime.deadlines import Deadline
 from tests.decomposition.known import all_tours, network_optimum, random_network
 
 FEATURES = [{}, {"priced": True}, {"paired": True}, {"gated": True}, {"offers": True}]

@@ -5,16 +5,16 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
-from milebound.decomposition.columns import Columns
-from milebound.decomposition.labelling.neighbourhoods import WIDEST
-from milebound.decomposition.labelling.pricer import LabellingPricer
-from milebound.decomposition.master import Master
-from milebound.decomposition.mip_pricing import MipPricer
-from milebound.decomposition.pool_pricing import PoolPricer
-from milebound.decomposition.rows import FlowRow, SubsetRow
+from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.route_master import RouteMaster
+from milebound.decomposition.master.rows import FlowRow, SubsetRow
+from milebound.decomposition.pricing.labelling.neighbourhoods import WIDEST
+from milebound.decomposition.pricing.labelling.pricer import Labelling
+from milebound.decomposition.pricing.mip import MipSearch
+from milebound.decomposition.pricing.pool_pricer import PoolPricer
 from milebound.decomposition.techniques import Techniques
+from milebound.runtime.deadlines import Deadline
 from tests.decomposition.crowded import crowded_network
 from tests.decomposition.known import all_tours, random_network
 
@@ -29,7 +29,7 @@ KINDS = {
 def master_and_duals(network, seed, subset_rows):
     """A master with random extra rows, and random duals of the right signs."""
     rng = np.random.default_rng(seed)
-    master, jobs = Master(network), network.job_count
+    master, jobs = RouteMaster(network), network.job_count
     nodes = frozenset(range(len(network.distance)))
     inside = frozenset(rng.choice(jobs, 2, replace=False).tolist())
     master.add_rows([FlowRow(nodes - inside, inside, 1)])
@@ -56,7 +56,7 @@ def test_elementary_labelling_finds_the_least_reduced_cost_wherever_the_directio
     for seed in range(30):
         network = random_network(seed, **KINDS[kind])
         master, duals = master_and_duals(network, seed, subset_rows=True)
-        pricer = LabellingPricer(network, Techniques(neighbours=WIDEST), lazy_limits=False)
+        pricer = Labelling(network, Techniques(neighbours=WIDEST), lazy_limits=False)
         pricer._turns = dict.fromkeys(range(network.class_count), (seed % 10) / 10)
         priced, truth = priced_exactly(pricer, master, duals), least_by_enumeration(master, duals)
         assert priced.least.min() == pytest.approx(truth, abs=1e-7), seed
@@ -72,7 +72,7 @@ def test_small_neighbourhoods_only_relax(kind):
     for seed in range(20):
         network = random_network(seed, **KINDS[kind])
         master, duals = master_and_duals(network, seed, subset_rows=True)
-        least = priced_exactly(LabellingPricer(network, Techniques(neighbours=1)), master, duals).least.min()
+        least = priced_exactly(Labelling(network, Techniques(neighbours=1)), master, duals).least.min()
         truth = least_by_enumeration(master, duals)
         assert -math.inf < least <= truth + 1e-7, seed
         relaxed += least < truth - 1e-7
@@ -85,17 +85,15 @@ def test_labelling_and_the_mip_agree_on_random_duals(kind, solver):
     for seed in range(3):
         network = random_network(seed, **KINDS[kind])
         master, duals = master_and_duals(network, seed, subset_rows=False)
-        labelled = priced_exactly(
-            LabellingPricer(network, Techniques(neighbours=WIDEST), lazy_limits=False), master, duals
-        )
-        solved = priced_exactly(MipPricer(network, solver), master, duals)
+        labelled = priced_exactly(Labelling(network, Techniques(neighbours=WIDEST), lazy_limits=False), master, duals)
+        solved = priced_exactly(MipSearch(network, solver), master, duals)
         assert solved.least.min() == pytest.approx(labelled.least.min(), abs=1e-4), seed
 
 
 def test_heuristic_or_unfinished_labelling_proves_nothing():
     network = random_network(3)
     master, duals = master_and_duals(network, 3, subset_rows=False)
-    pricer = LabellingPricer(network)
+    pricer = Labelling(network)
     pricer.restrict(master.restriction)
     for effort in range(pricer.efforts - 1):
         assert pricer.price(master.prices(duals), effort, Deadline()).least.min() == -math.inf
@@ -113,7 +111,7 @@ def test_shortcuts_and_completion_bounds_change_no_least_reduced_cost(features):
         network = crowded_network(seed, capacity=22, **features)
         master, duals = master_and_duals(network, seed, subset_rows=25 if seed % 3 == 0 else seed % 2)
         plain, *others = (
-            priced_exactly(LabellingPricer(network, techniques), master, duals).least
+            priced_exactly(Labelling(network, techniques), master, duals).least
             for shortcuts, bounds in product([False, True], repeat=2)
             for techniques in [Techniques(label_shortcuts=shortcuts, completion_bounds=bounds, neighbours=2 + seed % 7)]
         )
@@ -129,7 +127,7 @@ def narrowed_at_a_quantile(network, seed, neighbours, cuts=True):
     columns = Columns.of(network, list(all_tours(network)))
     reduced = master.reduced_costs(columns, duals)
     gap = float(np.quantile(reduced, 0.2)) + 1e-4 if len(columns) else 0.0
-    pricer = LabellingPricer(network, Techniques(neighbours=neighbours))
+    pricer = Labelling(network, Techniques(neighbours=neighbours))
     pricer.restrict(master.restriction)
     return columns, reduced < gap, pricer.narrow(master.prices(duals), gap, Deadline())
 
@@ -176,8 +174,8 @@ def test_listing_tells_apart_stops_that_are_a_machine_word_apart():
     for seed in range(6):
         network = crowded_network(seed, jobs=67, capacity=30)
         network.fleet.allowed[:] = np.isin(np.arange(67), jobs)
-        master = Master(network)
-        pricer = LabellingPricer(network)
+        master = RouteMaster(network)
+        pricer = Labelling(network)
         pricer.restrict(master.restriction)
         prices, unwatched = master.prices(np.zeros(68 + network.class_count)), np.zeros((70, 70), dtype=np.bool_)
         pool = pricer.narrow(prices, 1e4, Deadline()).pool(unwatched, 1000, Deadline())
@@ -195,7 +193,7 @@ def test_listing_tells_apart_stops_that_are_a_machine_word_apart():
 def test_an_empty_pool_prices_to_nothing():
     network = random_network(3)
     master, duals = master_and_duals(network, 3, subset_rows=True)
-    pricer = PoolPricer(LabellingPricer(network))
+    pricer = PoolPricer(Labelling(network))
     pricer.restrict(master.restriction)
     narrowed = pricer.searcher.narrow(master.prices(duals), -1e4, Deadline())
     master.restrict(replace(master.restriction, pool=narrowed.pool(narrowed.arcs, 10, Deadline())))

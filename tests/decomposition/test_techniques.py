@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.routing.instance import RoutingInstance
 from milebound.decomposition import elimination
 from milebound.decomposition.cuts import subset_row
 from milebound.decomposition.techniques import Techniques
+from milebound.runtime.deadlines import Deadline
 from tests.decomposition.crowded import best_solution, cheapest_tours, crowded_network, runner_up
 from tests.decomposition.test_tree import NOTHING, assert_settled, plant, prove
 

@@ -3,16 +3,16 @@ import math
 import numpy as np
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition import limits
-from milebound.decomposition.columns import Columns
-from milebound.decomposition.labelling.pricer import LabellingPricer
-from milebound.decomposition.master import Master
+from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.route_master import RouteMaster
+from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.techniques import Techniques
 from milebound.decomposition.tree import Tree
 from milebound.models.gateway import solve_model
 from milebound.models.master import build_master
+from milebound.runtime.deadlines import Deadline
 from tests.decomposition.known import all_tours, network_optimum, random_network
 
 NOTHING = {name: False for name, default in Techniques() if isinstance(default, bool)}
@@ -26,7 +26,7 @@ def plant(network, techniques, neighbours, start=None):
     if start is not None:
         board.offer(start, "start")
     techniques = techniques.model_copy(update={"neighbours": neighbours})
-    return Tree(board, LabellingPricer(network, techniques), techniques), bounds
+    return Tree(board, Labelling(network, techniques), techniques), bounds
 
 
 def prove(network, techniques, neighbours, start=None):
@@ -65,9 +65,9 @@ def test_the_live_master_and_the_pyomo_model_agree():
         network = random_network(seed, priced=True, offers=True)
         costs = all_tours(network)
         tours = list(costs)[::3]
-        master = Master(network)
+        master = RouteMaster(network)
         master.add_tours(tours)
-        model = build_master(network, tours, master._shortfall_cost)
+        model = build_master(network, tours, master._artificial_cost)
         assert master.solve(Deadline()).value == pytest.approx(solve_model(model, deadline=Deadline()).objective)
         assert Columns.of(network, list(costs)).costs == pytest.approx(list(costs.values()))
 
@@ -75,7 +75,7 @@ def test_the_live_master_and_the_pyomo_model_agree():
 def test_the_lagrangian_bound_holds_for_any_duals():
     for seed in range(15):
         network = random_network(seed, priced=True, offers=True)
-        master, columns = Master(network), Columns.of(network, list(all_tours(network)))
+        master, columns = RouteMaster(network), Columns.of(network, list(all_tours(network)))
         duals = np.random.default_rng(seed).uniform(-10, 40, network.job_count + network.class_count + 1)
         least = np.zeros(network.class_count)
         np.minimum.at(least, columns.vehicles, master.reduced_costs(columns, duals))

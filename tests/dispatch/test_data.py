@@ -5,7 +5,7 @@ import pytest
 
 import milebound as mb
 from milebound.data.problems import check_plan
-from milebound.data.reading import as_plan
+from milebound.io.reading import as_plan
 
 
 def order(name, x, placed, due, split=False, **ready):

@@ -5,12 +5,12 @@ from random import Random
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.methods.dispatch.hindsight import bound_in_parts
 from milebound.methods.run import Options, Run
 from milebound.models.dispatch.hindsight import HINDSIGHT
 from milebound.models.gateway import solve_model
+from milebound.runtime.deadlines import Deadline
 from tests.dispatch.brute_force import optimum, tiny_day
 
 DAYS = Path(__file__).parents[1] / "instances" / "dispatch"

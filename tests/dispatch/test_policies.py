@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import milebound as mb
-from milebound.heuristics.dispatch.policies import Balanced, Priced, Proactive
+from milebound.heuristics.dispatch.policies import Balanced, PricedPolicy, Proactive
 
 
 class Bid(SimpleNamespace):
@@ -43,7 +43,7 @@ def test_proactive_wants_less_equity_and_no_less_dispersion():
 def test_the_default_charges_its_prices(late, workload, chosen):
     rows = [(10, 1, 3), (8, 0, 3), (7, 0, 2)]
     given = ({"epsilon_change": x, "late_jobs_change": n, "jobs": jobs, "fair_share": 2} for x, n, jobs in rows)
-    assert Priced(late_price=late, workload_price=workload)(decision(*given)).number == chosen
+    assert PricedPolicy(late_price=late, workload_price=workload)(decision(*given)).number == chosen
 
 
 @pytest.mark.parametrize("eta", [1, 3, 9])

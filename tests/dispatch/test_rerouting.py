@@ -4,12 +4,12 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.sequencing import OpenStops
 from milebound.data.errors import InputError
 from milebound.heuristics.dispatch.rerouting import best_sequence, compile_rerouting, exact, scheduled
 from milebound.models.dispatch.single_courier import build_single_courier, solve_single_courier
 from milebound.models.gateway import solve_model
+from milebound.runtime.deadlines import Deadline
 
 KINDS = ("plane", "non-metric", "missing arcs", "zero travel")
 

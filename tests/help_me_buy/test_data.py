@@ -6,7 +6,7 @@ import pytest
 
 import milebound as mb
 from milebound.data.problems import check_plan
-from milebound.data.reading import as_plan
+from milebound.io.reading import as_plan
 from tests.help_me_buy.brute_force import best_plan, optimum, random_instance
 from tests.optima import known_optima
 

@@ -7,12 +7,11 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import milebound
-from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.data.help_me_buy.profits import future_gains
 from milebound.decomposition.help_me_buy.bound import lagrangian
 from milebound.decomposition.help_me_buy.f_columns import FMaster, reduced_profit
-from milebound.decomposition.help_me_buy.pricing import NO_FUTURE, MipPricer, OutOfTime, Pricer
+from milebound.decomposition.help_me_buy.pricing import NO_FUTURE, FuturePricer, MipFuturePricer, OutOfTime
 from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
 from milebound.decomposition.help_me_buy.s_columns import generate_s_columns
 from milebound.methods.help_me_buy.decomposition import DECOMPOSITION
@@ -21,6 +20,7 @@ from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy.f_columns import FDuals, build_f_master, build_f_pricing
 from milebound.models.help_me_buy.m1_equ import build_m1_equ
 from milebound.models.help_me_buy.s_columns import SColumn, build_s_master, build_s_pricing
+from milebound.runtime.deadlines import Deadline
 from tests.help_me_buy.brute_force import optimum, random_instance
 from tests.optima import INSTANCES, known_optima
 
@@ -59,7 +59,9 @@ def test_generated_s_columns_attain_the_second_stage(seed):
     couriers, orders = best_matching(prospects.feasible * 1.0)
     expected = 0
     for w, probability in enumerate(prospects.probability):
-        found, duals = generate_s_columns(prospects, Pricer(prospects, Deadline()), w, couriers, orders, Deadline())
+        found, duals = generate_s_columns(
+            prospects, FuturePricer(prospects, Deadline()), w, couriers, orders, Deadline()
+        )
         gains = prospects.gains(w, couriers, orders)
         columns = [SColumn(w, couriers[i], orders[i], o, gains[i, o]) for i, o in np.argwhere(found[orders])]
         expected += probability * value_of(build_s_master(couriers.tolist(), len(duals), columns)).expected
@@ -72,7 +74,7 @@ def test_s_pricing_agrees_with_its_model(seed):
     couriers, orders = np.nonzero(prospects.feasible)
     for w in range(len(prospects.probability)):
         duals, own = random.uniform(0, 3, prospects.lengths.shape[2]), random.uniform(0, 2)
-        futures = Pricer(prospects, Deadline()).best_futures(w, couriers, orders, duals)
+        futures = FuturePricer(prospects, Deadline()).best_futures(w, couriers, orders, duals)
         for k, r, o, gains in zip(couriers, orders, futures, prospects.gains(w, couriers, orders), strict=True):
             benefit, rate = prospects.instance.future_benefit, prospects.distances.rate[k]
             model = build_s_pricing(benefit, rate, prospects.lengths[r, w], own, duals)
@@ -87,7 +89,7 @@ def test_f_pricing_agrees_with_its_model(seed):
     duals = FDuals(*(random.random(shape) for shape in (orders, couriers, (couriers, scenarios), (scenarios, futures))))
     for r in range(orders):
         best = value_of(build_f_pricing(prospects.instance, r, prospects.s_columns(r, pool), duals))
-        for pricer in (Pricer, MipPricer):
+        for pricer in (FuturePricer, MipFuturePricer):
             column = pricer(prospects, Deadline()).best_f_column(r, pool, duals)
             assert (reduced_profit(column, duals) if column else -duals.order[r]) == best
 
@@ -99,13 +101,15 @@ def test_an_unproven_pricing_model_gives_no_column(monkeypatch):
     monkeypatch.setattr("milebound.decomposition.help_me_buy.pricing.solve_model", stopped_early)
     prospects = Prospects(random_instance(1))
     with pytest.raises(OutOfTime):
-        MipPricer(prospects, Deadline()).best_f_column(0, whole_pool(prospects), FMaster(prospects, Deadline()).duals)
+        MipFuturePricer(prospects, Deadline()).best_f_column(
+            0, whole_pool(prospects), FMaster(prospects, Deadline()).duals
+        )
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_converged_master_is_its_model_and_meets_the_lagrangian_bound(seed):
     prospects = Prospects(random_instance(seed))
-    master, pricer = FMaster(prospects, Deadline()), Pricer(prospects, Deadline())
+    master, pricer = FMaster(prospects, Deadline()), FuturePricer(prospects, Deadline())
     while master.extend(pricer, whole_pool(prospects), master.duals.future):
         pass
     model, best = build_f_master(prospects.instance, list(master.columns)), optimum(prospects.instance)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
-from milebound.decomposition.help_me_buy.errand_prices import Priced, bound_without_errands
+from milebound.decomposition.help_me_buy.errand_prices import OrderRelaxation, bound_without_errands
 from milebound.methods.catalogue import find_method
 from milebound.methods.help_me_buy import default
 from milebound.methods.preparing import prepare
@@ -15,6 +14,7 @@ from milebound.models.help_me_buy import errands as listing
 from milebound.models.help_me_buy.errands_search import RouteSearch
 from milebound.models.help_me_buy.tight import TIGHT
 from milebound.models.help_me_buy.tight_future import Future
+from milebound.runtime.deadlines import Deadline
 from tests.help_me_buy.brute_force import optimum, random_instance
 from tests.optima import INSTANCES, assert_proves, known_optima
 
@@ -72,7 +72,7 @@ def test_bounds_hold_at_any_prices(most, items):
         future, best = Future(instance, distances, errands), optimum(instance)
         for scale in (0, 0.3, 3):
             now, later = scale * random.random(future.orders), scale * random.random(future.future_orders)
-            assert Priced.at(errands, future, now, later).bound >= best - 1e-9
+            assert OrderRelaxation.at(errands, future, now, later).bound >= best - 1e-9
             assert bound_without_errands(instance, distances, future, later) >= best - 1e-9
 
 

@@ -1,7 +1,6 @@
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.profits import best_purchases, purchase_plan
 from milebound.heuristics.help_me_buy import greedy_choices
@@ -10,6 +9,7 @@ from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy.extended import M4
 from milebound.models.help_me_buy.m1 import M3
 from milebound.models.help_me_buy.stages import build_stage2
+from milebound.runtime.deadlines import Deadline
 from tests.help_me_buy.brute_force import best_plan, optimum, random_instance
 from tests.optima import INSTANCES, assert_proves, known_optima
 

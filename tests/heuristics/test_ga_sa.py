@@ -8,7 +8,7 @@ import milebound as mb
 from milebound.data.cooperative.network import to_network
 from milebound.data.network import Tour
 from milebound.heuristics.ga_sa import operators
-from milebound.heuristics.memetic.workshop import Workshop
+from milebound.heuristics.memetic.workspace import Workspace
 from tests.cooperative.brute_force import random_instance
 from tests.heuristics.test_memetic import one_type, scattered
 from tests.routing.brute_force import optimum
@@ -48,7 +48,7 @@ def test_split_and_repair_price_waiting_and_lateness():
         network, rng = to_network(random_instance(seed)), np.random.default_rng(seed)
         if not (jobs := network.job_count):
             continue
-        tour, shop = rng.permutation(jobs), Workshop(network, None, rng)
+        tour, shop = rng.permutation(jobs), Workspace(network, None, rng)
         best = min(
             network.cost([Tour(0, tuple(route)) for route in np.split(tour, cuts)])
             for count in range(jobs)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.heuristics.memetic.genetics import mutate, order_crossover
-from milebound.heuristics.memetic.workshop import Workshop
+from milebound.heuristics.memetic.workspace import Workspace
+from milebound.runtime.deadlines import Deadline
 from tests.routing.brute_force import optimum, random_instance
 
 
@@ -43,7 +43,7 @@ def test_it_finds_the_enumerated_optimum_and_claims_no_bound():
 def test_split_finds_the_cheapest_cuts():
     for seed in range(40):
         network, rng = to_network(one_type(seed, 6, count=None)), np.random.default_rng(seed)
-        tour, shop = rng.permutation(6), Workshop(network, None, rng)
+        tour, shop = rng.permutation(6), Workspace(network, None, rng)
         best = min(
             network.cost([Tour(0, tuple(route)) for route in np.split(tour, cuts)])
             for count in range(6)
@@ -76,7 +76,7 @@ def test_no_operator_improves_on_the_local_search():
     tested = 0
     for seed in range(40):
         network, rng = to_network(one_type(seed, 10, count=None)), np.random.default_rng(seed)
-        shop = Workshop(network, None, rng)
+        shop = Workspace(network, None, rng)
         shop.split(rng.permutation(10))
         shop.improve(Deadline())
         tours = shop.individual().tours()

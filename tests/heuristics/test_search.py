@@ -4,11 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search import annealing, compile_search, driver, search, vehicles, walk
+from milebound.runtime.deadlines import Deadline
 from tests.heuristics.cases import mixed_network, mixed_optimum, routing_network, scattered
 from tests.routing.brute_force import optimum, random_instance
 

@@ -7,10 +7,10 @@ from random import Random
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.methods.catalogue import problem_module
 from milebound.models.cooperative import COMPACT
 from milebound.models.gateway.program import compile_model
+from milebound.runtime.deadlines import Deadline
 from tests.cooperative.test_models import random_plan
 from tests.invariance import changes
 from tests.invariance.samples import ENUMERATIONS, solve_cold

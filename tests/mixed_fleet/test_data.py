@@ -6,7 +6,7 @@ import pytest
 
 import milebound as mb
 from milebound.data.problems import check_plan, diagnose
-from milebound.data.reading import as_plan
+from milebound.io.reading import as_plan
 from tests.mixed_fleet.brute_force import best_plan, optimum, random_instance
 
 PICKUP = {"pickup": "t"}

@@ -5,19 +5,19 @@ import numpy as np
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.mixed_fleet.network import to_network
-from milebound.decomposition.columns import Columns
-from milebound.decomposition.labelling.neighbourhoods import WIDEST
-from milebound.decomposition.labelling.pricer import LabellingPricer
-from milebound.decomposition.master import Master
-from milebound.decomposition.rows import FlowRow
+from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.route_master import RouteMaster
+from milebound.decomposition.master.rows import FlowRow
+from milebound.decomposition.pricing.labelling.neighbourhoods import WIDEST
+from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.techniques import Techniques
-from milebound.methods.mixed_fleet.pricing_mips import PaperPricer
+from milebound.methods.mixed_fleet.pricing_mips import PaperMipSearch
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import compile_model
 from milebound.models.mixed_fleet import COMPACT, FORMULATIONS, SET_PARTITIONING
+from milebound.runtime.deadlines import Deadline
 from tests.mixed_fleet.brute_force import best_plan, optimum, random_instance
 from tests.optima import INSTANCES, assert_proves, known_optima
 
@@ -88,7 +88,7 @@ def test_the_pricing_mips_agree_with_labelling_on_random_duals_and_restrictions(
     for seed in SEEDS[solver]:
         instance, rng = random_instance(seed), np.random.default_rng(seed)
         network = to_network(instance)
-        master, jobs, nodes = Master(network), network.job_count, frozenset(range(len(network.distance)))
+        master, jobs, nodes = RouteMaster(network), network.job_count, frozenset(range(len(network.distance)))
         inside = frozenset(rng.choice(jobs, 2).tolist())
         master.add_rows([FlowRow(nodes - inside, inside, 1)])
         duals = np.concatenate([rng.uniform(-5, 40, jobs), -rng.uniform(0, 9, network.class_count), [0, 7]])
@@ -98,8 +98,8 @@ def test_the_pricing_mips_agree_with_labelling_on_random_duals_and_restrictions(
             barred_arcs=tuple(map(tuple, rng.integers(len(nodes), size=(12, 2)).tolist())),
         )
         priced = []
-        labelling = LabellingPricer(network, Techniques(neighbours=WIDEST), lazy_limits=False)
-        for pricer in (labelling, PaperPricer(instance, network, solver)):
+        labelling = Labelling(network, Techniques(neighbours=WIDEST), lazy_limits=False)
+        for pricer in (labelling, PaperMipSearch(instance, network, solver)):
             pricer.restrict(restriction)
             priced.append(pricer.price(master.prices(duals), pricer.efforts - 1, Deadline()))
         labelled, solved = priced

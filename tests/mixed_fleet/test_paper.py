@@ -9,20 +9,20 @@ import numpy as np
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.mixed_fleet.network import to_network
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.diving import Dive
-from milebound.decomposition.labelling.pricer import LabellingPricer
-from milebound.decomposition.master import Master
-from milebound.decomposition.pricing import Prices
-from milebound.decomposition.restriction import Restriction
-from milebound.decomposition.rows import packed_cuts
-from milebound.decomposition.swarm.pricer import SwarmPricer
+from milebound.decomposition.master.restriction import Restriction
+from milebound.decomposition.master.route_master import RouteMaster
+from milebound.decomposition.master.rows import packed_cuts
+from milebound.decomposition.pricing.labelling.pricer import Labelling
+from milebound.decomposition.pricing.swarm.pricer import Swarm
+from milebound.decomposition.pricing.tour_search import TourPrices
 from milebound.decomposition.techniques import Techniques
 from milebound.heuristics.mixed_fleet import complete
+from milebound.runtime.deadlines import Deadline
 from tests.mixed_fleet.brute_force import optimum, random_instance
 from tests.optima import INSTANCES, known_optima
 
@@ -128,7 +128,7 @@ def test_completion_moves_customers_out_of_a_dead_end():
 def test_a_dive_ends_in_a_plan_and_no_bound_even_among_cycles_or_out_of_time(seconds):
     network = to_network(mb.read(TWELVE))
     board = Scoreboard(network)
-    Dive(Master(network), LabellingPricer(network, Techniques(neighbours=1)), complete).run(board, Deadline(seconds))
+    Dive(RouteMaster(network), Labelling(network, Techniques(neighbours=1)), complete).run(board, Deadline(seconds))
     assert board.cost < math.inf
     assert board.bound == -math.inf
 
@@ -140,9 +140,9 @@ def test_the_swarm_offers_only_improving_tours_within_the_restriction():
     cuts = packed_cuts((), np.zeros(0), count)
     allowed = none.allowed & (random.random(none.allowed.shape) < 0.7)
     barred = tuple(map(tuple, np.argwhere(random.random((count, count)) < 0.2).tolist()))
-    pricer = SwarmPricer(network)
+    pricer = Swarm(network)
     pricer.restrict(replace(none, allowed=allowed, barred_arcs=barred))
-    priced = pricer.price(Prices(np.ones(network.job_count), arc, vehicle, cuts), 1, Deadline())
+    priced = pricer.price(TourPrices(np.ones(network.job_count), arc, vehicle, cuts), 1, Deadline())
     assert priced.tours
     assert (priced.least == -math.inf).all()
     for tour in priced.tours:

@@ -8,9 +8,9 @@ from pyomo.gdp import Disjunction
 from pyomo.network import Arc, Port
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.model_file import model_text
+from milebound.runtime.deadlines import Deadline
 
 
 @pytest.fixture(params=["highs", "scip"])

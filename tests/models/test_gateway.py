@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pyomo.environ as pyo
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.models.gateway import live_highs, solve_model
 from milebound.models.sums import total
+from milebound.runtime.deadlines import Deadline
 
 
 @pytest.fixture(params=["highs", "scip"])

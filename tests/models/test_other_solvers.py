@@ -10,13 +10,13 @@ import pyomo.environ as pyo
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.models.gateway import solve_model, solvers
 from milebound.models.gateway.others.dialects import DIALECTS
 from milebound.models.gateway.others.interface import solve_task
-from milebound.models.gateway.others.messages import Task
+from milebound.models.gateway.others.messages import SolverTask
 from milebound.models.gateway.program import compile_model
+from milebound.runtime.deadlines import Deadline
 from tests.models import failing_solvers  # noqa: F401
 from tests.models.test_gateway import knapsack, market_split
 from tests.optima import INSTANCES, assert_proves
@@ -209,5 +209,5 @@ def test_a_nonconvex_models_incumbent_is_not_its_bound(name):
 def test_an_interface_that_gives_a_continuous_models_value_as_its_bound(monkeypatch):
     monkeypatch.setitem(DIALECTS, "test_like_gurobi", DIALECTS["gurobi_direct"])
     program = compile_model(nonconvex(3), Deadline(), relax=False, nonlinear=True)
-    reply = solve_task("test_like_gurobi", Task(program, math.inf, 0, 0, None, None))
+    reply = solve_task("test_like_gurobi", SolverTask(program, math.inf, 0, 0, None, None))
     assert (reply.ending, reply.bound) == ("stopped", -1000)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.models.gateway import solve_model
 from milebound.models.partition import best_partition, build_partition
+from milebound.runtime.deadlines import Deadline
 from tests.routing.brute_force import optimum, random_instance
 
 

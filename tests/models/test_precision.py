@@ -8,12 +8,12 @@ import pyomo.environ as pyo
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.program import compile_model
 from milebound.models.gateway.solvers import BUILT_IN
+from milebound.runtime.deadlines import Deadline
 from tests.optima import INSTANCES
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from milebound.data.clock import Deadline
 from milebound.models.gateway import solve_model
+from milebound.runtime.deadlines import Deadline
 
 UNIX_SECONDS = 1.7e9
 

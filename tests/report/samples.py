@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 import milebound as mb
-from milebound.data.writing import to_json
+from milebound.io.writing import to_json
 from milebound.methods.run import Options, Run
 
 AWKWARD_IDS = ["<b>A & $B^</b>", "[red]x[/blue]", "=1+1", "渝北", "$\\nope{$"]

@@ -11,9 +11,9 @@ from milebound.data.errors import UnsupportedError
 from milebound.data.network import Tour
 from milebound.data.plan import Plan, Route
 from milebound.data.problems import check_plan
-from milebound.data.reading import read
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan
+from milebound.io.reading import read
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Options, Run
 from milebound.models.routing import COMMODITY_FLOW, FORMULATIONS, SET_PARTITIONING, THREE_INDEX, TWO_INDEX

@@ -5,7 +5,6 @@ from itertools import pairwise
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
 from milebound.methods.run import Options, Run
 from milebound.methods.store_day import size
@@ -15,6 +14,7 @@ from milebound.methods.store_day.integrated import solve_day
 from milebound.methods.store_day.sectors import improved
 from milebound.methods.store_day.sweep import lined_up, shortened, swept
 from milebound.models.store_day.workforce import chained
+from milebound.runtime.deadlines import Deadline
 from tests.store_day.brute_force import optimum, plans, tiny_day
 
 FREE = [{"id": "free", "fixed_cost": 0, "pay_per_order": 0, "score": 100, "speed": 10}]

@@ -8,7 +8,6 @@ import networkx as nx
 import pytest
 
 import milebound as mb
-from milebound.data.clock import Deadline
 from milebound.data.store_day.instance import PAPER_WORKFORCE, StoreDayInstance
 from milebound.data.store_day.periods import Trip, periods
 from milebound.heuristics.path_cover import minimum_path_cover, super_order_dag
@@ -16,6 +15,7 @@ from milebound.methods.store_day.hybrid import period_trips, route_periods, staf
 from milebound.models.gateway import solve_model
 from milebound.models.store_day.mp_cvrp_tw import build_mp_cvrp_tw, load_trips, read_trips
 from milebound.models.store_day.wtap import solve_wtap
+from milebound.runtime.deadlines import Deadline
 from tests.routing.brute_force import optimum as routing_optimum
 from tests.store_day.brute_force import optimum
 

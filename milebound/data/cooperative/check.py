@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.cooperative.instance import VAN, CooperativeInstance, DynamicCustomer, Shopper, StaticCustomer
 from milebound.data.cooperative.screening import screen
 from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan, Route, unused_route_fields, unused_stop_fields
-from milebound.data.ruler import Ruler
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
 
 _Summary = dict[str, Any]
@@ -60,7 +60,7 @@ class _Driver:
         self.violations: list[str] = []
         self.costs: dict[str, list[float]] = {"C1": [], "C2": [], "C3": [], "C4": []}
         self._instance = instance
-        self._ruler = Ruler(instance.matrix, instance.speed)
+        self._measure = LegMeasure(instance.matrix, instance.speed)
         self._shoppers = {shopper.id: shopper for shopper in instance.shoppers}
         self._customers = {customer.id: customer for customer in (*instance.customers, *instance.dynamic)}
 
@@ -125,7 +125,7 @@ class _Driver:
                 yield f"{arrival}, after it closes at {customer.close:.12g}"
         if shopper.due is not None and trip.end > shopper.due + TOLERANCE:
             yield f"brings shopper {shopper.id!r} home at {trip.end:.12g}, but they are due at {shopper.due:.12g}"
-        direct = self._ruler.leg(self._instance.depot, shopper)  # with no direct way home, no detour is too long
+        direct = self._measure.leg(self._instance.depot, shopper)  # with no direct way home, no detour is too long
         if direct and trip.length > (limit := self._instance.flexibility * direct[0]) + TOLERANCE:
             yield f"is {trip.length:.12g} long, but flexibility allows shopper {shopper.id!r} only {limit:.12g}"
 
@@ -134,7 +134,7 @@ class _Driver:
     ) -> _Trip | None:
         """A shopper's way home, or without one a van's round. Only a van waits."""
         depot = self._instance.depot
-        legs = self._ruler.legs([depot, *customers, shopper or depot], name, violations)
+        legs = self._measure.legs([depot, *customers, shopper or depot], name, violations)
         if legs is None:
             return None
         clock, visits = shopper.depart if shopper else depot.open, []
@@ -168,7 +168,7 @@ class _Driver:
         return {"waiting": 0.0, "lateness": 0.0, "cost": pay}
 
     def pay(self, customer: StaticCustomer) -> float:
-        leg = self._ruler.leg(self._instance.depot, customer)
+        leg = self._measure.leg(self._instance.depot, customer)
         return self._instance.compensation * self._instance.cost_per_distance * leg[0] if leg else math.inf
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from milebound.data.cooperative.eligibility import shopper_pay
 from milebound.data.cooperative.instance import CooperativeInstance, StaticCustomer
 from milebound.data.fields import TOLERANCE
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 
 
 def infeasibility(instance: CooperativeInstance) -> str | None:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.cooperative.instance import CooperativeInstance, Shopper, StaticCustomer
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
+from milebound.runtime.arrays import Floats
 
 
 def shopper_pay(

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, TypeAdapter
 
-from milebound.data.drafts import known
-from milebound.data.faults import suggestion
 from milebound.data.fields import Number, Ruled
+from milebound.data.validation.drafts import known
+from milebound.data.validation.faults import suggestion
 
 GRADES = ("poor", "fair", "satisfactory", "good", "excellent")
 WEIGHTS = (0.4, 0.3, 0.3)

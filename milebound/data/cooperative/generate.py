@@ -11,10 +11,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from milebound.data import limits
 from milebound.data.cooperative.forecast import GRADES, Attribute, prospect_value
 from milebound.data.fields import Count, NonNegative, Ruled
-from milebound.data.scattering import place, records
+from milebound.data.random_places import place, records
+from milebound.data.validation import limits
 
 _Fields = dict[str, Any]
 _Size = Annotated[Count, Field(le=limits.STOPS)]
@@ -34,7 +34,7 @@ _SETTINGS = {
 }
 
 
-class Parameters(Ruled):
+class CooperativeParameters(Ruled):
     customers: _Size = 30
     dynamic: _Size = 15
     shoppers: Annotated[Count, Field(le=limits.VEHICLES)] = 15
@@ -46,7 +46,7 @@ class Parameters(Ruled):
         yield from limits.past("customers + dynamic", self.customers + self.dynamic, limits.STOPS)
 
 
-def fields(parameters: Parameters, random: Random) -> _Fields:
+def fields(parameters: CooperativeParameters, random: Random) -> _Fields:
     root = random.getrandbits(64)
     makers = {"customers": _customer, "dynamic": _dynamic, "shoppers": _shopper}
     lists = records(makers, parameters, root)
@@ -54,13 +54,13 @@ def fields(parameters: Parameters, random: Random) -> _Fields:
     return {**_SETTINGS, "depot": depot, **lists}
 
 
-def _customer(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _customer(number: int, parameters: CooperativeParameters, random: Random) -> _Fields:
     opens, closes = _window(random)
     home = _home(parameters, random)
     return {"id": f"c{number}", **home, "demand": random.randint(7, 58), "open": opens, "close": closes}
 
 
-def _dynamic(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _dynamic(number: int, parameters: CooperativeParameters, random: Random) -> _Fields:
     customer = _customer(number, parameters, random)
     # Loyalty and how well the window suits are graded; demand is a share of the largest.
     attributes = [Attribute(predicted=random.choice(GRADES), historical=random.choice(GRADES)) for _ in range(2)]
@@ -70,12 +70,12 @@ def _dynamic(number: int, parameters: Parameters, random: Random) -> _Fields:
     return customer | {"id": f"d{number}"} | forecast
 
 
-def _shopper(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _shopper(number: int, parameters: CooperativeParameters, random: Random) -> _Fields:
     depart, due = _window(random)
     return {"id": f"s{number}", **_home(parameters, random), "depart": depart, "due": due}
 
 
-def _home(parameters: Parameters, random: Random) -> _Fields:
+def _home(parameters: CooperativeParameters, random: Random) -> _Fields:
     return place(parameters.side * complex(random.random(), random.random()))
 
 

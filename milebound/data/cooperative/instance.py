@@ -6,12 +6,12 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, StrictBool
 
-from milebound.data import limits, validation
 from milebound.data.cooperative import forecast
-from milebound.data.drafts import known
 from milebound.data.fields import MATRIX_LIMITS, Instance, NonNegative, Number, Positive, Site, Time
-from milebound.data.limits import Limit
 from milebound.data.routing.instance import Depot
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.limits import Limit
 
 VAN = "van"
 """The `vehicle` of every van's route in a plan."""
@@ -99,20 +99,20 @@ class CooperativeInstance(Instance):
         return value is not None and value > self.threshold + _ROUNDING
 
     def _unweighted_attributes(self) -> Iterator[str]:
-        for path, customer in validation.by_path(dynamic=self.dynamic).items():
+        for path, customer in across_records.by_path(dynamic=self.dynamic).items():
             count = len(customer.attributes)
             if count not in (0, len(self.weights)) and known(self.weights, *customer.attributes):
                 yield f"{path}.attributes: has {count}, but weights has {len(self.weights)}; give one for each weight"
 
     def _broken_rules(self) -> Iterable[str]:
-        stops = {"depot": self.depot} | validation.by_path(customers=self.customers, dynamic=self.dynamic)
-        shoppers = validation.by_path(shoppers=self.shoppers)
+        stops = {"depot": self.depot} | across_records.by_path(customers=self.customers, dynamic=self.dynamic)
+        shoppers = across_records.by_path(shoppers=self.shoppers)
         return chain(
-            validation.duplicate_ids(stops),
-            validation.duplicate_ids(shoppers),
+            across_records.duplicate_ids(stops),
+            across_records.duplicate_ids(shoppers),
             (f"{path}.id: {VAN!r} names the vans in a plan" for path, shopper in shoppers.items() if shopper.id == VAN),
-            validation.reversed_windows(stops),
-            validation.reversed_windows(shoppers, "depart", "due"),
-            validation.geometry_faults(stops | shoppers, self.matrix),
+            across_records.reversed_windows(stops),
+            across_records.reversed_windows(shoppers, "depart", "due"),
+            across_records.geometry_faults(stops | shoppers, self.matrix),
             self._unweighted_attributes(),
         )

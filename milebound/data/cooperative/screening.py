@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
+from milebound.data.checking.legs import LegMeasure
+from milebound.data.checking.pairwise_lengths import straight_lengths
 from milebound.data.cooperative.instance import CooperativeInstance, Shopper, StaticCustomer
 from milebound.data.fields import TOLERANCE
-from milebound.data.ruler import Ruler
-from milebound.data.spans import straight_lengths
+from milebound.runtime.arrays import Bools, Floats
 
 _DOUBT = 1e-7  # relative: far more than two ways of working out a length differ by
 
@@ -18,18 +18,18 @@ def screen(
     instance: CooperativeInstance, requests: Sequence[StaticCustomer], shoppers: Sequence[Shopper]
 ) -> tuple[Bools, Bools]:
     """[request, shopper]: the errands that surely keep every rule, and those that must be followed step by step."""
-    ruler = Ruler(instance.matrix, instance.speed)
+    measure = LegMeasure(instance.matrix, instance.speed)
     departs = np.array([shopper.depart for shopper in shoppers], dtype=np.float64)
     dues = np.array([math.inf if shopper.due is None else shopper.due for shopper in shoppers], dtype=np.float64)
-    directs = (ruler.leg(instance.depot, shopper) for shopper in shoppers)
+    directs = (measure.leg(instance.depot, shopper) for shopper in shoppers)
     longest = np.array([instance.flexibility * leg[0] if leg else math.inf for leg in directs])
     straight = None if instance.matrix else straight_lengths(requests, shoppers)
     allowed, doubtful = np.zeros((2, len(requests), len(shoppers)), dtype=np.bool_)
     for row, request in enumerate(requests):
-        if (out := ruler.leg(instance.depot, request)) is None:
+        if (out := measure.leg(instance.depot, request)) is None:
             continue
         if straight is None:
-            lengths, times = np.array([ruler.leg(request, shopper) or (math.nan, math.nan) for shopper in shoppers]).T
+            lengths, times = np.array([measure.leg(request, shopper) or (math.nan, math.nan) for shopper in shoppers]).T
         else:
             lengths, times = straight[row], straight[row] / instance.speed
         arrivals, close = departs + out[1], math.inf if request.close is None else request.close

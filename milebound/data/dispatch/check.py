@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, pstdev
 from typing import Any, NamedTuple
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder, ShiftCourier
 from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan, Route, Stop, unused_route_fields, unused_stop_fields
-from milebound.data.ruler import Ruler
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
 
 _Summary = dict[str, Any]
@@ -66,7 +66,7 @@ class _Replay:
         self.workloads = {courier.id: 0 for courier in instance.couriers}
         self._instance = instance
         # The slower speed puts the detour into every time that the matrix does not state.
-        self._ruler = Ruler(instance.matrix, instance.speed / instance.detour)
+        self._measure = LegMeasure(instance.matrix, instance.speed / instance.detour)
         self._couriers = {courier.id: courier for courier in instance.couriers}
         self._restaurants = {restaurant.id: restaurant for restaurant in instance.restaurants}
         self._orders = {order.id: order for order in instance.orders}
@@ -138,7 +138,7 @@ class _Replay:
 
     def _travel(self, courier: ShiftCourier, visits: Sequence[_Visit], name: str) -> _Summary:
         places = [self._restaurants[visit.at] if visit.at else visit.order for visit in visits]
-        if (legs := self._ruler.legs([courier, *places], name, self.violations)) is None:
+        if (legs := self._measure.legs([courier, *places], name, self.violations)) is None:
             return {}
         # An arrival is judged by the times stated before it, but priced no earlier than the courier can really be
         # there. Otherwise the tolerance would add up along a route, and a legal trace could beat a true bound.

@@ -11,9 +11,9 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from milebound.data import limits
 from milebound.data.fields import Count, NonNegative, Record
-from milebound.data.scattering import place
+from milebound.data.random_places import place
+from milebound.data.validation import limits
 
 _Fields = dict[str, Any]
 
@@ -42,7 +42,7 @@ _SIDE, _DAY, _PROMISE, _MEAN_PREP, _MAX_DELAY, _MOST_ITEMS = 5, 240, 45, 15, 30,
 _PART_OF_PEAK_UNTIL = {60: 0.5, 90: 0.75, 150: 1, 180: 0.75, _DAY: 0.5}
 
 
-class Parameters(Record):
+class DispatchParameters(Record):
     dataset: Annotated[Count, Field(ge=1, le=len(_DATASETS))] = 2
     pretest: Annotated[Count, Field(ge=1, le=len(_PRETESTS))] | None = None  # in place of a dataset
     couriers: Annotated[Count, Field(ge=1, le=limits.VEHICLES)] | None = None
@@ -56,7 +56,7 @@ class Parameters(Record):
         return self
 
 
-def fields(parameters: Parameters, random: Random) -> _Fields:
+def fields(parameters: DispatchParameters, random: Random) -> _Fields:
     root = random.getrandbits(64)
     dataset = _PRETESTS[parameters.pretest] if parameters.pretest else _DATASETS[parameters.dataset]
     if parameters.prep_error is not None:

@@ -6,10 +6,10 @@ from typing import ClassVar, Literal, NamedTuple
 
 from pydantic import Field, StrictBool
 
-from milebound.data import limits, validation
-from milebound.data.drafts import known
 from milebound.data.fields import MATRIX_LIMITS, Id, Instance, NonNegative, Positive, Record, Site, Time
-from milebound.data.limits import Limit
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.limits import Limit
 
 
 class Restaurant(Site):
@@ -86,14 +86,16 @@ class DispatchInstance(Instance):
     orders: tuple[FoodOrder, ...] = Field(default=(), repr=False)
 
     def _broken_rules(self) -> Iterable[str]:
-        lists = [validation.by_path(**{name: getattr(self, name)}) for name in ("restaurants", "couriers", "orders")]
+        lists = [
+            across_records.by_path(**{name: getattr(self, name)}) for name in ("restaurants", "couriers", "orders")
+        ]
         restaurants, couriers, orders = lists
-        items = validation.by_path(**{f"{path}.items": order.items for path, order in orders.items()})
+        items = across_records.by_path(**{f"{path}.items": order.items for path, order in orders.items()})
         return chain(
-            *map(validation.duplicate_ids, lists),
+            *map(across_records.duplicate_ids, lists),
             ["couriers: a day needs at least one courier"] * (not couriers),
             (f"{path}.items: {_name(order)} has no items" for path, order in orders.items() if not order.items),
-            validation.unknown_references(items, "restaurant", self.restaurants, "restaurant"),
-            validation.reversed_windows(couriers, "on", "off"),
-            validation.geometry_faults(restaurants | couriers | orders, self.matrix),
+            across_records.unknown_references(items, "restaurant", self.restaurants, "restaurant"),
+            across_records.reversed_windows(couriers, "on", "off"),
+            across_records.geometry_faults(restaurants | couriers | orders, self.matrix),
         )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from milebound.data.arrays import Floats, Ints
+from milebound.runtime.arrays import Floats, Ints
 
 
 class OpenStops(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
+from milebound.data.checking.legs import LegMeasure
+from milebound.data.checking.pairwise_lengths import straight_lengths
 from milebound.data.fields import TOLERANCE, Place
 from milebound.data.help_me_buy.instance import BuyOrder, Courier, HelpMeBuyInstance, Offer
 from milebound.data.plan import Plan, Route, Stop, unused_route_fields, unused_stop_fields
-from milebound.data.ruler import Ruler
-from milebound.data.spans import straight_lengths
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
+from milebound.runtime.arrays import Floats
 
 _Summary = dict[str, Any]
 
@@ -59,7 +59,7 @@ class _Driver:
         self.travel_costs: list[float] = []
         self.finishes: dict[str, tuple[Courier, BuyOrder]] = {}
         self._instance = instance
-        self._ruler = Ruler(instance.matrix, instance.speed)
+        self._measure = LegMeasure(instance.matrix, instance.speed)
         self._couriers = {courier.id: courier for courier in instance.couriers}
         self._orders = {order.id: order for order in instance.orders}
         self._stores = {store.id: store for store in instance.stores}
@@ -112,7 +112,7 @@ class _Driver:
         return _Visit(order, self._stores[offer.store], offer)
 
     def _travel(self, courier: Courier, visits: list[_Visit], name: str) -> _Summary:
-        legs = self._ruler.legs([courier, *(visit.place for visit in visits)], name, self.violations)
+        legs = self._measure.legs([courier, *(visit.place for visit in visits)], name, self.violations)
         if legs is None:
             return {}
         pace = self._instance.speed / (courier.speed or self._instance.speed)
@@ -191,6 +191,6 @@ def _expected_future(instance: HelpMeBuyInstance, finishes: list[tuple[Courier, 
 def _lengths(instance: HelpMeBuyInstance, origins: Sequence[Place], targets: Sequence[Place]) -> Floats:
     """NaN where there is no arc."""
     if instance.matrix:
-        ruler = Ruler(instance.matrix, instance.speed)
-        return np.array([[(ruler.leg(origin, target) or [math.nan])[0] for target in targets] for origin in origins])
+        measure = LegMeasure(instance.matrix, instance.speed)
+        return np.array([[(measure.leg(origin, target) or [math.nan])[0] for target in targets] for origin in origins])
     return straight_lengths(origins, targets)

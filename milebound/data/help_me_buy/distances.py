@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.geometry import distances_between, travel_matrices
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
+from milebound.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

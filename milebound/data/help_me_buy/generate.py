@@ -13,10 +13,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from milebound.data import limits
-from milebound.data.drafts import known
 from milebound.data.fields import Count, NonNegative, Positive, Ruled
-from milebound.data.scattering import inside, place
+from milebound.data.random_places import inside, place
+from milebound.data.validation import limits
+from milebound.data.validation.drafts import known
 
 _Fields = dict[str, Any]
 _Size = Annotated[Count, Field(le=limits.STOPS)]
@@ -33,7 +33,7 @@ _STOCKING = 0.6  # the chance that a store sells an item
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
-class Parameters(Ruled):
+class HelpMeBuyParameters(Ruled):
     size: Annotated[Count, Field(ge=1, le=6)] = 1  # ISG1 to ISG6, which gives each of the next five that is None
     orders: _Size | None = None
     stores: Annotated[_Size, Field(ge=1)] | None = None
@@ -70,7 +70,7 @@ class Parameters(Ruled):
             yield from limits.past("scenarios × future_orders", future, limits.PARTS)
 
 
-def fields(parameters: Parameters, random: Random) -> _Fields:
+def fields(parameters: HelpMeBuyParameters, random: Random) -> _Fields:
     city = _City(parameters, random.getrandbits(64))
     makers = {"stores": city.store, "couriers": city.courier, "orders": city.order, "scenarios": city.scenario}
     lists = {name: [make(number) for number in range(parameters.count(name))] for name, make in makers.items()}
@@ -78,7 +78,7 @@ def fields(parameters: Parameters, random: Random) -> _Fields:
 
 
 class _City:
-    def __init__(self, parameters: Parameters, root: int) -> None:
+    def __init__(self, parameters: HelpMeBuyParameters, root: int) -> None:
         self._parameters, self._root, self._centres = parameters, root, _centres(parameters)
         self._first_busy_draw = self._stream("busy").random()
         self._future_centre, self._future_radius = self._centres["orders"], parameters.order_radius
@@ -142,7 +142,7 @@ class _City:
         return Random(" ".join(map(str, (self._root, *name))))
 
 
-def _centres(parameters: Parameters) -> dict[str, complex]:
+def _centres(parameters: HelpMeBuyParameters) -> dict[str, complex]:
     centres = {name: parameters.side * corner for name, corner in _CORNERS.items()}
     if parameters.moved is not None and parameters.moved_distance is not None:
         middle = sum(corner for name, corner in _CORNERS.items() if name != parameters.moved) / 2

@@ -7,8 +7,6 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from milebound.data import limits, validation
-from milebound.data.drafts import known
 from milebound.data.fields import (
     MATRIX_LIMITS,
     TOLERANCE,
@@ -24,7 +22,9 @@ from milebound.data.fields import (
     Spot,
     Time,
 )
-from milebound.data.limits import Limit
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.limits import Limit
 
 
 class Courier(Site):
@@ -86,13 +86,15 @@ class HelpMeBuyInstance(Instance):
     scenarios: tuple[Scenario, ...] = Field(default=(), repr=False)
 
     def _broken_rules(self) -> Iterable[str]:
-        places: dict[str, Place] = validation.by_path(stores=self.stores, couriers=self.couriers, orders=self.orders)
-        for path, scenario in validation.by_path(scenarios=self.scenarios).items():
-            places |= validation.by_path(**{f"{path}.orders": scenario.orders})
+        places: dict[str, Place] = across_records.by_path(
+            stores=self.stores, couriers=self.couriers, orders=self.orders
+        )
+        for path, scenario in across_records.by_path(scenarios=self.scenarios).items():
+            places |= across_records.by_path(**{f"{path}.orders": scenario.orders})
         return chain(
             market_faults(self.stores, self.couriers, self.orders),
             self._improper_probabilities(),
-            validation.geometry_faults(places, self.matrix),
+            across_records.geometry_faults(places, self.matrix),
         )
 
     def _improper_probabilities(self) -> Iterator[str]:
@@ -104,9 +106,9 @@ class HelpMeBuyInstance(Instance):
 def market_faults(stores: Sequence[Site], couriers: Sequence[Courier], orders: Sequence[Any]) -> Iterator[str]:
     """The rules for ids and offers, which a stream of orders follows too."""
     for name, records in (("stores", stores), ("couriers", couriers), ("orders", orders)):
-        yield from validation.duplicate_ids(validation.by_path(**{name: records}))
-    offers = validation.by_path(**{f"orders[{r}].offers": order.offers for r, order in enumerate(orders)})
-    yield from validation.unknown_references(offers, "store", stores, "store")
+        yield from across_records.duplicate_ids(across_records.by_path(**{name: records}))
+    offers = across_records.by_path(**{f"orders[{r}].offers": order.offers for r, order in enumerate(orders)})
+    yield from across_records.unknown_references(offers, "store", stores, "store")
     # A plan names a purchase by its order, store and item alone.
     for r, order in enumerate(orders):
         seen = set()

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Floats, Ints
 
 
 class Purchases(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from milebound.data import limits, validation
-from milebound.data.faults import validated
 from milebound.data.fields import Count, Id, NonNegative, Place, Positive, Ruled, Site, Time
 from milebound.data.help_me_buy.instance import BuyOrder, Courier, Offer, market_faults
-from milebound.data.limits import Limit
-from milebound.data.settings import with_settings
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.faults import validated
+from milebound.data.validation.limits import Limit
+from milebound.data.validation.settings import with_settings
 
 
 class StreamOrder(Site):
@@ -65,10 +65,10 @@ class OrderStream(Ruled):
         return validated(type(self), with_settings(type(self), dict(self), settings))
 
     def _broken_rules(self) -> Iterable[str]:
-        places = validation.by_path(stores=self.stores, couriers=self.couriers, orders=self.orders, past=self.past)
+        places = across_records.by_path(stores=self.stores, couriers=self.couriers, orders=self.orders, past=self.past)
         return chain(
             market_faults(self.stores, self.couriers, self.orders),
-            validation.geometry_faults(places, None, cure="x and y, or lon and lat"),
+            across_records.geometry_faults(places, None, cure="x and y, or lon and lat"),
             self._early_orders(),
             self._undated_past(),
         )

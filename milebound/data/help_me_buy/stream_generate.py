@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from milebound.data import limits
-from milebound.data.faults import input_error, validated
 from milebound.data.fields import Count, Positive, Record
 from milebound.data.help_me_buy.stream import OrderStream
+from milebound.data.validation import limits
+from milebound.data.validation.faults import input_error, validated
 
 # Orders in each hour of a day of 2,700. The total and the peak, 48 in 12 minutes at 20:00, are the paper's.
 _HOURLY = (50, 30, 15, 10, 10, 15, 30, 60, 90, 115, 135, 160, 165, 140, 130, 135, 150, 175, 195, 220, 240, 200, 140, 90)

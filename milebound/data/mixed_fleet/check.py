@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Place
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
 from milebound.data.plan import Plan, Route, Stop, unused_route_fields, unused_stop_fields
-from milebound.data.ruler import Ruler
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
 
 _Summary = dict[str, Any]
@@ -57,7 +57,7 @@ class _Driver:
         self.travel_costs: list[float] = []
         self.accepted: set[str] = set()
         self._late_cost = instance.late_cost
-        self._ruler = Ruler(instance.matrix, instance.speed)
+        self._measure = LegMeasure(instance.matrix, instance.speed)
         self._vehicles: dict[str, Dedicated | Occasional] = {vehicle.id: vehicle for vehicle in instance.dedicated}
         self._vehicles |= {vehicle.id: vehicle for vehicle in instance.occasional}
         self._customers = {customer.id: customer for customer in instance.customers}
@@ -132,7 +132,7 @@ class _Driver:
             path = [self._visits[vehicle.depot], *visits, self._visits[vehicle.depot]]
         else:
             path = [_Visit(vehicle.id, "origin", vehicle), *visits]
-        legs = self._ruler.legs([visit.place for visit in path], name, self.violations)
+        legs = self._measure.legs([visit.place for visit in path], name, self.violations)
         if legs is None:
             return {}
         arrivals = list(zip(visits, accumulate(duration for _, duration in legs), strict=False))

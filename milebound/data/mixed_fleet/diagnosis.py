@@ -8,7 +8,7 @@ from collections import defaultdict
 
 from milebound.data.fields import TOLERANCE
 from milebound.data.mixed_fleet.instance import InternalCustomer, MixedFleetInstance
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 
 
 def infeasibility(instance: MixedFleetInstance) -> str | None:

@@ -13,15 +13,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from milebound.data import limits
 from milebound.data.fields import Count, NonNegative, Ruled
-from milebound.data.scattering import inside, place, records
+from milebound.data.random_places import inside, place, records
+from milebound.data.validation import limits
 
 _Fields = dict[str, Any]
 _Size = Annotated[Count, Field(le=limits.STOPS)]
 
 
-class Parameters(Ruled):
+class MixedFleetParameters(Ruled):
     customers: _Size = 24
     tasks: _Size = 5
     depots: Annotated[Count, Field(ge=1, le=limits.DEPOTS)] = 3
@@ -41,7 +41,7 @@ class Parameters(Ruled):
         yield from limits.past("customers × depots", self.customers * self.depots, limits.PARTS)
 
 
-def fields(parameters: Parameters, random: Random) -> _Fields:
+def fields(parameters: MixedFleetParameters, random: Random) -> _Fields:
     root = random.getrandbits(64)
     makers = {
         "depots": _depot,
@@ -54,7 +54,7 @@ def fields(parameters: Parameters, random: Random) -> _Fields:
     return {"speed": 3, "late_cost": 1, **lists}
 
 
-def _depot(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _depot(number: int, parameters: MixedFleetParameters, random: Random) -> _Fields:
     if parameters.depot_layout == "even":
         spot = cmath.rect(parameters.depot_radius, math.tau * number / parameters.depots)
     else:
@@ -62,17 +62,17 @@ def _depot(number: int, parameters: Parameters, random: Random) -> _Fields:
     return {"id": f"D{number}", **place(spot + parameters.separation)}
 
 
-def _dedicated(number: int, parameters: Parameters, _: Random) -> _Fields:
+def _dedicated(number: int, parameters: MixedFleetParameters, _: Random) -> _Fields:
     depot = f"D{number % parameters.depots}"
     return {"id": f"K{number}", "depot": depot, "capacity": 7, "cost_per_distance": parameters.dedicated_cost}
 
 
-def _occasional(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _occasional(number: int, parameters: MixedFleetParameters, random: Random) -> _Fields:
     origin, capacity = place(inside(parameters.customer_radius, random)), random.randint(5, 8)
     return {"id": f"O{number}", **origin, "capacity": capacity, "cost_per_distance": parameters.occasional_cost}
 
 
-def _customer(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _customer(number: int, parameters: MixedFleetParameters, random: Random) -> _Fields:
     customer = {"id": f"c{number}", **place(inside(parameters.customer_radius, random)), **_delivery(random)}
     # Rounding at random keeps the mean share, and a fixed ranking means that a larger share only adds depots.
     count = max(1, math.floor(parameters.stocking * parameters.depots + random.random()))
@@ -80,7 +80,7 @@ def _customer(number: int, parameters: Parameters, random: Random) -> _Fields:
     return customer | {"depots": [f"D{depot}" for depot in sorted(ranking[:count])]}
 
 
-def _task(number: int, parameters: Parameters, random: Random) -> _Fields:
+def _task(number: int, parameters: MixedFleetParameters, random: Random) -> _Fields:
     ends = {end: place(inside(parameters.customer_radius, random)) for end in ("pickup", "dropoff")}
     return {"id": f"t{number}", **ends, **_delivery(random), "revenue": round(random.uniform(1, 4), 2)}
 

@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from milebound.data import limits, validation
 from milebound.data.fields import MATRIX_LIMITS, Id, Instance, NonNegative, Positive, Record, Site, Spot, Time
-from milebound.data.limits import Limit
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.limits import Limit
 
 
 class Dedicated(Record):
@@ -68,15 +68,19 @@ class MixedFleetInstance(Instance):
     tasks: tuple[Task, ...] = Field(default=(), repr=False)
 
     def _broken_rules(self) -> Iterable[str]:
-        places = validation.by_path(depots=self.depots, occasional=self.occasional, customers=self.customers)
-        for path, task in validation.by_path(tasks=self.tasks).items():
+        places = across_records.by_path(depots=self.depots, occasional=self.occasional, customers=self.customers)
+        for path, task in across_records.by_path(tasks=self.tasks).items():
             places |= {f"{path}.pickup": task.pickup, f"{path}.dropoff": task.dropoff}
         return chain(
-            validation.duplicate_ids(
-                validation.by_path(depots=self.depots, customers=self.customers, tasks=self.tasks)
+            across_records.duplicate_ids(
+                across_records.by_path(depots=self.depots, customers=self.customers, tasks=self.tasks)
             ),
-            validation.duplicate_ids(validation.by_path(dedicated=self.dedicated, occasional=self.occasional)),
-            validation.unknown_references(validation.by_path(dedicated=self.dedicated), "depot", self.depots, "depot"),
-            validation.unknown_references(validation.by_path(customers=self.customers), "depots", self.depots, "depot"),
-            validation.geometry_faults(places, self.matrix),
+            across_records.duplicate_ids(across_records.by_path(dedicated=self.dedicated, occasional=self.occasional)),
+            across_records.unknown_references(
+                across_records.by_path(dedicated=self.dedicated), "depot", self.depots, "depot"
+            ),
+            across_records.unknown_references(
+                across_records.by_path(customers=self.customers), "depots", self.depots, "depot"
+            ),
+            across_records.geometry_faults(places, self.matrix),
         )

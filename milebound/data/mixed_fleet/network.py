@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Bools
 from milebound.data.fields import TOLERANCE, Place
 from milebound.data.geometry import travel_matrices
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Bools
 
 
 def vehicle_classes(instance: MixedFleetInstance) -> list[Sequence[Dedicated | Occasional]]:

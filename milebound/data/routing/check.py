@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan, Route, unused_route_fields, unused_stop_fields
 from milebound.data.routing.instance import Customer, RoutingInstance, VehicleType
-from milebound.data.ruler import Ruler
 from milebound.data.verdict import Verdict
 
 
@@ -45,7 +45,7 @@ class _Driver:
         self.violations: list[str] = []
         self.fixed_costs: list[float] = []
         self.distance_costs: list[float] = []
-        self._ruler = Ruler(instance.matrix, instance.speed, instance.rounding)
+        self._measure = LegMeasure(instance.matrix, instance.speed, instance.rounding)
         self._depots = {depot.id: depot for depot in instance.depots}
         self._types = {kind.id: kind for kind in instance.vehicles}
         self._customers = {customer.id: customer for customer in instance.customers}
@@ -76,7 +76,7 @@ class _Driver:
 
     def _travel(self, kind: VehicleType, stops: list[Customer], name: str) -> dict[str, Any]:
         depot = self._depots[kind.depot]
-        legs = self._ruler.legs([depot, *stops, depot] if kind.returns else [depot, *stops], name, self.violations)
+        legs = self._measure.legs([depot, *stops, depot] if kind.returns else [depot, *stops], name, self.violations)
         if legs is None:
             return {}
         clock, visits = float(depot.open), []

@@ -8,11 +8,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
 from milebound.data.fields import TOLERANCE
 from milebound.data.network import Network
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
+from milebound.runtime.arrays import Bools, Floats
 
 _MOST_NAMED = 8
 _BATCH = 100

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from milebound.data import limits
 from milebound.data.fields import Count, NonNegative, Positive, Record
+from milebound.data.validation import limits
 
 _LARGEST_DEMAND = 20
 
 
-class Parameters(Record):
+class RoutingParameters(Record):
     customers: Annotated[Count, Field(le=limits.STOPS)] = 50
     side: Positive = 100
     capacity: Annotated[Count, Field(ge=1)] = 100
@@ -21,7 +21,7 @@ class Parameters(Record):
     horizon: NonNegative = 480  # windows open within this time of the earliest arrival
 
 
-def fields(parameters: Parameters, random: Random) -> dict[str, Any]:
+def fields(parameters: RoutingParameters, random: Random) -> dict[str, Any]:
     return {
         "depots": [{"id": "0", "x": 0, "y": 0}],
         "vehicles": [{"id": "van", "depot": "0", "capacity": parameters.capacity}],
@@ -29,7 +29,7 @@ def fields(parameters: Parameters, random: Random) -> dict[str, Any]:
     }
 
 
-def _customer(number: int, parameters: Parameters, random: Random) -> dict[str, Any]:
+def _customer(number: int, parameters: RoutingParameters, random: Random) -> dict[str, Any]:
     x, y = (round(random.uniform(-0.5, 0.5) * parameters.side, 3) for _ in range(2))
     demand = random.randint(1, min(_LARGEST_DEMAND, parameters.capacity))
     opens = math.ceil(math.hypot(x, y) + random.uniform(0, parameters.horizon))

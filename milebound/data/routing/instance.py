@@ -6,7 +6,6 @@ from typing import ClassVar, Literal
 
 from pydantic import StrictBool
 
-from milebound.data import limits, validation
 from milebound.data.fields import (
     MATRIX_LIMITS,
     Count,
@@ -19,7 +18,8 @@ from milebound.data.fields import (
     Site,
     Time,
 )
-from milebound.data.limits import Limit
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.limits import Limit
 
 
 class Depot(Site):
@@ -68,12 +68,12 @@ class RoutingInstance(Instance):
     rounding: Rounding = "exact"
 
     def _broken_rules(self) -> Iterable[str]:
-        sites = validation.by_path(depots=self.depots, customers=self.customers)
-        vehicles = validation.by_path(vehicles=self.vehicles)
+        sites = across_records.by_path(depots=self.depots, customers=self.customers)
+        vehicles = across_records.by_path(vehicles=self.vehicles)
         return chain(
-            validation.duplicate_ids(sites),
-            validation.duplicate_ids(vehicles),
-            validation.unknown_references(vehicles, "depot", self.depots, "depot"),
-            validation.reversed_windows(sites),
-            validation.geometry_faults(sites, self.matrix),
+            across_records.duplicate_ids(sites),
+            across_records.duplicate_ids(vehicles),
+            across_records.unknown_references(vehicles, "depot", self.depots, "depot"),
+            across_records.reversed_windows(sites),
+            across_records.geometry_faults(sites, self.matrix),
         )

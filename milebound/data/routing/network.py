@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route
 from milebound.data.routing.instance import RoutingInstance
+from milebound.runtime.arrays import Floats
 
 
 def to_network(instance: RoutingInstance) -> Network:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, clock
 from milebound.data.plan import Plan, Route, unused_stop_fields
-from milebound.data.ruler import Ruler
 from milebound.data.store_day.instance import Order, StoreDayInstance, WorkforceType
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
 
 _Summary = dict[str, Any]
@@ -51,7 +51,7 @@ class _Rider:
         self.types = {kind.id: kind for kind in day.workforce}
         self._day = day
         self._orders = {order.id: order for order in day.orders}
-        self._ruler = Ruler(day.matrix, day.speed * 60 / 1000)
+        self._measure = LegMeasure(day.matrix, day.speed * 60 / 1000)
 
     def ride(self, route: Route, name: str) -> _Summary:
         """The trip's summary. A figure that cannot be known is None."""
@@ -92,7 +92,7 @@ class _Rider:
 
     def _travel(self, kind: WorkforceType, orders: list[Order], start: float, name: str) -> _Summary:
         day, end = self._day, start + self._day.commitment
-        legs = self._ruler.legs([day.store, *orders, day.store], name, self.violations)
+        legs = self._measure.legs([day.store, *orders, day.store], name, self.violations)
         if legs is None:
             return {}
         driven, visits = list(accumulate(minutes for _, minutes in legs)), []

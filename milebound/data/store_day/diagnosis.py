@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Spot
-from milebound.data.ruler import Ruler
 from milebound.data.store_day.instance import Order, StoreDayInstance
 from milebound.data.store_day.periods import KM_A_MINUTE, periods
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
 
 # Sums taken in another order than the checker's may differ in their last digits.
 _SLACK = TOLERANCE + 1e-9
@@ -53,10 +53,10 @@ def _score_too_low(day: StoreDayInstance) -> Iterator[str]:
 
 def _beyond(day: StoreDayInstance, speed: float, limit: float, homeward: bool = False) -> list[str]:
     """The orders that lie more than `limit` minutes from the store, even by way of their period's other orders."""
-    ruler = Ruler(day.matrix, day.speed * KM_A_MINUTE)
+    measure = LegMeasure(day.matrix, day.speed * KM_A_MINUTE)
 
     def minutes(origin: Spot | Order, target: Spot | Order) -> float:
-        leg = ruler.leg(target, origin) if homeward else ruler.leg(origin, target)
+        leg = measure.leg(target, origin) if homeward else measure.leg(origin, target)
         return math.inf if leg is None else leg[1] * day.speed / speed
 
     far: set[str] = set()

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from statistics import fmean
 
 from milebound.data.errors import InputError
-from milebound.data.faults import input_error
 from milebound.data.fields import Instance
 from milebound.data.store_day.instance import PAPER_WORKFORCE, Order, StoreDayInstance
-from milebound.data.subclasses import refuse_added_fields
-from milebound.data.validation import listed
+from milebound.data.validation.across_records import listed
+from milebound.data.validation.faults import input_error
+from milebound.data.validation.subclasses import refuse_added_fields
 
 _PAPER_NUMBERS = {str(number): kind.id for number, kind in enumerate(PAPER_WORKFORCE, 1)}
 _COLUMN_OF = {"score": "rating", "speed": "speed"}

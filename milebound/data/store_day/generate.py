@@ -6,16 +6,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from milebound.data import limits
 from milebound.data.fields import EARTH_RADIUS_KM, MINUTES_A_DAY, Count, Positive, Record, Time
 from milebound.data.store_day.instance import PAPER_WORKFORCE
+from milebound.data.validation import limits
 
 _LON, _LAT = 106.539375, 29.592201  # the store in the paper's Table 3
 _PEAKS = (12.5 * 60, 18.5 * 60)
 _PEAK_WIDTH = 50
 
 
-class Parameters(Record):
+class StoreDayParameters(Record):
     orders: Annotated[Count, Field(le=limits.DAY_ORDERS)] = 2380
     radius: Annotated[Positive, Field(le=9)] = 2.25  # km; at 11 m/s, 9 km take under 15 minutes
     estates: Annotated[Count, Field(ge=1, le=10_000)] = 40
@@ -31,7 +31,7 @@ class Parameters(Record):
         return self
 
 
-def fields(parameters: Parameters, random: Random) -> dict[str, Any]:
+def fields(parameters: StoreDayParameters, random: Random) -> dict[str, Any]:
     opens, length = parameters.open, parameters.commitment
     minutes = range(1, int(parameters.close - opens) + 1)
     rates = [_rate(opens + minute, parameters.peak) for minute in minutes]

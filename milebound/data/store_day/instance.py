@@ -7,10 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from milebound.data import limits, validation
-from milebound.data.drafts import known
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import (
     MATRIX_LIMITS,
     TOLERANCE,
@@ -26,7 +23,10 @@ from milebound.data.fields import (
     Spot,
     clock,
 )
-from milebound.data.limits import Limit
+from milebound.data.validation import across_records, limits
+from milebound.data.validation.drafts import known
+from milebound.data.validation.faults import suggestion
+from milebound.data.validation.limits import Limit
 
 _MOST_NAMED = 100
 
@@ -82,12 +82,12 @@ class StoreDayInstance(Instance):
     workforce: tuple[WorkforceType, ...] = PAPER_WORKFORCE
 
     def _broken_rules(self) -> Iterable[str]:
-        sites = {"store": self.store} | validation.by_path(orders=self.orders)
+        sites = {"store": self.store} | across_records.by_path(orders=self.orders)
         return chain(
-            validation.duplicate_ids(sites),
-            validation.duplicate_ids(validation.by_path(workforce=self.workforce)),
+            across_records.duplicate_ids(sites),
+            across_records.duplicate_ids(across_records.by_path(workforce=self.workforce)),
             () if self.workforce else ["workforce: needs at least one type"],
-            validation.geometry_faults(sites if self.orders else {}, self.matrix),
+            across_records.geometry_faults(sites if self.orders else {}, self.matrix),
             self._time_faults(),
         )
 
@@ -129,4 +129,4 @@ class StoreDayInstance(Instance):
 
 
 def _named(orders: Iterable[str]) -> str:
-    return validation.listed(orders, "order", _MOST_NAMED)
+    return across_records.listed(orders, "order", _MOST_NAMED)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 
+from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Matrix, Place
 from milebound.data.plan import Plan, Route
 from milebound.data.routing.instance import Customer, Depot, RoutingInstance, VehicleType
-from milebound.data.ruler import Ruler
 from milebound.data.store_day.instance import Order, StoreDayInstance
 
 KM_A_MINUTE = 0.06
@@ -72,16 +72,16 @@ class Period:
         """Measure a legal route of this period."""
         day, sites = self.day, self._sites
         path: list[Place] = [day.store, *(sites[stop] for stop in stops), day.store]
-        legs = [self.ruler.leg(origin, target) or (math.inf, math.inf) for origin, target in pairwise(path)]
+        legs = [self.measure.leg(origin, target) or (math.inf, math.inf) for origin, target in pairwise(path)]
         driven = list(accumulate(time for _, time in legs))
         late = tuple(self._late(driven[:-1], kind.speed) for kind in day.workforce)
         back = self.start + driven[-1] + len(stops) * day.service
         return Trip(self.start, tuple(stops), sum(distance for distance, _ in legs), back, late)
 
     @cached_property
-    def ruler(self) -> Ruler:
+    def measure(self) -> LegMeasure:
         """Measures between the store and the orders, at planning speed."""
-        return Ruler(self.day.matrix, self.day.speed * KM_A_MINUTE)
+        return LegMeasure(self.day.matrix, self.day.speed * KM_A_MINUTE)
 
     def _late(self, driven: Sequence[float], speed: float) -> int:
         """The late orders are a trip's last ones."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.network import Network
-from milebound.decomposition.rows import FlowRow
+from milebound.decomposition.master.rows import FlowRow
+from milebound.runtime.arrays import Floats
 
 _MOST_SEEDS, _LARGEST_SET = 200, 200
 

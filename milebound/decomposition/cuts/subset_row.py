@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.decomposition.columns import Columns
-from milebound.decomposition.rows import SubsetRow
+from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.rows import SubsetRow
+from milebound.runtime.arrays import Floats
 
 _CUTS_A_JOB = 4
 _SHORT_TOUR = 15  # jobs; below this, labelling can bear a memory of all edges among the remembered nodes

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from milebound.data.arrays import Bools, Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.models.arc_flow import FlowGraph, tours_needed
+from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 _VIOLATION = 0.02
 _MOST_SEEDS, _MOST_GROWTH, _MOST_SETS = 300, 100, 200

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network
 from milebound.decomposition.flow_bound.cuts import violated_cuts
 from milebound.decomposition.flow_bound.lp import FlowLp
 from milebound.decomposition.limits import typical_job_cost
 from milebound.models.arc_flow import flow_graph
+from milebound.runtime.deadlines import Deadline
 
 _MOST_STOPS = 3000  # each pass over all arcs runs to its end, whatever the deadline
 _NEARLY_PRICED = 2e-3  # cutting need not wait for the last few arcs

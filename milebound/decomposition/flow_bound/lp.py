@@ -11,15 +11,15 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from milebound.data.arrays import Bools, Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.decomposition.flow_bound.cuts import Cut
-from milebound.decomposition.simplex import run_a_slice
+from milebound.decomposition.master.simplex import run_a_slice
 from milebound.models.arc_flow import FlowGraph, build_arc_flow
 from milebound.models.gateway import live_highs
+from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 # HiGHS's tolerances are absolute, so a typical job is made to cost _TYPICAL. Capping a cost only relaxes the problem.
-_TYPICAL, _SHORTFALL_COST, _DEAREST = 100.0, 1e5, 1e8
+_TYPICAL, _ARTIFICIAL_COST, _DEAREST = 100.0, 1e5, 1e8
 _FIRST_ARCS, _NEW_ARCS = 5, 2  # into and out of each stop
 _IDLE_ROUNDS = 3  # after which a slack cut goes
 
@@ -37,12 +37,12 @@ class FlowLp:
         self._scale, self._fixed_rows = _TYPICAL / typical_cost, 2 * graph.depot + 1
         cost = np.where(np.isinf(graph.cost), np.inf, np.minimum(graph.cost * self._scale, _DEAREST))
         stops = np.arange(graph.depot)
-        cost[stops, stops] = np.nan_to_num(cost[stops, stops], posinf=_SHORTFALL_COST)
+        cost[stops, stops] = np.nan_to_num(cost[stops, stops], posinf=_ARTIFICIAL_COST)
         self._graph = replace(graph, cost=cost)
         self._tails = self._heads = stops
         self._cuts: list[Cut] = []
         self._idle = np.zeros(0, dtype=np.int64)
-        self._highs = live_highs(build_arc_flow(self._graph, (stops, stops), _SHORTFALL_COST))
+        self._highs = live_highs(build_arc_flow(self._graph, (stops, stops), _ARTIFICIAL_COST))
         self._highs.setOptionValue("presolve", "off")
         first = _least_of_each_node(cost, _FIRST_ARCS)
         first[-1] = first[:, -1] = True

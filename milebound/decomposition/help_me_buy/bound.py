@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.pricing import best_continuations
 from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
 from milebound.models.gateway.program import OutOfTime
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 _STEP_DECAY = 0.97
 _MOMENTUM = 0.7

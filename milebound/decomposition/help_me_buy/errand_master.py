@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.clock import Deadline
-from milebound.decomposition.help_me_buy.errand_prices import Priced
-from milebound.decomposition.simplex import run_a_slice
+from milebound.decomposition.help_me_buy.errand_prices import OrderRelaxation
+from milebound.decomposition.master.simplex import run_a_slice
 from milebound.models.gateway import live_highs
 from milebound.models.help_me_buy.errands import Errands
 from milebound.models.help_me_buy.tight import errand_model
 from milebound.models.help_me_buy.tight_future import Future, stack_links
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 _LEAST_GAIN = 1e-9
 _ERRANDS_A_ROUND = 2  # for each courier, and for each last order
@@ -48,7 +48,7 @@ class ErrandMaster:
             len(chosen), self._column[chosen], np.zeros(len(chosen)), np.full(len(chosen), np.inf)
         )
 
-    def solve(self, deadline: Deadline) -> Priced | None:
+    def solve(self, deadline: Deadline) -> OrderRelaxation | None:
         """The whole model at this relaxation's prices; None if it was not solved in time."""
         ended = False
         while not (ended or deadline.passed):
@@ -58,7 +58,7 @@ class ErrandMaster:
         self.value = self._highs.getInfo().objective_function_value
         self._duals = np.maximum(0, np.append(self._highs.getSolution().row_dual, 0))[self._row]
         orders, later = np.split(self._duals[self._first_order : self._first_ending], [self._future.orders])
-        return Priced.at(self._errands, self._future, orders, later)
+        return OrderRelaxation.at(self._errands, self._future, orders, later)
 
     def rounded(self) -> Ints:
         """A plan: the errands in use, the most used first, as far as they fit together."""
@@ -72,7 +72,7 @@ class ErrandMaster:
                 chosen.append(errand)
         return np.array(chosen, dtype=np.int64)
 
-    def extend(self, priced: Priced) -> bool:
+    def extend(self, priced: OrderRelaxation) -> bool:
         """Add the errands and links that gain most at the last prices, and say whether there were any."""
         gain = priced.worth - self._duals[self._errands.courier]
         gaining = np.flatnonzero((gain > _LEAST_GAIN) & (self._column < 0))

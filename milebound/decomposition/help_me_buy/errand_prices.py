@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import future_gains
 from milebound.models.help_me_buy.errands import Errands, largest_set
 from milebound.models.help_me_buy.tight_future import Future, stack_links
+from milebound.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
+class OrderRelaxation:
     """Let any number of couriers serve an order, now or later, if each pays its price: all then choose alone.
 
     A plan of these errands earns at most `bound`, less the losses of its errands and links against the best choices.
@@ -25,12 +25,12 @@ class Priced:
     loss: Floats  # [errand]
 
     @staticmethod
-    def at(errands: Errands, future: Future, order_prices: Floats, future_prices: Floats) -> "Priced":
+    def at(errands: Errands, future: Future, order_prices: Floats, future_prices: Floats) -> "OrderRelaxation":
         worth = with_future(errands, future, future_prices) - np.append(order_prices, 0)[errands.orders].sum(axis=1)
         best = np.zeros(future.couriers)
         np.maximum.at(best, errands.courier, worth)
         bound = float(best.sum() + order_prices.sum() + future_prices.sum())
-        return Priced(bound, future_prices, worth, best[errands.courier] - worth)
+        return OrderRelaxation(bound, future_prices, worth, best[errands.courier] - worth)
 
     def core(self, future: Future, margin: float) -> tuple[Ints, Ints]:
         """The errands and links that suffice for every plan within `margin` of the bound."""

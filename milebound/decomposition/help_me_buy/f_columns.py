@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
-from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.live_master import LiveMaster
-from milebound.decomposition.help_me_buy.pricing import Pricer
+from milebound.decomposition.help_me_buy.pricing import FuturePricer
 from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
 from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy.f_columns import FColumn, FDuals, build_f_master
+from milebound.runtime.arrays import Bools, Floats
+from milebound.runtime.deadlines import Deadline
 
 _SMOOTHING = (0.9, 0.5, 0.0)
 _INTEGER_COLUMNS = 300
@@ -54,7 +54,7 @@ class FMaster:
         self.value = float(row_duals.sum())
         self.duals = FDuals(order, courier, np.zeros((len(courier), len(future))), future)
 
-    def extend(self, pricer: Pricer, pool: Bools, centre: Floats) -> bool:
+    def extend(self, pricer: FuturePricer, pool: Bools, centre: Floats) -> bool:
         """One step of column generation. False if no f-column over the pool improves the relaxation.
 
         The future orders' duals swing wildly, so they are first drawn towards `centre`, and last taken as they are.

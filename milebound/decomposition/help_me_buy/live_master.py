@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
-from milebound.decomposition.simplex import PRIMAL_SIMPLEX, run_a_slice
+from milebound.decomposition.master.simplex import PRIMAL_SIMPLEX, run_a_slice
 from milebound.models.formulation import Model
 from milebound.models.gateway import live_highs
 from milebound.models.gateway.program import OutOfTime
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 
 class LiveMaster:

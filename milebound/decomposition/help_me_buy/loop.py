@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.bound import Bound
 from milebound.decomposition.help_me_buy.f_columns import FMaster, total_profit
-from milebound.decomposition.help_me_buy.pricing import Pricer
+from milebound.decomposition.help_me_buy.pricing import FuturePricer
 from milebound.decomposition.help_me_buy.prospects import Prospects
 from milebound.decomposition.help_me_buy.s_columns import generate_s_columns, price_other_pairs
 from milebound.models.help_me_buy.f_columns import FColumn
+from milebound.runtime.arrays import Ints
+from milebound.runtime.deadlines import Deadline
 
 _STEPS_KEPT = 40
 
@@ -21,7 +21,13 @@ class Loop:
     """`best` and `bound` are valid at all times, also after a round has raised `OutOfTime`."""
 
     def __init__(
-        self, prospects: Prospects, pricer: Pricer, start: list[FColumn], deadline: Deadline, solver: str, seed: int
+        self,
+        prospects: Prospects,
+        pricer: FuturePricer,
+        start: list[FColumn],
+        deadline: Deadline,
+        solver: str,
+        seed: int,
     ) -> None:
         self._prospects, self._pricer, self._deadline = prospects, pricer, deadline
         self._solver, self._seed = solver, seed

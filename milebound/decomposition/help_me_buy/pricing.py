@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.prospects import Prospects
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import OutOfTime
 from milebound.models.help_me_buy.f_columns import FColumn, FDuals, build_f_pricing, read_f_pricing
 from milebound.models.help_me_buy.s_columns import build_s_pricing, read_s_pricing
+from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 NO_FUTURE = -1
 
@@ -29,7 +29,7 @@ def best_continuations(prospects: Prospects, order: int, future_duals: Floats) -
     return Continuations(future, np.take_along_axis(margins, future[..., None], axis=2)[..., 0])
 
 
-class Pricer:
+class FuturePricer:
     """Once courier and order are fixed, scenarios are independent, and each asks for one maximum. Duals are ≥ 0."""
 
     def __init__(self, prospects: Prospects, deadline: Deadline) -> None:
@@ -59,7 +59,7 @@ class Pricer:
             raise OutOfTime
 
 
-class MipPricer(Pricer):
+class MipFuturePricer(FuturePricer):
     """Far slower, and the test of the other."""
 
     def __init__(self, prospects: Prospects, deadline: Deadline, solver: str = "highs") -> None:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import best_purchases, future_gains
 from milebound.models.help_me_buy.f_columns import FColumn
 from milebound.models.help_me_buy.s_columns import SColumn
+from milebound.runtime.arrays import Bools, Floats, Ints
 
 _MOST_CACHED_NUMBERS = 20_000_000
 

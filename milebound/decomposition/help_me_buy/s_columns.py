@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.decomposition.help_me_buy.live_master import LiveMaster
-from milebound.decomposition.help_me_buy.pricing import NO_FUTURE, Pricer
+from milebound.decomposition.help_me_buy.pricing import NO_FUTURE, FuturePricer
 from milebound.decomposition.help_me_buy.prospects import Prospects
 from milebound.models.help_me_buy.s_columns import build_s_master
+from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 
 def generate_s_columns(
-    prospects: Prospects, pricer: Pricer, scenario: int, couriers: Ints, orders: Ints, deadline: Deadline
+    prospects: Prospects, pricer: FuturePricer, scenario: int, couriers: Ints, orders: Ints, deadline: Deadline
 ) -> tuple[Bools, Floats]:
     """The s-columns met on the way to the optimum, as [order, future order], and the future orders' final duals."""
     gains = prospects.gains(scenario, couriers, orders)
@@ -37,7 +37,7 @@ def generate_s_columns(
             return found, future_duals
 
 
-def price_other_pairs(prospects: Prospects, pricer: Pricer, scenario: int, future_duals: Floats) -> Bools:
+def price_other_pairs(prospects: Prospects, pricer: FuturePricer, scenario: int, future_duals: Floats) -> Bools:
     """The best s-column of every feasible (order, courier) pair. Without them no other assignment has a future."""
     couriers, orders = np.nonzero(prospects.feasible)
     _, unlike = np.unique(orders * len(prospects.rates) + prospects.rate_of[couriers], return_index=True)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.dispatch.sequencing import OpenStops, Sequenced
 from milebound.data.fields import TOLERANCE
 from milebound.heuristics.dispatch.couriers import CourierState, Visit
 from milebound.heuristics.dispatch.rerouting import best_sequence, scheduled
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 Reroute = Callable[[OpenStops, float, int], Sequenced | None]
 """Takes the stops, the limit on lateness, and how many of the stops are in their planned order already."""

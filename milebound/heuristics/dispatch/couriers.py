@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from milebound.data.arrays import Floats
 from milebound.data.dispatch.instance import DispatchInstance, Job, ShiftCourier
 from milebound.data.plan import Stop
+from milebound.runtime.arrays import Floats
 
 
 @dataclass(slots=True, eq=False)

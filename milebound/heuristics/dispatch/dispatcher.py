@@ -7,23 +7,23 @@ from typing import Any, Literal
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder, Job
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Id, Record, Time
 from milebound.data.plan import Plan, Route
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.faults import suggestion, validated
+from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.heuristics.dispatch.bidding import Bidding, compiled_reroute, milp_reroute
 from milebound.heuristics.dispatch.couriers import CourierState, Visit
 from milebound.heuristics.dispatch.decision import Assignment, Policy, planned_stops
 from milebound.heuristics.dispatch.orders import placed_order
 from milebound.heuristics.dispatch.policies import POLICIES
 from milebound.heuristics.dispatch.rerouting import compile_rerouting
-from milebound.heuristics.dispatch.roads import Roads
+from milebound.heuristics.dispatch.roads import TravelMinutes
 from milebound.heuristics.dispatch.selection import Choice, by_haste, by_policy, decision_for
 from milebound.models.gateway import SolverName
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 
 class NoRoadError(InputError):
@@ -68,7 +68,7 @@ class Dispatcher:
         milp = validated(_Rerouting, {"reroute": reroute, "solver": solver}).reroute == "milp"
         self._reroute = milp_reroute(solver, self._deadline) if milp else compiled_reroute
         compile_rerouting()
-        self._roads = Roads(day)
+        self._roads = TravelMinutes(day)
         self._restaurants = {restaurant.id: number for number, restaurant in enumerate(day.restaurants)}
         self._states = [
             CourierState(courier, place, courier.on, courier.on)

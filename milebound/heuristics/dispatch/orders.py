@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from milebound.data import validation
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
 from milebound.data.errors import InputError
-from milebound.data.faults import blaming, input_error, validated
 from milebound.data.fields import Id, Record, Time
+from milebound.data.validation import across_records
+from milebound.data.validation.faults import blaming, input_error, validated
 
 
 class ExpectedItem(Record):
@@ -29,12 +29,12 @@ def placed_order(given: Mapping[str, Any] | FoodOrder, day: DispatchInstance, no
         raise InputError(f"expected an order as a dict, not {type(given).__name__}")
     with blaming(f"order {fields.get('id')!r}"):
         order = validated(PlacedOrder, fields)
-        items = validation.by_path(items=order.items)
+        items = across_records.by_path(items=order.items)
         faults = [
             *["items: the order has no items"] * (not items),
             *[f"placed: {order.placed:g} is before the last event, at {now:g}"] * (order.placed < now),
-            *validation.unknown_references(items, "restaurant", day.restaurants, "restaurant"),
-            *validation.geometry_faults({"couriers[0]": day.couriers[0], "place": order}, day.matrix),
+            *across_records.unknown_references(items, "restaurant", day.restaurants, "restaurant"),
+            *across_records.geometry_faults({"couriers[0]": day.couriers[0], "place": order}, day.matrix),
             *(
                 f"{path}.ready: {item.ready:g} is still to come; leave it out, and call ready() then"
                 for path, item in items.items()

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.heuristics.dispatch.bidding import Bidding, Itinerary
 from milebound.heuristics.dispatch.couriers import CourierState
+from milebound.runtime.arrays import Floats, Ints
 
 _NO_ROAD = 1e6  # minutes that stand for a missing arc, so that means stay finite
 

@@ -11,7 +11,7 @@ from milebound.heuristics.dispatch.decision import Candidate, Decision
 _NOISE = 1e-9  # a measure that differs by less is not better
 
 
-class Priced(Record):
+class PricedPolicy(Record):
     """The largest change in ε, less a price in minutes for each job made late and each job above a fair share."""
 
     late_price: NonNegative = 15
@@ -66,8 +66,8 @@ class Proactive(Record):
         return best
 
 
-POLICIES: dict[str, type[Priced | Balanced | Myopic | Proactive]] = {
-    "auto": Priced,
+POLICIES: dict[str, type[PricedPolicy | Balanced | Myopic | Proactive]] = {
+    "auto": PricedPolicy,
     "balanced": Balanced,
     "myopic": Myopic,
     "proactive": Proactive,

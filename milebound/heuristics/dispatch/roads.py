@@ -9,7 +9,7 @@ from milebound.data.fields import Site
 from milebound.data.geometry import between_points, points_of, travel_matrices
 
 
-class Roads:
+class TravelMinutes:
     """`minutes[a, b]` is the time from place a to place b. The restaurants come first, then the couriers' starts."""
 
     def __init__(self, day: DispatchInstance) -> None:

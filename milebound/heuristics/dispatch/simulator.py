@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
-from milebound.data.overrun import checkpoint
 from milebound.data.plan import Plan
 from milebound.heuristics.dispatch.dispatcher import Dispatcher
+from milebound.runtime.overrun import checkpoint
 
 
 class _Event(NamedTuple):

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.clock import Deadline
 from milebound.data.network import smallest_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.ga_sa.operators import MUTATIONS, accepts, cross, roulette, savings_tour, victims
 from milebound.heuristics.ga_sa.parameters import GaSaParameters
-from milebound.heuristics.memetic.champion import Champion
-from milebound.heuristics.memetic.workshop import Individual, Workshop
+from milebound.heuristics.memetic.incumbent import Incumbent
+from milebound.heuristics.memetic.workspace import Individual, Workspace
+from milebound.runtime.arrays import Ints
+from milebound.runtime.deadlines import Deadline
 
 _ROUNDS_AT_ONCE = 50  # between looks at the clock
 
@@ -29,13 +29,13 @@ def ga_sa(
         board.offer([], "ga-sa")
         return 0
     rng = np.random.default_rng(seed)
-    breeder, champion = _Breeder(board, deadline, parameters, rng), Champion(board, "ga-sa")
+    breeder, incumbent = _Breeder(board, deadline, parameters, rng), Incumbent(board, "ga-sa")
     members: list[Individual] = []
     generation = last_gain = 0
     try:
         for founder in breeder.founders():
             members.append(founder)
-            champion.challenge(founder)
+            incumbent.challenge(founder)
         while generation != generations and generation - last_gain < parameters.patience:
             costs = np.array([member.cost for member in members])
             temperature = parameters.temperature * parameters.cooling**generation * costs.min() / jobs
@@ -45,12 +45,12 @@ def ga_sa(
                 child = breeder.child(members[parent].tour, members[donor].tour)
                 if accepts(child.cost - members[parent].cost, temperature, rng.random()):
                     members[parent] = child
-                if champion.challenge(child):
+                if incumbent.challenge(child):
                     last_gain = generation + 1
             generation += 1
         return generation
     finally:
-        champion.offer()
+        incumbent.offer()
 
 
 def compile_ga_sa() -> None:
@@ -63,7 +63,7 @@ class _Breeder:
         self, board: Scoreboard, deadline: Deadline, parameters: GaSaParameters, rng: np.random.Generator
     ) -> None:
         self._board, self._deadline, self._parameters, self._rng = board, deadline, parameters, rng
-        self._shop = Workshop(board.network, None, rng)
+        self._shop = Workspace(board.network, None, rng)
 
     def founders(self) -> Iterator[Individual]:
         """The board's plan if it has one, then the savings tour, begun at evenly spread jobs."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
+from milebound.runtime.arrays import Floats, Ints
 
 
 def savings_tour(cost: Floats) -> Ints:

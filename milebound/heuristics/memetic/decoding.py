@@ -2,8 +2,6 @@
 
 import math
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.compiling import entry, inner, whole
 from milebound.heuristics.memetic.routes import (
     add,
     adopt,
@@ -17,6 +15,8 @@ from milebound.heuristics.memetic.routes import (
     service_start,
 )
 from milebound.heuristics.memetic.state import FIRST_SLOT, USED, Landscape, Routes
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.compiling import entry, inner, whole
 
 
 @entry

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.network import smallest_network
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.memetic.champion import Champion
 from milebound.heuristics.memetic.genetics import Population, mutate, order_crossover
-from milebound.heuristics.memetic.workshop import Individual, Workshop
+from milebound.heuristics.memetic.incumbent import Incumbent
+from milebound.heuristics.memetic.workspace import Individual, Workspace
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 
 def memetic(
@@ -35,13 +35,13 @@ def memetic(
         board.offer([], "memetic")
         return 0
     rng = np.random.default_rng(seed)
-    shop, pool = Workshop(board.network, points, rng), Population(population, board.network.job_count)
-    champion = Champion(board, "memetic")
+    shop, pool = Workspace(board.network, points, rng), Population(population, board.network.job_count)
+    incumbent = Incumbent(board, "memetic")
     generation = last_gain = 0
     try:
         for founder in _founders(shop, board, population, deadline):
             pool.admit(founder)
-            champion.challenge(founder)
+            incumbent.challenge(founder)
         while generation != generations and generation - last_gain < patience:
             for _ in range(population):
                 if deadline.passed:
@@ -52,12 +52,12 @@ def memetic(
                 shop.split(mutate(tour, rng) if rng.random() < mutation else tour)
                 shop.improve(deadline)
                 pool.admit(child := shop.individual())
-                if champion.challenge(child):
+                if incumbent.challenge(child):
                     last_gain = generation + 1
             generation += 1
         return generation
     finally:
-        champion.offer()
+        incumbent.offer()
 
 
 def compile_memetic() -> None:
@@ -66,7 +66,7 @@ def compile_memetic() -> None:
     memetic(board, None, Deadline(), population=1, tournament=1, crossover=0, mutation=0, patience=1)
 
 
-def _founders(shop: Workshop, board: Scoreboard, count: int, deadline: Deadline) -> Iterator[Individual]:
+def _founders(shop: Workspace, board: Scoreboard, count: int, deadline: Deadline) -> Iterator[Individual]:
     """The board's plan if it has one, then sweeps from evenly spread starts, each cluster's tour optimised alone."""
     if board.tours is not None:
         shop.split(np.array([job for tour in board.tours for job in tour.nodes], dtype=np.int64))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.heuristics.memetic.workshop import Individual
+from milebound.heuristics.memetic.workspace import Individual
+from milebound.runtime.arrays import Ints
 
 _ALIKE = 0.2  # two solutions are alike if they differ in at most this share of their arcs
 

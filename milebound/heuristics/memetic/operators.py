@@ -3,8 +3,6 @@
 The change in the arcs' cost rules out most moves at once. One that frees a vehicle is always priced in full.
 """
 
-from milebound.data.arrays import Ints
-from milebound.data.compiling import entry, hot, whole
 from milebound.heuristics.memetic.routes import (
     add,
     add_reversed,
@@ -15,6 +13,8 @@ from milebound.heuristics.memetic.routes import (
     free_slot,
 )
 from milebound.heuristics.memetic.state import MOVES, Landscape, Routes
+from milebound.runtime.arrays import Ints
+from milebound.runtime.compiling import entry, hot, whole
 
 
 @hot

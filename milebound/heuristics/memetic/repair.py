@@ -5,8 +5,6 @@ It lives beside the kernels that it calls, because a cached kernel is renewed on
 
 import math
 
-from milebound.data.arrays import Ints
-from milebound.data.compiling import entry, inner, whole
 from milebound.heuristics.memetic.routes import (
     add_span,
     adopt,
@@ -19,6 +17,8 @@ from milebound.heuristics.memetic.routes import (
     service_start,
 )
 from milebound.heuristics.memetic.state import FIRST_SLOT, MOVES, USED, Landscape, Routes
+from milebound.runtime.arrays import Ints
+from milebound.runtime.compiling import entry, inner, whole
 
 _OUT = -1  # the slot of a job that is taken out
 

@@ -2,8 +2,8 @@
 
 import math
 
-from milebound.data.compiling import hot, inner, whole
 from milebound.heuristics.memetic.state import DRAFT_A, DRAFT_B, FIRST_SLOT, MOVES, USED, Landscape, Routes
+from milebound.runtime.compiling import hot, inner, whole
 
 
 @hot

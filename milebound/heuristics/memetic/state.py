@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.network import Network
+from milebound.runtime.arrays import Floats, Ints
 
 _NEIGHBOURS = 20
 

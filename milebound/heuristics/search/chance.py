@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from milebound.data.compiling import hot
-from milebound.heuristics.search.terrain import Record
+from milebound.heuristics.search.search_data import Record
+from milebound.runtime.compiling import hot
 
 
 @hot

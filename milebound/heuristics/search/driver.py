@@ -5,20 +5,20 @@ import math
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.search.shedding import shed_vehicles
+from milebound.heuristics.search.fleet_minimisation import minimise_fleet
 from milebound.heuristics.search.spreading import lacks_routes_easily, spread_out
-from milebound.heuristics.search.walk import Walk
+from milebound.heuristics.search.walk import Annealer
+from milebound.runtime.deadlines import Deadline
 
-# Temperatures, in units of `Walk.cost_scale`.
+# Temperatures, in units of `Annealer.cost_scale`.
 _HOT, _WARM, _COLD = 2.0, 0.2, 0.04
 
 _ROUND_STEPS = 10  # times jobs², beyond which a new round gains more than a longer one
 _MOST_ROUNDS = 16
 _HEAT_STEPS = 200  # a job, for each unit of starting temperature
-_SHEDDING_SHARE, _ANNEALING_SHARE = 0.25, 0.8
+_MINIMISING_SHARE, _ANNEALING_SHARE = 0.25, 0.8
 _OPENING_STEPS = 200
 _JOBS_PER_SEED_TOUR = 16
 _GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, while there is no plan at all
@@ -45,23 +45,23 @@ def search(
     if iterations is None and deadline.remaining == math.inf:
         iterations = 2000 * network.job_count
     recombining = _affords_recombination(deadline, iterations)
-    walk = Walk(board, seed)
+    annealer = Annealer(board, seed)
     opening = _OPENING_STEPS if iterations is None else min(_OPENING_STEPS, max(0, iterations))
-    _open(walk, board, deadline, opening, seed)
-    scale = walk.cost_scale()
+    _open(annealer, board, deadline, opening, seed)
+    scale = annealer.cost_scale()
     steps = None if iterations is None else max(0, iterations - opening)
     in_rounds = None if steps is None else int(_ANNEALING_SHARE * steps)
-    _shed(walk, board, scale, deadline, steps, seed)
+    _minimise_fleet(annealer, board, scale, deadline, steps, seed)
     _anneal_in_rounds(
-        walk, board, scale, deadline.share(_ANNEALING_SHARE) if steps is None else deadline, in_rounds, seed
+        annealer, board, scale, deadline.share(_ANNEALING_SHARE) if steps is None else deadline, in_rounds, seed
     )
     if recombining and not (deadline.passed or board.closed):
-        _recombine(walk, board, deadline.share(0.8) if steps is None else deadline, solver, seed)
+        _recombine(annealer, board, deadline.share(0.8) if steps is None else deadline, solver, seed)
     if board.tours is not None and not (deadline.passed or board.closed):
-        walk.start_from(board.tours)
-    walk.cool(_WARM * scale, _COLD * scale / 2, deadline, None if steps is None else steps - (in_rounds or 0))
-    walk.harvest()
-    return walk.good_tours(_RETURNED_TOURS, _RETURNED_NODES)
+        annealer.start_from(board.tours)
+    annealer.cool(_WARM * scale, _COLD * scale / 2, deadline, None if steps is None else steps - (in_rounds or 0))
+    annealer.harvest()
+    return annealer.good_tours(_RETURNED_TOURS, _RETURNED_NODES)
 
 
 def compile_search() -> None:
@@ -92,33 +92,35 @@ def _seed_tours(network: Network, seed: int) -> list[Tour]:
     return [tour for tour in tours if network.tour_cost(tour) < math.inf]
 
 
-def _open(walk: Walk, board: Scoreboard, deadline: Deadline, steps: int, seed: int) -> None:
+def _open(annealer: Annealer, board: Scoreboard, deadline: Deadline, steps: int, seed: int) -> None:
     """Reach a first solution, and descend a little to learn the pace and the scale of costs."""
-    walk.start_from(_seed_tours(board.network, seed) if board.tours is None else board.tours)
-    temperature = _WARM * walk.cost_scale()
+    annealer.start_from(_seed_tours(board.network, seed) if board.tours is None else board.tours)
+    temperature = _WARM * annealer.cost_scale()
     grace = Deadline(_GRACE_SECONDS) if deadline.remaining < _GRACE_SECONDS else deadline
     for _ in range(_GRACE_STEPS // 100):
         if board.tours is None:
-            walk.cool(temperature, temperature, grace, 100)
-    walk.cool(temperature, temperature, deadline, steps)
+            annealer.cool(temperature, temperature, grace, 100)
+    annealer.cool(temperature, temperature, deadline, steps)
 
 
-def _shed(walk: Walk, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None, seed: int) -> None:
+def _minimise_fleet(
+    annealer: Annealer, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None, seed: int
+) -> None:
     before = board.cost
     until, count = (
-        (deadline.share(_SHEDDING_SHARE), None) if steps is None else (deadline, int(_SHEDDING_SHARE * steps))
+        (deadline.share(_MINIMISING_SHARE), None) if steps is None else (deadline, int(_MINIMISING_SHARE * steps))
     )
-    shed_vehicles(board, _HOT * scale, _WARM * scale, until, count, seed)
+    minimise_fleet(board, _HOT * scale, _WARM * scale, until, count, seed)
     if board.tours is not None and board.cost < before:
-        walk.start_from(board.tours)
+        annealer.start_from(board.tours)
 
 
 def _anneal_in_rounds(
-    walk: Walk, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None, seed: int
+    annealer: Annealer, board: Scoreboard, scale: float, deadline: Deadline, steps: int | None, seed: int
 ) -> None:
     """Each round heats the last one's result until little of it is left, which fills the pool with varied tours."""
     jobs = board.network.job_count
-    budget = walk.pace * deadline.remaining if steps is None else steps
+    budget = annealer.pace * deadline.remaining if steps is None else steps
     rounds = int(np.clip(budget // (_ROUND_STEPS * jobs**2), 1, _MOST_ROUNDS))
     # A budget too small to recover from full heat starts cooler. So does a lone round, which has nothing to forget.
     hottest = float(np.clip(budget / (_HEAT_STEPS * jobs), _WARM, _HOT if rounds > 1 else _HOT / 2))
@@ -127,12 +129,12 @@ def _anneal_in_rounds(
         heat = hottest
         if (rounds - left) % 2 and lacks_routes_easily(board.network):
             heat, count = hottest / 4, None if count is None else count // 2
-            walk.start_from(spread_out(board, hottest * scale, heat * scale, until.share(0.4), count, seed + left))
-        walk.cool(heat * scale, _COLD * scale, until, count)
-        walk.harvest()
+            annealer.start_from(spread_out(board, hottest * scale, heat * scale, until.share(0.4), count, seed + left))
+        annealer.cool(heat * scale, _COLD * scale, until, count)
+        annealer.harvest()
 
 
-def _recombine(walk: Walk, board: Scoreboard, deadline: Deadline, solver: str, seed: int) -> None:
+def _recombine(annealer: Annealer, board: Scoreboard, deadline: Deadline, solver: str, seed: int) -> None:
     """Solve set partitioning over ever larger pools, since the time that one takes is hard to foresee."""
     from milebound.models.partition import best_partition
 
@@ -143,7 +145,7 @@ def _recombine(walk: Walk, board: Scoreboard, deadline: Deadline, solver: str, s
     for count, nodes in _MIP_POOLS:
         if deadline.passed or board.closed:
             return
-        tours = walk.good_tours(count, nodes)
+        tours = annealer.good_tours(count, nodes)
         chosen = best_partition(
             network,
             tours + offers,

@@ -4,31 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.compiling import inner
 from milebound.data.network import Network, Tour
 from milebound.heuristics.search.routes import store
+from milebound.heuristics.search.search_data import Records
 from milebound.heuristics.search.state import FIRST_SLOT, State, longest_tour, stored_tours
-from milebound.heuristics.search.terrain import Records
+from milebound.runtime.arrays import Ints
+from milebound.runtime.compiling import inner
 
 _ENTRY = np.dtype([("key", "i8"), ("cost", "f8"), ("score", "f8")], align=True)
 _PROBES = 4
 _LONGEST = 126  # longer tours are of no use to set partitioning
 
 
-class Pool(NamedTuple):
+class TourArchive(NamedTuple):
     entries: Records  # `score` is the value of the best solution that held the tour
     rows: Ints  # stored tours
 
 
-def new_pool(network: Network) -> Pool:
+def new_pool(network: Network) -> TourArchive:
     size = min(2**15, 2 ** (128 * network.job_count).bit_length()) + _PROBES
     entries = np.zeros(size, dtype=_ENTRY)
     entries["score"] = np.inf
-    return Pool(entries, np.zeros((size, min(_LONGEST, longest_tour(network)) + 2), dtype=np.int64))
+    return TourArchive(entries, np.zeros((size, min(_LONGEST, longest_tour(network)) + 2), dtype=np.int64))
 
 
-def harvest(pool: Pool, count: int) -> list[Tour]:
+def harvest(pool: TourArchive, count: int) -> list[Tour]:
     """Empty the pool, and return up to `count` of its tours, those of the best solutions first."""
     scores = pool.entries["score"]
     held = np.flatnonzero(scores < np.inf)
@@ -38,7 +38,7 @@ def harvest(pool: Pool, count: int) -> list[Tour]:
 
 
 @inner
-def remember(state: State, pool: Pool) -> None:
+def remember(state: State, pool: TourArchive) -> None:
     """Enter the current solution's tours. Where the table is crowded, the tour with the worst score gives way."""
     value = state.status[0].value
     for slot in range(FIRST_SLOT, state.status[0].slots):

@@ -6,21 +6,21 @@ in the route as it is. A scan that finds nothing below `limit` returns `limit`.
 
 import numpy as np
 
-from milebound.data.compiling import hot, inner, whole
 from milebound.heuristics.search.chance import blinks
 from milebound.heuristics.search.routes import copy_route, evaluate, insert
+from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import DRAFT, TRIAL, State
-from milebound.heuristics.search.terrain import Terrain
 from milebound.heuristics.search.vehicles import draft, price_draft
+from milebound.runtime.compiling import hot, inner, whole
 
 
 @hot
-def scan_single(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+def scan_single(data: SearchData, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
     """The fast path: an unpaired job in a sound route, with windows checked in constant time."""
-    route, path, node, facts = state.routes[slot], state.paths[slot], terrain.nodes[job], terrain.facts[0]
-    rate, refund = terrain.fleet[route.vehicle].rate, route.waiting_cost  # a detour can save waiting, at most all of it
-    inbound, outbound, visits = terrain.inbound[job], terrain.distance[job], state.visits[slot]
-    choice, stop_cost = 0, terrain.fleet[route.vehicle].stop_cost
+    route, path, node, facts = state.routes[slot], state.paths[slot], data.nodes[job], data.facts[0]
+    rate, refund = data.fleet[route.vehicle].rate, route.waiting_cost  # a detour can save waiting, at most all of it
+    inbound, outbound, visits = data.inbound[job], data.distance[job], state.visits[slot]
+    choice, stop_cost = 0, data.fleet[route.vehicle].stop_cost
     first = route.gate
     while first < route.length and visits[np.uint64(first + 1)].latest < node.open + node.service:
         first += 1
@@ -32,26 +32,26 @@ def scan_single(terrain: Terrain, state: State, slot: int, job: int, limit: floa
         added = stop_cost + rate * (inbound[here] + outbound[there] - visit.leg)
         if not added - refund < limit:
             continue
-        arrival = visit.departure + terrain.time[here, job]
+        arrival = visit.departure + data.time[here, job]
         begin = max(arrival, node.open)
-        onward = begin + node.service + terrain.time[job, there]
+        onward = begin + node.service + data.time[job, there]
         if begin > node.close or onward > visits[following].latest:
             continue
         if facts.wait_rate > 0 or facts.late_rate > 0:
             added += facts.wait_rate * (begin - arrival) + facts.late_rate * max(0.0, arrival - node.due)
             if added - refund < limit:
-                added += _cost_of_shift(terrain, state, slot, after + 1, onward)
+                added += _cost_of_shift(data, state, slot, after + 1, onward)
         if added < limit and not blinks(state.status[0]):
             limit, choice = added, after
     return limit, choice, choice
 
 
 @hot
-def _cost_of_shift(terrain: Terrain, state: State, slot: int, first: int, arrival: float) -> float:
+def _cost_of_shift(data: SearchData, state: State, slot: int, first: int, arrival: float) -> float:
     """The change in priced waiting and lateness when the vehicle reaches position `first` at a new time."""
-    facts, change = terrain.facts[0], 0.0
+    facts, change = data.facts[0], 0.0
     for position in range(first, state.routes[slot].length + 2):
-        node, before = terrain.nodes[state.paths[slot, position]], state.visits[slot, position].arrival
+        node, before = data.nodes[state.paths[slot, position]], state.visits[slot, position].arrival
         shift = max(arrival, node.open) - max(before, node.open)
         change += facts.wait_rate * (shift - (arrival - before))
         change += facts.late_rate * (max(0.0, arrival - node.due) - max(0.0, before - node.due))
@@ -62,10 +62,10 @@ def _cost_of_shift(terrain: Terrain, state: State, slot: int, first: int, arriva
 
 
 @inner
-def scan_by_trial(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+def scan_by_trial(data: SearchData, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
     """For a pair, or in a broken route: price in full each position that its detour does not rule out."""
     route, path, trial = state.routes[slot], state.paths[slot], state.routes[TRIAL]
-    partner, rate, distance = terrain.nodes[job].partner, terrain.fleet[route.vehicle].rate, terrain.distance
+    partner, rate, distance = data.nodes[job].partner, data.fleet[route.vehicle].rate, data.distance
     best = (limit, 0, 0)
     for after in range(route.length + 1):
         to_job = distance[path[after], job] - state.visits[slot, after].leg
@@ -83,24 +83,24 @@ def scan_by_trial(terrain: Terrain, state: State, slot: int, job: int, limit: fl
             if partner >= 0:
                 insert(state, whole(TRIAL), second, partner)
             insert(state, whole(TRIAL), after, job)
-            evaluate(terrain, state, whole(TRIAL))
+            evaluate(data, state, whole(TRIAL))
             if trial.faults <= route.faults and trial.cost - route.cost < best[0] and not blinks(state.status[0]):
                 best = (trial.cost - route.cost, after, second)
     return best
 
 
 @inner
-def scan_with_new_gate(terrain: Terrain, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
+def scan_with_new_gate(data: SearchData, state: State, slot: int, job: int, limit: float) -> tuple[float, int, int]:
     """For an unpaired job in a gated route whose gate, if it has one, does not stock the job."""
     route, path = state.routes[slot], state.paths[slot]
-    rate, choice = terrain.fleet[route.vehicle].rate, 0
+    rate, choice = data.fleet[route.vehicle].rate, 0
     for after in range(route.length + 1):
-        detour = terrain.inbound[job, path[after]] + terrain.distance[job, path[after + 1]]
+        detour = data.inbound[job, path[after]] + data.distance[job, path[after + 1]]
         if not route.gate and np.inf > rate * (detour - state.visits[slot, after].leg) - route.waiting_cost >= limit:
             continue
-        draft(terrain, state, slot)
+        draft(data, state, slot)
         insert(state, whole(DRAFT), after - (0 < route.gate <= after), job)
-        added = price_draft(terrain, state, route.cost + limit)[0] - route.cost
-        if added < min(limit, terrain.facts[0].fault_cost / 2) and not blinks(state.status[0]):
+        added = price_draft(data, state, route.cost + limit)[0] - route.cost
+        if added < min(limit, data.facts[0].fault_cost / 2) and not blinks(state.status[0]):
             limit, choice = added, after
     return limit, choice, choice

@@ -2,28 +2,28 @@
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.compiling import hot, inner, part
+from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import FIRST_SLOT, State
-from milebound.heuristics.search.terrain import Terrain
+from milebound.runtime.arrays import Ints
+from milebound.runtime.compiling import hot, inner, part
 
 
 @inner
-def evaluate(terrain: Terrain, state: State, slot: int) -> None:
+def evaluate(data: SearchData, state: State, slot: int) -> None:
     """Schedule and price a route as `Network.tour_cost` does, but count broken rules instead of giving up."""
-    route, path, facts = state.routes[slot], state.paths[slot], terrain.facts[0]
-    vehicle = terrain.fleet[route.vehicle]
+    route, path, facts = state.routes[slot], state.paths[slot], data.facts[0]
+    vehicle = data.fleet[route.vehicle]
     path[0], path[route.length + 1] = vehicle.start, vehicle.end
     clock = arrival = vehicle.departure
     distance = waiting = lateness = load = prize = 0.0
     faults = gate = jobs = 0
     for position in range(1, route.length + 2):
         here, there = path[position - 1], path[position]
-        node, previous = terrain.nodes[there], state.visits[slot, position - 1]
-        previous.departure, previous.leg = clock, terrain.distance[here, there]
+        node, previous = data.nodes[there], state.visits[slot, position - 1]
+        previous.departure, previous.leg = clock, data.distance[here, there]
         if previous.leg < np.inf:
             distance += previous.leg
-            arrival = clock + terrain.time[here, there]
+            arrival = clock + data.time[here, there]
         else:
             faults += 1
             arrival = clock
@@ -37,9 +37,9 @@ def evaluate(terrain: Terrain, state: State, slot: int) -> None:
         clock, load, prize = begin + node.service, load + node.demand, prize + node.prize
         if there < facts.jobs:
             jobs += 1
-            faults += not terrain.allowed[route.vehicle, there]
+            faults += not data.allowed[route.vehicle, there]
             if vehicle.gated and node.partner < 0:
-                faults += gate == 0 or not terrain.stocked[path[gate] - facts.stops, there]
+                faults += gate == 0 or not data.stocked[path[gate] - facts.stops, there]
         elif node.job < 0 and position <= route.length:
             gate = position
     faults += (arrival > vehicle.deadline) + (load > vehicle.capacity)
@@ -50,20 +50,20 @@ def evaluate(terrain: Terrain, state: State, slot: int) -> None:
     if route.length == 0:
         route.cost, route.faults = 0.0, 0
     elif not vehicle.routed:
-        route.cost, route.faults = terrain.solo[path[1], route.vehicle], 0
+        route.cost, route.faults = data.solo[path[1], route.vehicle], 0
 
 
 @inner
-def refresh(terrain: Terrain, state: State, slot: int) -> None:
+def refresh(data: SearchData, state: State, slot: int) -> None:
     """Bring all that is known about a route of the solution up to date with its path."""
-    evaluate(terrain, state, slot)
+    evaluate(data, state, slot)
     route, path = state.routes[slot], state.paths[slot]
-    latest = min(terrain.fleet[route.vehicle].deadline, terrain.nodes[path[route.length + 1]].close)
+    latest = min(data.fleet[route.vehicle].deadline, data.nodes[path[route.length + 1]].close)
     state.visits[slot, route.length + 1].latest = latest
     key = route.vehicle
     for position in range(route.length, 0, -1):
-        node = terrain.nodes[path[position]]
-        latest = min(node.close, latest - terrain.time[path[position], path[position + 1]] - node.service)
+        node = data.nodes[path[position]]
+        latest = min(node.close, latest - data.time[path[position], path[position + 1]] - node.service)
         state.visits[slot, position].latest = latest
         key ^= node.key
         if node.job >= 0:
@@ -72,37 +72,37 @@ def refresh(terrain: Terrain, state: State, slot: int) -> None:
 
 
 @part
-def splice(terrain: Terrain, state: State, slot: int, after: int, job: int) -> None:
+def splice(data: SearchData, state: State, slot: int, after: int, job: int) -> None:
     """Insert an unpaired job at a legal position, and update only what the next scan reads. Time must be unpriced."""
     route, path, visits = state.routes[slot], state.paths[slot], state.visits[slot]
-    vehicle = terrain.fleet[route.vehicle]
+    vehicle = data.fleet[route.vehicle]
     for position in range(route.length + 1, after, -1):
         source, target = np.uint64(position), np.uint64(position + 1)
         path[target], visits[target] = path[source], visits[source]
     path[after + 1] = job
-    to_job, from_job = terrain.inbound[job, path[after]], terrain.distance[job, path[after + 2]]
+    to_job, from_job = data.inbound[job, path[after]], data.distance[job, path[after + 2]]
     route.cost += vehicle.stop_cost + vehicle.rate * (to_job + from_job - visits[after].leg)
     visits[after].leg, visits[after + 1].leg = to_job, from_job
-    route.length, route.load, route.spliced = route.length + 1, route.load + terrain.nodes[job].demand, 1
+    route.length, route.load, route.spliced = route.length + 1, route.load + data.nodes[job].demand, 1
     state.slot_of[job] = slot
-    if terrain.facts[0].timed:
-        _pass_on_delay(terrain, state, slot, after + 1)
+    if data.facts[0].timed:
+        _pass_on_delay(data, state, slot, after + 1)
 
 
 @part
-def _pass_on_delay(terrain: Terrain, state: State, slot: int, new: int) -> None:
+def _pass_on_delay(data: SearchData, state: State, slot: int, new: int) -> None:
     """Update departures after a new stop, and latest arrivals before it, as far as they change."""
     path, visits = state.paths[slot], state.visits[slot]
     for position in range(new, state.routes[slot].length + 1):
-        node = terrain.nodes[path[position]]
-        arrival = visits[position - 1].departure + terrain.time[path[position - 1], path[position]]
+        node = data.nodes[path[position]]
+        arrival = visits[position - 1].departure + data.time[path[position - 1], path[position]]
         departure = max(arrival, node.open) + node.service
         if position > new and departure == visits[position].departure:
             break
         visits[position].departure = departure
     for position in range(new, 0, -1):
-        node = terrain.nodes[path[position]]
-        onward = terrain.time[path[position], path[position + 1]] + node.service
+        node = data.nodes[path[position]]
+        onward = data.time[path[position], path[position + 1]] + node.service
         latest = min(node.close, visits[position + 1].latest - onward)
         if position < new and latest == visits[position].latest:
             break
@@ -134,14 +134,14 @@ def store(state: State, slot: int, row: Ints) -> None:
 
 
 @hot
-def restore(terrain: Terrain, state: State, slot: int, row: Ints) -> None:
+def restore(data: SearchData, state: State, slot: int, row: Ints) -> None:
     route = state.routes[slot]
     state.used[route.vehicle] -= route.length > 0
     route.length, route.vehicle = row[0], row[1]
     state.used[route.vehicle] += route.length > 0
     for position in range(1, route.length + 1):
         state.paths[slot, position] = row[position + 1]
-    refresh(terrain, state, slot)
+    refresh(data, state, slot)
 
 
 @hot

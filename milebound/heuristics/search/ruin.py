@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from milebound.data.compiling import hot, inner, part
 from milebound.heuristics.search.chance import below, uniform
 from milebound.heuristics.search.routes import refresh, touch
+from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import ABSENT, FIRST_SLOT, QUEUED, State
-from milebound.heuristics.search.terrain import Terrain
 from milebound.heuristics.search.vehicles import random_route_of, refit
+from milebound.runtime.compiling import hot, inner, part
 
 _MEAN_REMOVED = 10
 _LONGEST_STRING = 10.0
@@ -19,38 +19,38 @@ _EVICTION_RATE = 0.15
 
 
 @part
-def ruin(terrain: Terrain, state: State) -> None:
+def ruin(data: SearchData, state: State) -> None:
     """Fill the queue with the jobs removed, the absent jobs near them, and all that are missing."""
-    status, facts = state.status[0], terrain.facts[0]
+    status, facts = state.status[0], data.facts[0]
     seed = below(status, facts.jobs)
     if status.missing or status.fresh:
         for job in range(facts.jobs):
-            if state.slot_of[job] == ABSENT and (status.fresh or terrain.nodes[job].skip_cost == np.inf):
+            if state.slot_of[job] == ABSENT and (status.fresh or data.nodes[job].skip_cost == np.inf):
                 _enqueue(state, job)
         if status.fresh:
             return
         if uniform(status) < 0.5:
             seed = state.queue[below(status, status.queue_length)]
-    longest = min(_LONGEST_STRING, _mean_length(terrain, state))
+    longest = min(_LONGEST_STRING, _mean_length(data, state))
     strings = 1 + int(uniform(status) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     unrouted = facts.jobs if uniform(status) < _WIDE_RATE else 1 + below(status, 2 * _MEAN_REMOVED)
     wide = unrouted == facts.jobs
-    for rank in range(terrain.neighbours.shape[1]):
-        job = terrain.neighbours[seed, rank]
+    for rank in range(data.neighbours.shape[1]):
+        job = data.neighbours[seed, rank]
         slot = state.slot_of[job]
         if slot == ABSENT:
             if unrouted > 0:
                 _enqueue(state, job)
             unrouted -= 1
         elif slot != QUEUED and not state.routes[slot].touched:
-            routed = terrain.fleet[state.routes[slot].vehicle].routed
+            routed = data.fleet[state.routes[slot].vehicle].routed
             if (strings if routed else unrouted) > 0:
-                _remove_string(terrain, state, job, longest)
+                _remove_string(data, state, job, longest)
             strings, unrouted = strings - routed, unrouted - (1 - routed)
         if strings <= 0 and not wide:
             break
     if facts.offers:
-        _evict_rivals(terrain, state)
+        _evict_rivals(data, state)
 
 
 @hot
@@ -61,17 +61,17 @@ def _enqueue(state: State, job: int) -> None:
 
 
 @part
-def _mean_length(terrain: Terrain, state: State) -> float:
+def _mean_length(data: SearchData, state: State) -> float:
     nodes = routes = 0
     for slot in range(FIRST_SLOT, state.status[0].slots):
         route = state.routes[slot]
-        if route.length and terrain.fleet[route.vehicle].routed:
+        if route.length and data.fleet[route.vehicle].routed:
             nodes, routes = nodes + route.length, routes + 1
     return max(1.0, nodes / max(1, routes))
 
 
 @inner
-def _remove_string(terrain: Terrain, state: State, job: int, longest: float) -> None:
+def _remove_string(data: SearchData, state: State, job: int, longest: float) -> None:
     """Remove a random string that spans the job. A pair leaves together."""
     slot, status = state.slot_of[job], state.status[0]
     route, path = state.routes[slot], state.paths[slot]
@@ -91,34 +91,34 @@ def _remove_string(terrain: Terrain, state: State, job: int, longest: float) -> 
     route.cut = first - 1
     gap = first + 1 + below(status, size - 1)
     for position in range(first, first + size + kept):
-        leaver = terrain.nodes[path[position]].job
+        leaver = data.nodes[path[position]].job
         if not gap <= position < gap + kept and leaver >= 0 and state.slot_of[leaver] != QUEUED:
             _enqueue(state, leaver)
-    _close_gaps(terrain, state, slot)
+    _close_gaps(data, state, slot)
 
 
 @part
-def _close_gaps(terrain: Terrain, state: State, slot: int) -> None:
+def _close_gaps(data: SearchData, state: State, slot: int) -> None:
     """Keep only the stops that are not queued, and choose the gate afresh."""
     route, path = state.routes[slot], state.paths[slot]
     length = 0
     for position in range(1, route.length + 1):
-        job = terrain.nodes[path[position]].job
+        job = data.nodes[path[position]].job
         if job >= 0 and state.slot_of[job] != QUEUED:
             length += 1
             path[length] = path[position]
     route.length = length
     state.used[route.vehicle] -= length == 0
-    if length and terrain.fleet[route.vehicle].gated:
-        refit(terrain, state, slot, route.vehicle)
+    if length and data.fleet[route.vehicle].gated:
+        refit(data, state, slot, route.vehicle)
     else:
-        refresh(terrain, state, slot)
+        refresh(data, state, slot)
 
 
 @part
-def _evict_rivals(terrain: Terrain, state: State) -> None:
+def _evict_rivals(data: SearchData, state: State) -> None:
     """Free some unrouted vehicles that could take a queued job. Their own jobs, however far, join the queue in turn."""
-    status, classes = state.status[0], len(terrain.fleet)
+    status, classes = state.status[0], len(data.fleet)
     index = 0
     while index < status.queue_length:
         job = state.queue[index]
@@ -128,7 +128,7 @@ def _evict_rivals(terrain: Terrain, state: State) -> None:
         first = below(status, classes)
         for turn in range(classes):
             vehicle = (first + turn) % classes
-            busy = not terrain.fleet[vehicle].routed and 0 < state.used[vehicle] == terrain.fleet[vehicle].size
-            if busy and terrain.solo[job, vehicle] < np.inf:
-                _remove_string(terrain, state, state.paths[random_route_of(state, vehicle), 1], 1.0)
+            busy = not data.fleet[vehicle].routed and 0 < state.used[vehicle] == data.fleet[vehicle].size
+            if busy and data.solo[job, vehicle] < np.inf:
+                _remove_string(data, state, state.paths[random_route_of(state, vehicle), 1], 1.0)
                 break

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.search.walk import Walk
+from milebound.heuristics.search.walk import Annealer
+from milebound.runtime.deadlines import Deadline
 
 _DEPOT_DISCOUNT = 0.5
 
@@ -30,7 +30,7 @@ def spread_out(
     distance[inner:] *= _DEPOT_DISCOUNT
     distance[:, inner:] *= _DEPOT_DISCOUNT
     aside = Scoreboard(replace(network, distance=distance))
-    walk = Walk(aside, seed)
-    walk.start_from(board.tours or ())
-    walk.cool(hottest, coldest, deadline, steps)
+    annealer = Annealer(aside, seed)
+    annealer.start_from(board.tours or ())
+    annealer.cool(hottest, coldest, deadline, steps)
     return aside.tours or ()

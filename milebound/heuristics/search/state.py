@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Ints
 from milebound.data.network import Network, Tour
-from milebound.heuristics.search.terrain import Records
+from milebound.heuristics.search.search_data import Records
+from milebound.runtime.arrays import Ints
 
 DRAFT, TRIAL, FIRST_SLOT = 0, 1, 2  # two scratch slots come before the solution's
 ABSENT, QUEUED = -1, -2  # in place of a job's slot
@@ -66,14 +66,14 @@ class State(NamedTuple):
     status: Records  # a single record
 
 
-class Memory(NamedTuple):
+class History(NamedTuple):
     """What outlasts a step, apart from the solution itself."""
 
     best: Ints  # [slot]: stored tours
     absences: Ints  # [job]: the steps it has spent missing
 
 
-def new_state(network: Network, seed: int) -> tuple[State, Memory]:
+def new_state(network: Network, seed: int) -> tuple[State, History]:
     jobs = network.job_count
     slots = FIRST_SLOT + min(jobs, int(network.fleet.size.sum())) + 1
     width = longest_tour(network) + 4  # two terminals, and a pair on trial
@@ -92,7 +92,7 @@ def new_state(network: Network, seed: int) -> tuple[State, Memory]:
     state.status["random"] = np.random.default_rng(seed % 2**64).integers(2**63)
     state.status["slots"] = FIRST_SLOT
     state.status["best_value"] = np.inf
-    return state, Memory(best=np.zeros((slots, width), dtype=np.int64), absences=np.zeros(jobs, dtype=np.int64))
+    return state, History(best=np.zeros((slots, width), dtype=np.int64), absences=np.zeros(jobs, dtype=np.int64))
 
 
 def longest_tour(network: Network) -> int:

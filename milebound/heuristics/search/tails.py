@@ -1,14 +1,14 @@
 """Exchanging the ends of two ruined routes (2-opt*), which moves more stops at once than re-insertion can."""
 
-from milebound.data.compiling import inner
 from milebound.heuristics.search.chance import below
 from milebound.heuristics.search.routes import open_route, refresh
+from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import State
-from milebound.heuristics.search.terrain import Terrain
+from milebound.runtime.compiling import inner
 
 
 @inner
-def exchange_tails(terrain: Terrain, state: State) -> bool:
+def exchange_tails(data: SearchData, state: State) -> bool:
     """Join each route's start to the other's end, where their strings were. Return False if that breaks a rule.
 
     A route that is drawn twice gives its end to a new vehicle.
@@ -18,7 +18,7 @@ def exchange_tails(terrain: Terrain, state: State) -> bool:
     other = state.touched[below(status, status.touched_count)]
     first = state.routes[one]
     if one == other:
-        if not (0 < first.cut < first.length and state.used[first.vehicle] < terrain.fleet[first.vehicle].size):
+        if not (0 < first.cut < first.length and state.used[first.vehicle] < data.fleet[first.vehicle].size):
             return True
         other = open_route(state, first.vehicle)
         state.routes[other].cut = 0
@@ -34,6 +34,6 @@ def exchange_tails(terrain: Terrain, state: State) -> bool:
         state.paths[one, first.cut + step] = state.paths[other, second.cut + step]
         state.paths[other, second.cut + step] = node
     first.length, second.length = first.cut + second_tail, second.cut + first_tail
-    refresh(terrain, state, one)
-    refresh(terrain, state, other)
+    refresh(data, state, one)
+    refresh(data, state, other)
     return not (first.faults or second.faults)

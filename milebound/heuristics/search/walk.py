@@ -6,14 +6,14 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search.annealing import anneal, load
 from milebound.heuristics.search.pool import harvest, new_pool
+from milebound.heuristics.search.search_data import build_search_data
 from milebound.heuristics.search.state import FIRST_SLOT, new_state, stored_tours
-from milebound.heuristics.search.terrain import build_terrain
 from milebound.heuristics.search.vehicles import price_solo_tours
+from milebound.runtime.deadlines import Deadline
 
 _CHUNK_SECONDS = 0.025
 _REPORTING_SHARE = 0.02  # of the time: to check a plan of 1,000 stops takes as long as a chunk
@@ -21,27 +21,27 @@ _LONGEST_SILENCE = 2.0  # seconds
 _HARVEST = 2000  # tours kept from one cooling
 
 
-class Walk:
+class Annealer:
     def __init__(self, board: Scoreboard, seed: int) -> None:
         self._pool = new_pool(board.network)
         self.pace = 1000.0  # steps a second; measured from the first chunk on
         self._harvests: list[list[Tour]] = []
         self._board = board
-        self._terrain = build_terrain(board.network)
+        self._data = build_search_data(board.network)
         self._state, self._memory = new_state(board.network, seed)
         self._status = self._state.status[0]
         self._reported = 0
         self._next_report = Deadline(0)
-        price_solo_tours(self._terrain, self._state)
+        price_solo_tours(self._data, self._state)
 
     def start_from(self, tours: Sequence[Tour]) -> None:
         """Take up these tours, and insert greedily the jobs that they leave out."""
         rows = np.zeros((FIRST_SLOT + len(tours), self._state.paths.shape[1]), dtype=np.int64)
         for row, (vehicle, nodes) in zip(rows[FIRST_SLOT:], tours, strict=True):
             row[: len(nodes) + 2] = len(nodes), vehicle, *nodes
-        load(self._terrain, self._state, self._memory, rows)
+        load(self._data, self._state, self._memory, rows)
         self._status["temperature"] = 0.0
-        anneal(self._terrain, self._state, self._memory, self._pool, 1, 1.0)
+        anneal(self._data, self._state, self._memory, self._pool, 1, 1.0)
         self._report()
 
     def cost_scale(self) -> float:
@@ -57,7 +57,7 @@ class Walk:
             legs += length - 1
         per_stop = routes["cost"][slots].sum() / max(1, routes["length"][slots].sum())
         between = driving / max(1, legs)
-        return float(max(between, per_stop / 50) or self._terrain.nodes["prize"].mean() or 1.0)
+        return float(max(between, per_stop / 50) or self._data.nodes["prize"].mean() or 1.0)
 
     def cool(self, hottest: float, coldest: float, deadline: Deadline, steps: int | None) -> None:
         """Anneal over this many steps or, without a count, until the deadline."""
@@ -100,7 +100,7 @@ class Walk:
 
     def _advance(self, steps: int, cooling: float) -> None:
         began = time.perf_counter()
-        anneal(self._terrain, self._state, self._memory, self._pool, steps, cooling)
+        anneal(self._data, self._state, self._memory, self._pool, steps, cooling)
         self.pace = min(8 * self.pace, steps / max(time.perf_counter() - began, 1e-6))
         if self._next_report.passed:
             self._report()

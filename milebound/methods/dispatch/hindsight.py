@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from itertools import accumulate
 
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
 from milebound.data.fields import TOLERANCE
 from milebound.methods.catalogue import find_method
@@ -13,8 +12,9 @@ from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Method, Run
 from milebound.models.dispatch.hindsight import HINDSIGHT, MOST_ARCS, build_model, load_routes
 from milebound.models.dispatch.hindsight_ceiling import improved, inserted
-from milebound.models.dispatch.hindsight_stops import Roads, Stops, served_orders
+from milebound.models.dispatch.hindsight_stops import HindsightStops, QuickestTimes, served_orders
 from milebound.models.gateway import solve_model
+from milebound.runtime.deadlines import Deadline
 
 _GROUP_SIZES = (2, 3, 4, 6, 8, 10, 12, 15)
 _FEW_ORDERS = 6
@@ -26,8 +26,8 @@ _ROUNDS_PER_JOB_IN_GROUP = 8
 def _solve(day: DispatchInstance, run: Run) -> None:
     if run.plan is None:
         _replay_default_policy(day, run)
-    roads, orders = Roads(day, run.deadline), served_orders(day)
-    stops = Stops(roads, orders, relaxed=False)
+    roads, orders = QuickestTimes(day, run.deadline), served_orders(day)
+    stops = HindsightStops(roads, orders, relaxed=False)
     run.prove(sum(stops.least_late), "orders alone")
     if run.closed:
         return
@@ -46,7 +46,7 @@ def _replay_default_policy(day: DispatchInstance, run: Run) -> None:
         run.offer(replay.plan, policy.name)
 
 
-def _improve_plan(stops: Stops, run: Run) -> float:
+def _improve_plan(stops: HindsightStops, run: Run) -> float:
     """Offer better routes, and return their lateness."""
     seed = run.options.seed
     routes = inserted(stops, seed) if run.plan is None else stops.routes(run.plan)
@@ -57,7 +57,9 @@ def _improve_plan(stops: Stops, run: Run) -> float:
     return late
 
 
-def _prove_by_groups(roads: Roads, orders: list[FoodOrder], alone: list[float], run: Run, deadline: Deadline) -> None:
+def _prove_by_groups(
+    roads: QuickestTimes, orders: list[FoodOrder], alone: list[float], run: Run, deadline: Deadline
+) -> None:
     """Bound ever longer runs of consecutive orders. The bounds of disjoint runs add up."""
     ending: list[dict[int, float]] = [{first: late} for first, late in enumerate(alone)]
     for size in _GROUP_SIZES:
@@ -66,7 +68,7 @@ def _prove_by_groups(roads: Roads, orders: list[FoodOrder], alone: list[float], 
                 return
             last = first + size - 1
             known = _best_sum(ending, first, last)
-            group = Stops(roads, orders[first : last + 1], relaxed=True)
+            group = HindsightStops(roads, orders[first : last + 1], relaxed=True)
             if (bound := _group_bound(group, known, run, deadline.share(0.15))) > known:
                 ending[last][first] = bound
                 run.prove(_best_sum(ending, 0, len(orders) - 1), f"groups of {size}")
@@ -90,7 +92,7 @@ def _best_sum(ending: list[dict[int, float]], first: int, last: int) -> float:
     return best[last + 1]
 
 
-def _group_bound(group: Stops, known: float, run: Run, deadline: Deadline) -> float:
+def _group_bound(group: HindsightStops, known: float, run: Run, deadline: Deadline) -> float:
     if len(group.visits) * (len(group.visits) + len(group.couriers)) > MOST_ARCS:
         return known
     seed = run.options.seed
@@ -116,12 +118,12 @@ def _bound(day: DispatchInstance, run: Run) -> None:
 
 def bound_in_parts(day: DispatchInstance, run: Run) -> None:
     """Prove a bound on a day of any size, without a model of all of it."""
-    roads, orders = Roads(day, run.deadline.share(0.8)), served_orders(day)
+    roads, orders = QuickestTimes(day, run.deadline.share(0.8)), served_orders(day)
     alone = [0.0] * len(orders)
     for number, order in enumerate(orders):
         if run.deadline.passed:
             break
-        alone[number] = Stops(roads, [order], relaxed=True).least_late[0]
+        alone[number] = HindsightStops(roads, [order], relaxed=True).least_late[0]
     run.prove(sum(alone), "orders alone")
     _prove_by_groups(roads, orders, alone, run, run.deadline)
 

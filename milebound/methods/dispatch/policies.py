@@ -9,7 +9,7 @@ from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.fields import Record
 from milebound.heuristics.dispatch.decision import Policy
 from milebound.heuristics.dispatch.dispatcher import Dispatcher, NoRoadError
-from milebound.heuristics.dispatch.policies import Balanced, Myopic, Priced, Proactive
+from milebound.heuristics.dispatch.policies import Balanced, Myopic, PricedPolicy, Proactive
 from milebound.heuristics.dispatch.rerouting import compile_rerouting
 from milebound.heuristics.dispatch.simulator import replay
 from milebound.methods.run import Method, Run
@@ -21,7 +21,7 @@ class _Rerouted(Record):
     reroute: Literal["compiled", "milp"] = "compiled"
 
 
-class _Auto(_Rerouted, Priced):
+class _Auto(_Rerouted, PricedPolicy):
     policy: Callable[..., Any] | None = None
     """A user's own function, which decides instead."""
 
@@ -31,7 +31,7 @@ class _Auto(_Rerouted, Priced):
 
     @model_validator(mode="after")
     def _prices_or_policy(self) -> Self:
-        if self.policy is not None and (prices := sorted(self.model_fields_set & set(Priced.model_fields))):
+        if self.policy is not None and (prices := sorted(self.model_fields_set & set(PricedPolicy.model_fields))):
             raise ValueError(f"{', '.join(prices)}: has no effect on a policy of your own")
         return self
 

@@ -10,7 +10,7 @@ from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import beyond_m1, purchase_plan
 from milebound.data.plan import Plan
 from milebound.decomposition.help_me_buy.loop import Loop
-from milebound.decomposition.help_me_buy.pricing import MipPricer, Pricer
+from milebound.decomposition.help_me_buy.pricing import FuturePricer, MipFuturePricer
 from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
 from milebound.methods.run import Method, Run
 from milebound.models.gateway.program import OutOfTime
@@ -34,7 +34,11 @@ def _decompose(instance: HelpMeBuyInstance, run: Run) -> None:
     if not prospects.feasible.any():
         run.prove(0, "no courier can serve an order")
         return
-    pricer = MipPricer(prospects, deadline, options.solver) if options.pricing == "mip" else Pricer(prospects, deadline)
+    pricer = (
+        MipFuturePricer(prospects, deadline, options.solver)
+        if options.pricing == "mip"
+        else FuturePricer(prospects, deadline)
+    )
     with suppress(OutOfTime):
         loop = Loop(prospects, pricer, start, deadline, options.solver, options.seed)
         try:

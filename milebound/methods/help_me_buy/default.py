@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.plan import Plan
 from milebound.decomposition.help_me_buy.errand_master import ErrandMaster, leading
 from milebound.decomposition.help_me_buy.errand_prices import (
-    Priced,
+    OrderRelaxation,
     assign,
     assign_greedily,
     bound_without_errands,
@@ -22,6 +20,8 @@ from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy.errands import Errands, compile_search, largest_set, list_errands
 from milebound.models.help_me_buy.tight import chosen_errands, errand_model
 from milebound.models.help_me_buy.tight_future import Future
+from milebound.runtime.arrays import Ints
+from milebound.runtime.deadlines import Deadline
 
 _FIRST_CORE = 1000  # errands; each later MIP has four times as many
 _MOST_VARIABLES = 1_000_000
@@ -81,10 +81,10 @@ class _Search:
         else:
             self._run.prove(bound_without_errands(self._instance, self._distances, self._future, prices), "assignment")
 
-    def relax(self, deadline: Deadline) -> Priced | None:
+    def relax(self, deadline: Deadline) -> OrderRelaxation | None:
         """Price errands and links into the relaxation, and return the prices with the least bound."""
         errands, future = self.errands, self._future
-        best = Priced.at(errands, future, np.zeros(future.orders), np.zeros(future.future_orders))
+        best = OrderRelaxation.at(errands, future, np.zeros(future.orders), np.zeros(future.future_orders))
         self._prove(best.bound, "pricing")
         if self.over:
             return None
@@ -104,7 +104,7 @@ class _Search:
             )
         return best
 
-    def close(self, priced: Priced) -> None:
+    def close(self, priced: OrderRelaxation) -> None:
         """Solve MIPs over ever more of the errands that lose least, until no better plan can need another."""
         losses, size = np.sort(priced.loss), _FIRST_CORE
         while not self.over:

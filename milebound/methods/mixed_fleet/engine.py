@@ -8,13 +8,13 @@ from milebound.data.network import Network
 from milebound.methods.engine import Engine
 
 if TYPE_CHECKING:
-    from milebound.decomposition.pricing import Pricer
+    from milebound.decomposition.pricing.tour_search import TourSearch
 
 
-def _paper_pricer(instance: MixedFleetInstance, network: Network, solver: str) -> "Pricer":
-    from milebound.methods.mixed_fleet.pricing_mips import PaperPricer
+def _paper_pricer(instance: MixedFleetInstance, network: Network, solver: str) -> "TourSearch":
+    from milebound.methods.mixed_fleet.pricing_mips import PaperMipSearch
 
-    return PaperPricer(instance, network, solver)
+    return PaperMipSearch(instance, network, solver)
 
 
 ENGINE = Engine(to_network, to_plan, to_tours, _paper_pricer)

@@ -18,8 +18,8 @@ from milebound.methods.run import Method, Run
 from milebound.methods.schedule import prove_floor
 
 if TYPE_CHECKING:
-    from milebound.decomposition.master import Master
-    from milebound.decomposition.pricing import Pricer
+    from milebound.decomposition.master.route_master import RouteMaster
+    from milebound.decomposition.pricing.tour_search import TourSearch
 
 _ORDERS: tuple[Order, ...] = ("capacity-cost", "cost-capacity")
 
@@ -51,15 +51,15 @@ def _dive(instance: MixedFleetInstance, run: Run) -> None:
 
 
 def _swarm(instance: MixedFleetInstance, run: Run) -> None:
-    from milebound.decomposition.master import Master
-    from milebound.decomposition.swarm.pricer import SwarmPricer
+    from milebound.decomposition.master.route_master import RouteMaster
+    from milebound.decomposition.pricing.swarm.pricer import Swarm
 
     board = ENGINE.board(instance, run)
     network, tours = board.network, _greedy_start(board, run)
     if network.job_count and network.class_count:
-        master = Master(network)
+        master = RouteMaster(network)
         master.add_tours(tours)
-        pricer = SwarmPricer(network, run.parameters.swarm_size, run.parameters.swarm_iterations, run.options.seed)
+        pricer = Swarm(network, run.parameters.swarm_size, run.parameters.swarm_iterations, run.options.seed)
         _descend(board, master, pricer, run, root_share=0.5)
 
 
@@ -76,13 +76,13 @@ def _greedy_start(board: Scoreboard, run: Run, orders: Sequence[Order] = _ORDERS
     return pool
 
 
-def _exact_pricer(instance: MixedFleetInstance, network: Network, run: Run) -> "Pricer":
-    from milebound.decomposition.labelling.pricer import LabellingPricer
+def _exact_pricer(instance: MixedFleetInstance, network: Network, run: Run) -> "TourSearch":
+    from milebound.decomposition.pricing.labelling.pricer import Labelling
 
-    return ENGINE.own_pricer(instance, network, run.options) or LabellingPricer(network, workers=run.options.threads)
+    return ENGINE.own_pricer(instance, network, run.options) or Labelling(network, workers=run.options.threads)
 
 
-def _descend(board: Scoreboard, master: "Master", pricer: "Pricer", run: Run, root_share: float) -> None:
+def _descend(board: Scoreboard, master: "RouteMaster", pricer: "TourSearch", run: Run, root_share: float) -> None:
     from milebound.decomposition.diving import Dive
 
     dive = Dive(master, pricer, complete)
@@ -95,7 +95,7 @@ def _load_pyomo() -> None:
 
 
 def _compile_swarm() -> None:
-    from milebound.decomposition.swarm.pricer import compile_swarm
+    from milebound.decomposition.pricing.swarm.pricer import compile_swarm
 
     compile_swarm()
 

@@ -7,9 +7,9 @@ from typing import Any
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan, Route
-from milebound.data.reading import as_plan
 from milebound.data.result import Result, is_proven
 from milebound.data.routing.instance import RoutingInstance
+from milebound.io.reading import as_plan
 from milebound.methods.run import Run
 
 _MOST_VIOLATIONS = 3

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from milebound.data.clock import Deadline
-from milebound.data.overrun import Overrun, until
 from milebound.methods.run import Run
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.overrun import Overrun, until
 
 _T = TypeVar("_T")
 _LIBRARIES = (str(Path(__file__).parents[2]), *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib")))

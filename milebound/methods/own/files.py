@@ -7,8 +7,8 @@ from types import ModuleType
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.faults import blaming, suggestion
-from milebound.data.formats.text import read_bytes
+from milebound.data.validation.faults import blaming, suggestion
+from milebound.io.formats.text import read_bytes
 from milebound.methods.own.crashes import describe
 
 

@@ -9,9 +9,9 @@ from pydantic import ConfigDict, model_serializer, model_validator
 from pydantic_core import to_jsonable_python
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Record
-from milebound.data.validation import refuse
+from milebound.data.validation.across_records import refuse
+from milebound.data.validation.faults import suggestion
 from milebound.methods.run import Run
 
 _OPTIONS = ("seed", "time_limit", "iterations", "start", "solver", "gap", "workers")

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.faults import blaming
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.result import is_proven
+from milebound.data.validation.faults import blaming
 from milebound.methods.catalogue import find_formulation, find_method
 from milebound.methods.formulations import load_start
 from milebound.methods.own.answers import offer_answer

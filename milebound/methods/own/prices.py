@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from milebound.data.plan import Route
 
 if TYPE_CHECKING:
-    from milebound.data.arrays import Floats
     from milebound.data.network import Tour
-    from milebound.decomposition.master import Master
+    from milebound.decomposition.master.route_master import RouteMaster
     from milebound.methods.own.translation import Translation
+    from milebound.runtime.arrays import Floats
 
 _RouteLike: TypeAlias = Route | Mapping[str, Any] | Sequence[str]
 
@@ -50,7 +50,7 @@ class Prices:
 class Tariff:
     """Reduced costs of single tours at one optimum of the master. It stays true when the master moves on."""
 
-    def __init__(self, translation: "Translation", master: "Master", duals: "Floats") -> None:
+    def __init__(self, translation: "Translation", master: "RouteMaster", duals: "Floats") -> None:
         self.duals, self.prices, self.tolerance = duals, master.prices(duals), master.tolerance
         self._translation, self._restriction = translation, master.restriction
         self._arcs = master.restriction.arcs(len(self.prices.arc))

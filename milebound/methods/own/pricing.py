@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 from pydantic import create_model, model_validator
 
 from milebound.data.errors import UnsupportedError
-from milebound.data.faults import validated
 from milebound.data.fields import Instance, Record
 from milebound.data.scoreboard import Scoreboard
+from milebound.data.validation.faults import validated
 from milebound.decomposition.techniques import Techniques
 from milebound.methods.catalogue import problem_module
 from milebound.methods.engine import Engine, branch_and_price, compile_labelling, compile_search
 from milebound.methods.own.keywords import keywords_for, keywords_type
 from milebound.methods.own.prices import Prices
-from milebound.methods.own.scout import RoutineScout, start_counts
+from milebound.methods.own.routine_pricer import RoutinePricer, start_counts
 from milebound.methods.own.translation import Translation
 from milebound.methods.run import Method, Run
 from milebound.methods.schedule import planted_tree, quick_search
@@ -44,7 +44,7 @@ def pricing_method(name: str, routine: Callable[..., Any], instance: Instance) -
         start_counts(run)
         board, scout = engine.board(instance, run), None
         if board.network.class_count and board.network.job_count:
-            scout = RoutineScout(name, call, Translation(engine, instance, board.network), run)
+            scout = RoutinePricer(name, call, Translation(engine, instance, board.network), run)
         # The master starts from the plan alone: the search's other routes would leave the routine little to find.
         quick_search(board, run.deadline, run.options)
         pricer = engine.own_pricer(instance, board.network, run.options)
@@ -73,11 +73,11 @@ def _techniques(given: Record, switches: Collection[str]) -> Techniques:
 
 def _call_once(scout: "Scout", board: Scoreboard, run: Run) -> None:
     """Where the proof needed no pricing, a faulty routine should still not pass a test on a tiny instance."""
-    from milebound.decomposition.master import Master
+    from milebound.decomposition.master.route_master import RouteMaster
 
     if run.deadline.passed:
         return
-    master = Master(board.network)
+    master = RouteMaster(board.network)
     master.add_tours(board.tours or ())
     if relaxation := master.solve(run.deadline):
         scout.add_tours(master, relaxation.duals)

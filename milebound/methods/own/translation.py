@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan, Route, Stop, unused_route_fields
 from milebound.data.problems import check_plan
+from milebound.data.validation.faults import suggestion, validated
 from milebound.methods.engine import Engine
 from milebound.methods.own.answers import bare_route_vehicle
 

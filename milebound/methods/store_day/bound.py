@@ -2,12 +2,12 @@
 
 import math
 
-from milebound.data.clock import Deadline
 from milebound.data.geometry import distances_between
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period
 from milebound.models.gateway import solve_model
 from milebound.models.store_day.relaxation import build_staffing_relaxation, most_orders_a_trip
+from milebound.runtime.deadlines import Deadline
 
 
 def radial_bound(period: Period) -> float:

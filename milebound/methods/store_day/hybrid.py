@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from milebound.data.clock import Deadline
 from milebound.data.plan import Plan
 from milebound.data.result import Result
 from milebound.data.store_day.instance import StoreDayInstance
@@ -13,6 +12,7 @@ from milebound.methods.run import Method, Run
 from milebound.methods.store_day.period_routing import PeriodParameters, Router, period_name, route_periods
 from milebound.methods.store_day.size import matrix_refusal
 from milebound.models.store_day.wtap import solve_wtap
+from milebound.runtime.deadlines import Deadline
 
 __all__ = ["HYBRID", "period_trips", "route_periods", "staff_in_paper_order"]
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.data.result import relative_gap
@@ -26,6 +25,7 @@ from milebound.methods.store_day.size import matrices_take_seconds, outgrows_mat
 from milebound.models.store_day.set_partitioning import MOST_SEQUENCES, SET_PARTITIONING, sequence_count
 from milebound.models.store_day.staffing import best_staffing
 from milebound.models.store_day.workforce import chained
+from milebound.runtime.deadlines import Deadline
 
 _SEQUENCES_A_SECOND = 5000  # a day is finished by the exact model if that has ample time to try all its trips
 _GRACE_SECONDS = 1.0  # for the first staffing, so that even a stopped run has a plan

@@ -5,7 +5,6 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from milebound.data.clock import Deadline
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Trip, periods, rostered, trips_of
 from milebound.methods.run import Run
@@ -14,6 +13,7 @@ from milebound.methods.store_day.sectors import improved
 from milebound.methods.store_day.sweep import lined_up, shortened, swept
 from milebound.models.store_day.staffing import best_staffing
 from milebound.models.store_day.workforce import chained, most_late
+from milebound.runtime.deadlines import Deadline
 
 _Typed = list[tuple[int, Trip]]
 

@@ -2,15 +2,14 @@
 
 from pydantic import field_validator
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
-from milebound.data.faults import validated
 from milebound.data.fields import Record, clock
 from milebound.data.problems import diagnose
 from milebound.data.result import Result
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, periods
+from milebound.data.validation.faults import validated
 from milebound.methods import routing
 from milebound.methods.engine import compile_search
 from milebound.methods.formulations import formulation_method
@@ -19,6 +18,7 @@ from milebound.methods.preparing import prepare
 from milebound.methods.run import Method, Options, Run
 from milebound.methods.store_day.size import matrix_refusal
 from milebound.models.store_day import mp_cvrp_tw
+from milebound.runtime.deadlines import Deadline
 
 _FALLBACK = "savings"
 

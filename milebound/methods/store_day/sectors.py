@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from milebound.data.clock import Deadline
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
@@ -19,6 +18,7 @@ from milebound.methods.parts import share_out
 from milebound.methods.run import Options
 from milebound.methods.schedule import brief_search
 from milebound.methods.store_day.crews import Crew, at_speed, with_crews
+from milebound.runtime.deadlines import Deadline
 
 _SECTOR_ORDERS = 200
 _MOST_SEARCHED = 1000  # orders; only a single trip can make a sector so large

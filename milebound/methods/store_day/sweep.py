@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.geometry import points_of
 from milebound.data.store_day.instance import Order
 from milebound.data.store_day.periods import Period, Trip
+from milebound.runtime.arrays import Floats, Ints
 
 _GRID = 2**20
 
@@ -45,7 +45,7 @@ def _cut(period: Period, orders: Iterable[Order], speed: float, back_by: float) 
     last, driven = None, 0.0
 
     def minutes(origin: Order | None, target: Order | None) -> float:
-        leg = period.ruler.leg(origin or day.store, target or day.store)
+        leg = period.measure.leg(origin or day.store, target or day.store)
         return math.inf if leg is None else leg[1]
 
     def fits(order: Order, driving: float) -> bool:

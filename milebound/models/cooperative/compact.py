@@ -20,10 +20,10 @@ from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.models.cooperative.timing import add_soft_windows, load_soft_windows
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import rounded_up
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 from milebound.models.routing.restating import without_tiny_demands
 from milebound.models.sums import total
 
@@ -78,7 +78,7 @@ def _add_vans(model: Model, network: Network) -> None:
     model.no_u_turn = pyo.Constraint([(i, j) for i, j in two_way if i < j or i in model.optional], rule=no_u_turn)
 
 
-def _add_loads(model: Model, graph: Graph | None) -> None:
+def _add_loads(model: Model, graph: TypeGraph | None) -> None:
     model.laden_arcs = pyo.Set(initialize=[(i, j) for i, j in model.arcs if j != DEPOT], dimen=2)  # (23)
     model.y = y = pyo.Var(model.laden_arcs, domain=pyo.NonNegativeReals)
     if graph is None:

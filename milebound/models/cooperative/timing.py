@@ -20,14 +20,14 @@ import numpy as np
 from milebound.data.network import Network
 from milebound.models.formulation import Model
 from milebound.models.idle_time import PricedLegs, SoftWindows, add_idle_time, load_idle_time
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import NEGLIGIBLE, rounded_down, rounded_up
-from milebound.models.routing.graph import DEPOT, Graph, earliest_starts
+from milebound.models.routing.graph import DEPOT, TypeGraph, earliest_starts
 from milebound.models.routing.restating import closed_up
 from milebound.models.sums import total
 
 
-def add_soft_windows(model: Model, network: Network, graph: Graph | None) -> None:
+def add_soft_windows(model: Model, network: Network, graph: TypeGraph | None) -> None:
     """Add `window_cost`, and what defines it where waiting or lateness has a price."""
     model.window_cost = pyo.Expression(expr=0)
     if graph is None or not network.prices_time:
@@ -96,7 +96,7 @@ def load_soft_windows(model: Model, route: list[int]) -> None:
                 variable[i, j] = max(0.0, float(value))
 
 
-def _windows(network: Network, graph: Graph) -> tuple[SoftWindows, PricedLegs]:
+def _windows(network: Network, graph: TypeGraph) -> tuple[SoftWindows, PricedLegs]:
     """By the graph's nodes, which put the depot first where the network has it last."""
     nodes, departure = network.nodes, network.fleet.departure[0]
     opens, dues = (np.roll(times - departure, 1) for times in (nodes.open, nodes.due))
@@ -104,7 +104,7 @@ def _windows(network: Network, graph: Graph) -> tuple[SoftWindows, PricedLegs]:
     return SoftWindows(priced.timeline, dict(enumerate(opens)), dict(enumerate(dues)), DEPOT, DEPOT), priced
 
 
-def _horizon(graph: Graph) -> float:
+def _horizon(graph: TypeGraph) -> float:
     """No service that starts as soon as it can starts later: after the last wait come a vanload of legs at most."""
     customers = graph.customers
     loads = np.cumsum(np.sort(graph.demand[customers]))

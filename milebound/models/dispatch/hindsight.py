@@ -12,9 +12,9 @@ from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.fields import TOLERANCE
 from milebound.data.plan import Plan
 from milebound.models.dispatch.hindsight_clock import Clock
-from milebound.models.dispatch.hindsight_stops import Routes, Stops, served_orders, whole_day
+from milebound.models.dispatch.hindsight_stops import HindsightStops, Routes, served_orders, whole_day
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.sums import total
 
@@ -23,7 +23,7 @@ _INSTANT = 1e-3
 """A step shorter than this share of the day is too short for times alone to put two stops in order."""
 
 
-def build_model(stops: Stops, ceiling: float = math.inf) -> Model:
+def build_model(stops: HindsightStops, ceiling: float = math.inf) -> Model:
     """`ceiling`, the total lateness of some known routes, narrows the time windows to traces that are no worse."""
     clock = Clock(stops)
     early, latest = _windows(stops, clock, ceiling)
@@ -44,7 +44,7 @@ def build_model(stops: Stops, ceiling: float = math.inf) -> Model:
     return model
 
 
-def _windows(stops: Stops, clock: Clock, ceiling: float) -> tuple[list[float], list[float]]:
+def _windows(stops: HindsightStops, clock: Clock, ceiling: float) -> tuple[list[float], list[float]]:
     """Earliest arrivals are never worse, and with them nobody waits once all shifts and food have begun."""
     horizon = clock.horizon
     early = [min(time, horizon) for time in stops.earliest]
@@ -58,12 +58,12 @@ def _windows(stops: Stops, clock: Clock, ceiling: float) -> tuple[list[float], l
     return early, [max(pair) for pair in zip(early, latest, strict=True)]
 
 
-def _carrying(stops: Stops, pickup: int) -> float:
+def _carrying(stops: HindsightStops, pickup: int) -> float:
     """The least time from a pickup to its drop-off."""
     return stops.day.pickup_service + float(stops.quickest[pickup, stops.visits[pickup].job])
 
 
-def _arcs(stops: Stops, early: list[float], latest: list[float]) -> dict[tuple[int, int], float]:
+def _arcs(stops: HindsightStops, early: list[float], latest: list[float]) -> dict[tuple[int, int], float]:
     """The legs that can be driven, each with the earliest start of service at its end."""
     count, arcs = len(early), {}
     leaves = early + [courier.on for courier in stops.couriers]
@@ -77,7 +77,7 @@ def _arcs(stops: Stops, early: list[float], latest: list[float]) -> dict[tuple[i
     return arcs
 
 
-def _add_lateness(model: Model, stops: Stops, clock: Clock) -> None:
+def _add_lateness(model: Model, stops: HindsightStops, clock: Clock) -> None:
     """What an order is late by in any case is a constant, so that it loses nothing to a pause of the clock."""
     least = [late if math.isfinite(late) else 0.0 for late in stops.least_late]
     due = [clock(min(order.due + late, clock.horizon)) for order, late in zip(stops.orders, least, strict=True)]
@@ -91,7 +91,7 @@ def _add_lateness(model: Model, stops: Stops, clock: Clock) -> None:
     model.last_job = pyo.Constraint(list(stops.jobs), rule=last_job)
 
 
-def _add_paths(model: Model, stops: Stops, arcs: dict[tuple[int, int], float], big_m: float) -> None:
+def _add_paths(model: Model, stops: HindsightStops, arcs: dict[tuple[int, int], float], big_m: float) -> None:
     nodes, visits = range(len(stops.step)), range(len(stops.visits))
     into = [[(i, j) for i in nodes if (i, j) in arcs] for j in visits]
     model.enter = pyo.Constraint(visits, rule=lambda m, j: total(m.x[arc] for arc in into[j]) == 1)
@@ -102,7 +102,7 @@ def _add_paths(model: Model, stops: Stops, arcs: dict[tuple[int, int], float], b
     )
 
 
-def _add_couriers(model: Model, stops: Stops) -> None:
+def _add_couriers(model: Model, stops: HindsightStops) -> None:
     """A courier's number passes along its route, so a job's stops share a route. Later shifts have higher numbers."""
     count, last = len(stops.visits), len(stops.couriers) - 1
     model.courier = pyo.Var(list(stops.jobs), bounds=lambda _, d: (stops.jobs[d].first_courier, last))
@@ -117,7 +117,7 @@ def _add_couriers(model: Model, stops: Stops) -> None:
             model.same_courier.add(before - model.courier[stops.visits[j].job] <= apart)
 
 
-def _add_times(model: Model, stops: Stops, clock: Clock, big_m: float) -> None:
+def _add_times(model: Model, stops: HindsightStops, clock: Clock, big_m: float) -> None:
     t = model.t
     model.drive = pyo.ConstraintList()
     for i, j in model.x:
@@ -133,7 +133,7 @@ def _add_times(model: Model, stops: Stops, clock: Clock, big_m: float) -> None:
             model.carry.add(t[d] >= t[i] + clock.snapped(carrying, t[d].lb - t[i].lb))
 
 
-def _add_positions(model: Model, stops: Stops, instant: float) -> None:
+def _add_positions(model: Model, stops: HindsightStops, instant: float) -> None:
     """Where steps take no time, positions rule out cycles and a drop-off before its pickup."""
     count = len(stops.visits)
     sudden = [(i, d) for d, job in stops.jobs.items() for i in job.pickups if _carrying(stops, i) < instant]
@@ -147,7 +147,7 @@ def _add_positions(model: Model, stops: Stops, instant: float) -> None:
 
 
 def load_routes(model: Model, routes: Routes) -> None:
-    stops: Stops = model.stops
+    stops: HindsightStops = model.stops
     driven = {arc for k, route in enumerate(routes) for arc in pairwise([len(stops.visits) + k, *route])}
     for arc, variable in model.x.items():
         variable.set_value(int(arc in driven))
@@ -167,7 +167,7 @@ def _driven(model: Model) -> list[tuple[int, int]]:
 
 
 def _read(model: Model, day: DispatchInstance) -> Plan:
-    stops: Stops = model.stops
+    stops: HindsightStops = model.stops
     following = dict(_driven(model))
     routes: Routes = [[] for _ in stops.couriers]
     for here, route in enumerate(routes, len(stops.visits)):

@@ -3,10 +3,10 @@
 import math
 from random import Random
 
-from milebound.data.clock import Deadline
 from milebound.data.fields import TOLERANCE
-from milebound.data.overrun import checkpoint
-from milebound.models.dispatch.hindsight_stops import JobStops, Routes, Stops
+from milebound.models.dispatch.hindsight_stops import HindsightStops, JobStops, Routes
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.overrun import checkpoint
 
 _HASTE = 0.01
 """The price of a minute of delivery time, which decides between routes that are equally late."""
@@ -15,7 +15,7 @@ _WORSENING = 2.0
 """The mean number of minutes by which a step may lose ground."""
 
 
-def improved(stops: Stops, routes: Routes, rounds: int, seed: int, deadline: Deadline) -> Routes:
+def improved(stops: HindsightStops, routes: Routes, rounds: int, seed: int, deadline: Deadline) -> Routes:
     """Take out a few jobs that are close in time and insert them again, `rounds` times. Keep the best routes met."""
     random, jobs = Random(seed), list(stops.jobs.values())
     best, least = routes, stops.total_late(routes)
@@ -38,7 +38,7 @@ def improved(stops: Stops, routes: Routes, rounds: int, seed: int, deadline: Dea
     return best
 
 
-def inserted(stops: Stops, seed: int) -> Routes:
+def inserted(stops: HindsightStops, seed: int) -> Routes:
     """Routes made job by job. Where roads are missing, their lateness may be infinite."""
     routes: Routes = [[] for _ in stops.couriers]
     random = Random(seed)
@@ -48,7 +48,7 @@ def inserted(stops: Stops, seed: int) -> Routes:
     return routes
 
 
-def _insert(stops: Stops, routes: Routes, job: JobStops, random: Random) -> None:
+def _insert(stops: HindsightStops, routes: Routes, job: JobStops, random: Random) -> None:
     offers = []
     for k in range(job.first_courier, len(routes)):
         route = _with_job(stops, k, routes[k], [*random.sample(job.pickups, len(job.pickups)), job.drop])
@@ -58,7 +58,7 @@ def _insert(stops: Stops, routes: Routes, job: JobStops, random: Random) -> None
     routes[k] = route
 
 
-def _with_job(stops: Stops, courier: int, route: list[int], block: list[int]) -> list[int]:
+def _with_job(stops: HindsightStops, courier: int, route: list[int], block: list[int]) -> list[int]:
     """Put the job's stops in side by side, then move each to its best place."""
 
     def best(rest: list[int], part: list[int], places: range) -> list[int]:
@@ -75,7 +75,7 @@ def _with_job(stops: Stops, courier: int, route: list[int], block: list[int]) ->
     return route
 
 
-def _cost(stops: Stops, courier: int, route: list[int]) -> float:
+def _cost(stops: HindsightStops, courier: int, route: list[int]) -> float:
     cost = 0.0
     for stop, arrival in stops.arrivals(courier, route):
         if job := stops.jobs.get(stop):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milebound.models.dispatch.hindsight_stops import Stops
+from milebound.models.dispatch.hindsight_stops import HindsightStops
 from milebound.models.timeline import Timeline
 
 _TWO_DAYS = 2880.0
@@ -19,7 +19,7 @@ class Clock:
     whole pause, and the part of a pause that is kept makes that dearer than any other delay.
     """
 
-    def __init__(self, stops: Stops) -> None:
+    def __init__(self, stops: HindsightStops) -> None:
         work = sum(max(filter(math.isfinite, steps), default=0) for steps in zip(*stops.step, strict=True))
         begun = [courier.on for courier in stops.couriers] + [t for v in stops.visits for t in (v.placed, v.ready)]
         self.rounding = 2 * len(stops.visits) * math.ulp(abs(max(begun)) + work)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder, Job
 from milebound.data.fields import TOLERANCE, Site
 from milebound.data.geometry import travel_matrices
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 Routes = list[list[int]]
-"""The numbers of each courier's stops, in the order of `Stops.couriers`."""
+"""The numbers of each courier's stops, in the order of `HindsightStops.couriers`."""
 
 _MOST_PERMUTED = 5
 
@@ -28,7 +28,7 @@ def served_orders(day: DispatchInstance) -> list[FoodOrder]:
     return sorted((order for order in day.orders if order.placed <= last + TOLERANCE), key=lambda order: order.placed)
 
 
-class Roads:
+class QuickestTimes:
     """Travel times between a day's sites: direct, and by the quickest path through any of them."""
 
     def __init__(self, day: DispatchInstance, deadline: Deadline | None = None) -> None:
@@ -53,7 +53,7 @@ class Roads:
         return self._quickest[np.ix_(numbers, numbers)]
 
 
-class Visit(NamedTuple):
+class HindsightStop(NamedTuple):
     """A pickup at `restaurant`, or else a drop-off. `job` is the number of its job's drop-off."""
 
     order: int
@@ -73,17 +73,17 @@ class JobStops:
     """This courier and all later ones may take it."""
 
 
-class Stops:
+class HindsightStops:
     """Stops are numbered from 0. In travel times, courier k's start follows them as number `len(visits) + k`.
 
     Leaving orders out is no relaxation by itself: their stops may be short cuts, or bring a courier near an order that
     is not yet placed. So where `relaxed`, couriers take quickest paths and may set out before an order is placed.
     """
 
-    def __init__(self, roads: Roads, orders: Sequence[FoodOrder], *, relaxed: bool) -> None:
+    def __init__(self, roads: QuickestTimes, orders: Sequence[FoodOrder], *, relaxed: bool) -> None:
         self.day, self.orders, self.relaxed = roads.day, orders, relaxed
         self.couriers = sorted(self.day.couriers, key=lambda courier: math.inf if courier.off is None else courier.off)
-        self.visits: list[Visit] = []
+        self.visits: list[HindsightStop] = []
         self.jobs: dict[int, JobStops] = {}
         for number, order in enumerate(orders):
             for job in order.jobs:
@@ -97,8 +97,8 @@ class Stops:
         drop = first + len(job.restaurants)
         for restaurant in job.restaurants:
             ready = max(item.ready for item in order.items if item.restaurant == restaurant)
-            self.visits.append(Visit(number, drop, restaurant, order.placed, ready))
-        self.visits.append(Visit(number, drop, None, order.placed, -math.inf))
+            self.visits.append(HindsightStop(number, drop, restaurant, order.placed, ready))
+        self.visits.append(HindsightStop(number, drop, None, order.placed, -math.inf))
         gone = sum(courier.off is not None and order.placed > courier.off + TOLERANCE for courier in self.couriers)
         self.jobs[drop] = JobStops(job, number, range(first, drop), drop, gone)
 
@@ -194,5 +194,5 @@ class Stops:
         return Stop(deliver=self.orders[visit.order].id, from_=self.jobs[stop].job.origin, arrive=arrive)
 
 
-def whole_day(day: DispatchInstance) -> Stops:
-    return Stops(Roads(day), served_orders(day), relaxed=False)
+def whole_day(day: DispatchInstance) -> HindsightStops:
+    return HindsightStops(QuickestTimes(day), served_orders(day), relaxed=False)

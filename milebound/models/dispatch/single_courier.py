@@ -5,13 +5,13 @@ from itertools import permutations
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.clock import Deadline
 from milebound.data.dispatch.sequencing import OpenStops
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.arrays import Ints
+from milebound.runtime.deadlines import Deadline
 
 _TOLERANCE = 1e-6
 

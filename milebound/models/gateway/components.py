@@ -2,7 +2,7 @@
 
 from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 _SOS_SUFFIXES = ("sosno", "ref")  # how AMPL's solvers are told of special ordered sets
 

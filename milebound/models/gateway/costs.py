@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.models.gateway.program import Program
+from milebound.runtime.arrays import Floats
 
 _NEGLIGIBLE = 1e-8  # of the objective: a hundredth of what "optimal" allows
 _WIDE = 1e6  # the dearest cost over the cheapest

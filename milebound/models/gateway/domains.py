@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 _ROUNDING = 1e-9  # of a step
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from milebound.data.errors import UnsupportedError
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 Formula: TypeAlias = "float | int | tuple[str, tuple[Formula, ...]]"
 """A constant (float), a column (int), or an operation and its arguments."""

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.models.formulation import Model
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program, compile_model
-from milebound.models.gateway.search import Ending, Search
-from milebound.models.late import pyo
+from milebound.models.gateway.search import Ending, SolverRun
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.deadlines import Deadline
 
 _ENDINGS: dict[str, Ending] = {
     "kOptimal": "finished",
@@ -43,7 +43,7 @@ def live_highs(model: Model) -> Any:
     return highs
 
 
-def run_highs(search: Search) -> None:
+def run_highs(search: SolverRun) -> None:
     highs = _load(search.program, sense=1)
     highs.setOptionValue("random_seed", search.seed)
     highs.setOptionValue("presolve", "choose" if search.presolve else "off")
@@ -58,7 +58,7 @@ def run_highs(search: Search) -> None:
     search.ending = _ENDINGS.get(status.name, "stopped")
 
 
-def _run_lp(highs: Any, search: Search) -> None:
+def _run_lp(highs: Any, search: SolverRun) -> None:
     def poll(event: Any) -> None:
         event.interrupt(search.deadline.passed)
 
@@ -70,7 +70,7 @@ def _run_lp(highs: Any, search: Search) -> None:
         search.proved(highs.getInfo().objective_function_value)
 
 
-def _run_mip(highs: Any, search: Search) -> None:
+def _run_mip(highs: Any, search: SolverRun) -> None:
     import highspy
 
     def poll(event: Any) -> None:

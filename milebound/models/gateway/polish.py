@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.program import Program
-from milebound.models.gateway.search import LEAST_GAP, Search
+from milebound.models.gateway.search import LEAST_GAP, SolverRun
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 _LEAST_SECONDS = 0.15
 
@@ -21,6 +21,6 @@ def polished(program: Program, whole: Floats, deadline: Deadline) -> Floats | No
         return None
     rest = replace(program, lower=lower, upper=upper, integer=np.zeros_like(program.integer))
     deadline = deadline if deadline.remaining > _LEAST_SECONDS else Deadline(_LEAST_SECONDS)
-    search = Search(rest, deadline, LEAST_GAP, 0, None)
+    search = SolverRun(rest, deadline, LEAST_GAP, 0, None)
     search.run(run_highs)
     return search.values

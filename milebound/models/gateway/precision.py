@@ -10,10 +10,10 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, Program
 from milebound.models.gateway.ranges import implied_ranges
 from milebound.models.gateway.units import Units, quantities
+from milebound.runtime.arrays import Floats, Ints
 
 _DROPPED = 1e-9  # HiGHS and SCIP take a coefficient this small for zero
 _WIDEST_IN_QUANTITY = 1e5

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.models.formulation import Model
 from milebound.models.gateway.components import require_known_components
 from milebound.models.gateway.domains import domain_rows, has_holes
 from milebound.models.gateway.formulas import Formula, evaluate, formula_of
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 FEASIBILITY_TOLERANCE = 1e-7
 """For rows and integrality. The solvers' own 1e-6 could move an objective by all that "optimal" allows."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.models.gateway.program import Program
+from milebound.runtime.arrays import Floats
 
 FAR = 2.0**20
 _ROUNDS = 100

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.data.result import is_proven
 from milebound.models.gateway.polish import polished
 from milebound.models.gateway.program import Program
-from milebound.models.gateway.search import Search
+from milebound.models.gateway.search import SolverRun
 from milebound.models.gateway.units import Units
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 _ROUNDING = 2.0**-46  # of a row's terms
 
@@ -23,7 +23,7 @@ _ROUNDING = 2.0**-46  # of a row's terms
 class Attempt:
     """A search, and how to read it. Its bounds hold once `margin` is taken off."""
 
-    search: Search
+    search: SolverRun
     units: Units
     margin: float
     uncapped: Program
@@ -68,7 +68,7 @@ class Reporter:
             return True
         return not is_proven(self.cost, self.bound) and self.cost - self.bound > gap * abs(self.cost)
 
-    def falls_short(self, search: Search) -> bool:
+    def falls_short(self, search: SolverRun) -> bool:
         """Whether the solver closed its gap only with a solution that the model does not admit."""
         return (
             self._amended and search.ending == "finished" and search.values is self._seen and self.is_open(search.gap)

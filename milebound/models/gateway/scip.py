@@ -8,7 +8,7 @@ import numpy as np
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, OutOfTime, Program
 from milebound.models.gateway.scip_errors import scip_errors
-from milebound.models.gateway.search import Ending, Search
+from milebound.models.gateway.search import Ending, SolverRun
 
 _ENDINGS: dict[str, Ending] = {
     "optimal": "finished",
@@ -18,7 +18,7 @@ _ENDINGS: dict[str, Ending] = {
 }
 
 
-def run_scip(search: Search) -> None:
+def run_scip(search: SolverRun) -> None:
     with scip_errors() as messages:
         try:
             _run(search)
@@ -28,7 +28,7 @@ def run_scip(search: Search) -> None:
             raise SolverError("scip", "".join(messages).strip().splitlines()[0]) from error
 
 
-def _run(search: Search) -> None:
+def _run(search: SolverRun) -> None:
     import pyscipopt
 
     scip = pyscipopt.Model()
@@ -48,7 +48,7 @@ def _run(search: Search) -> None:
         scip.free()  # the event handler and the model refer to each other
 
 
-def _load(scip: Any, search: Search) -> list[Any]:
+def _load(scip: Any, search: SolverRun) -> list[Any]:
     from pyscipopt.scip import Expr, ExprCons, Term
 
     program = search.program
@@ -87,7 +87,7 @@ def scip_tuning(program: Program) -> dict[str, float]:
     return tuning
 
 
-def _configure(scip: Any, search: Search) -> None:
+def _configure(scip: Any, search: SolverRun) -> None:
     scip.setParams(scip_tuning(search.program))
     scip.setParams(
         {
@@ -104,7 +104,7 @@ def _configure(scip: Any, search: Search) -> None:
     )
 
 
-def _watch(scip: Any, columns: list[Any], search: Search) -> None:
+def _watch(scip: Any, columns: list[Any], search: SolverRun) -> None:
     from pyscipopt import SCIP_EVENTTYPE as EVENT
     from pyscipopt import SCIP_STAGE as STAGE
 
@@ -121,13 +121,13 @@ def _watch(scip: Any, columns: list[Any], search: Search) -> None:
     scip.attachEventHandlerCallback(on_event, events)
 
 
-def _collect_solution(scip: Any, columns: list[Any], search: Search) -> None:
+def _collect_solution(scip: Any, columns: list[Any], search: SolverRun) -> None:
     if scip.getNSols():
         best = scip.getBestSol()
         search.found(np.array([scip.getSolVal(best, column) for column in columns]))
 
 
-def _collect_bound(scip: Any, search: Search) -> None:
+def _collect_bound(scip: Any, search: SolverRun) -> None:
     search.nodes = scip.getNTotalNodes()
     if abs(bound := scip.getDualbound()) < scip.infinity():
         search.proved(bound)

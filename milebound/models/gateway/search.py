@@ -10,9 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.models.gateway.program import OutOfTime, Program
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 LEAST_GAP = 1e-7
 _POLL_SECONDS = 0.05
@@ -22,7 +22,7 @@ Ending = Literal["finished", "stopped", "infeasible", "infeasible or unbounded"]
 
 
 @dataclass
-class Search:
+class SolverRun:
     """What a solver is asked, and what it has found so far. Only the solver's thread writes the findings."""
 
     program: Program
@@ -50,7 +50,7 @@ class Search:
         if self.bound < bound < math.inf:
             self.bound = bound
 
-    def run(self, solver: Callable[["Search"], None], report: Callable[[], None] = lambda: None) -> None:
+    def run(self, solver: Callable[["SolverRun"], None], report: Callable[[], None] = lambda: None) -> None:
         """Run the solver, calling `report` as it goes and once more at the end, after Ctrl-C too."""
         self.deadline = Deadline(parent=self.deadline)  # ours to cancel
         done = threading.Event()

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.result import Status, is_proven
 from milebound.models.formulation import Model
 from milebound.models.gateway.costs import bound_margin, capped, cost_cap
@@ -15,10 +13,12 @@ from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.precision import doubt_about, doubt_about_costs, voice
 from milebound.models.gateway.program import OutOfTime, compile_model
 from milebound.models.gateway.reporter import Attempt, Reporter
-from milebound.models.gateway.search import LEAST_GAP, Search
+from milebound.models.gateway.search import LEAST_GAP, SolverRun
 from milebound.models.gateway.solvers import BUILT_IN, find_solver
 from milebound.models.gateway.suffixes import cleared_suffixes, fill_suffixes
 from milebound.models.gateway.units import Units
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 _NONLINEAR_RELAXATION_SHARE = 0.2  # of the time: a nonconvex relaxation can be harder than the model
 _COMPLETION_NODES = 500
@@ -77,7 +77,7 @@ def solve_model(
         deadline = deadline.share(_NONLINEAR_RELAXATION_SHARE)
     suffixes = cleared_suffixes(model)
     reporter = Reporter(program, deadline, on_bound, on_solution)
-    task = Search(program, deadline, max(gap, LEAST_GAP), seed, node_limit)
+    task = SolverRun(program, deadline, max(gap, LEAST_GAP), seed, node_limit)
     units = Units.of(program)
     doubt = doubt_about(program, units)
     attempt = _solve_in_attempts(task, units, run, reporter, warm_start=warm_start, trusted=doubt is None)
@@ -90,7 +90,7 @@ def solve_model(
             program.store(best)
     if search.ending == "infeasible or unbounded" and search.values is None:
         rows_only = replace(search.program, cost=np.zeros_like(program.cost), nonlinear_cost=0.0)
-        costless = Search(rows_only, deadline, search.gap, seed, node_limit, presolve=False)
+        costless = SolverRun(rows_only, deadline, search.gap, seed, node_limit, presolve=False)
         _run(costless, run)
         search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
     outcome = _outcome(reporter, attempt, model, doubt)
@@ -101,9 +101,15 @@ def solve_model(
 
 
 def _solve_in_attempts(
-    task: Search, units: Units, run: Callable[[Search], None], reporter: Reporter, *, warm_start: bool, trusted: bool
+    task: SolverRun,
+    units: Units,
+    run: Callable[[SolverRun], None],
+    reporter: Reporter,
+    *,
+    warm_start: bool,
+    trusted: bool,
 ) -> Attempt:
-    """Search, and again to confirm infeasibility, or if capped costs or finer units may close the gap."""
+    """SolverRun, and again to confirm infeasibility, or if capped costs or finer units may close the gap."""
     # In a coarse unit, a limit's allowance for rounding shrinks to just that size.
     program, cap, presolve = task.program, math.inf, not units.coarse
 
@@ -120,7 +126,9 @@ def _solve_in_attempts(
     while True:
         relaxed = capped(program, cap, units.column)
         priced = units.priced_for(relaxed)
-        search = Search(priced.convert(relaxed), Deadline(parent=task.deadline), task.gap, task.seed, task.node_limit)
+        search = SolverRun(
+            priced.convert(relaxed), Deadline(parent=task.deadline), task.gap, task.seed, task.node_limit
+        )
         search.presolve = presolve
         margin = bound_margin(search.program, priced.money) if trusted else math.inf
         attempt = Attempt(search, priced, margin, priced.convert(program))
@@ -147,12 +155,12 @@ def _duals(attempt: Attempt, deadline: Deadline) -> Floats | None:
     if search.program.integer.any() or not search.program.linear:
         return None
     if search.duals is None:
-        search = Search(search.program, deadline, search.gap, search.seed, None)
+        search = SolverRun(search.program, deadline, search.gap, search.seed, None)
         _run(search, run_highs)
     return None if search.duals is None else search.duals * attempt.units.money / attempt.units.row
 
 
-def _run(search: Search, solver: Callable[[Search], None], report: Callable[[], None] = lambda: None) -> None:
+def _run(search: SolverRun, solver: Callable[[SolverRun], None], report: Callable[[], None] = lambda: None) -> None:
     program = search.program
     if np.any(program.lower > program.upper) or np.any(program.row_lower > program.row_upper):
         search.ending = "infeasible"
@@ -165,7 +173,7 @@ def _run(search: Search, solver: Callable[[Search], None], report: Callable[[], 
     report()
 
 
-def _completed_start(search: Search, values: Floats, solver: Callable[[Search], None]) -> Floats | None:
+def _completed_start(search: SolverRun, values: Floats, solver: Callable[[SolverRun], None]) -> Floats | None:
     """Done here, not by the solver, whose callbacks would report the restricted model's bounds as the whole one's."""
     program = search.program
     if program.admits(values):
@@ -176,7 +184,7 @@ def _completed_start(search: Search, values: Floats, solver: Callable[[Search], 
     lower = np.where(given, np.maximum(program.lower, values.round()), program.lower)
     upper = np.where(given, np.minimum(program.upper, values.round()), program.upper)
     restricted = replace(program, lower=lower, upper=upper)
-    completion = Search(restricted, search.deadline.share(0.5), search.gap, search.seed, _COMPLETION_NODES)
+    completion = SolverRun(restricted, search.deadline.share(0.5), search.gap, search.seed, _COMPLETION_NODES)
     _run(completion, solver)
     return completion.values
 

@@ -11,7 +11,7 @@ from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.others.run import require_other, run_other
 from milebound.models.gateway.program import OutOfTime
 from milebound.models.gateway.scip import run_scip
-from milebound.models.gateway.search import Search
+from milebound.models.gateway.search import SolverRun
 
 BUILT_IN = {"highs": run_highs, "scip": run_scip}
 
@@ -26,10 +26,10 @@ def usable_solver(name: str) -> str:
 SolverName = Annotated[str, AfterValidator(usable_solver)]
 
 
-def find_solver(name: str) -> Callable[[Search], None]:
+def find_solver(name: str) -> Callable[[SolverRun], None]:
     solver = BUILT_IN.get(usable_solver(name), partial(run_other, name))
 
-    def run(search: Search) -> None:
+    def run(search: SolverRun) -> None:
         try:
             solver(search)
         except (OutOfTime, InputError, SolverError):

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.models.formulation import Model
 from milebound.models.gateway.program import Program
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.arrays import Floats
 
 
 def cleared_suffixes(model: Model) -> dict[str, Any]:

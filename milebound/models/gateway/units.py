@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.models.gateway.costs import cheapest_cost
 from milebound.models.gateway.program import Program
 from milebound.models.gateway.ranges import FAR, implied_ranges
+from milebound.runtime.arrays import Floats, Ints
 
 _SMALL, _TYPICAL, _LARGE = 0.5, 32.0, 4096.0
 _FINEST = 2.0**-10  # a finer unit could make a fault of a rounding error

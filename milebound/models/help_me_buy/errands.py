@@ -10,13 +10,13 @@ from itertools import combinations
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.clock import Deadline
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import best_purchases
-from milebound.data.overrun import checkpoint
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.deadlines import Deadline
+from milebound.runtime.overrun import checkpoint
 
 MOST_ERRANDS = 3_000_000
 _STEPS_A_SECOND = 5_000_000

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.compiling import entry, hot
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.compiling import entry, hot
 
 
 class Moves(NamedTuple):
@@ -23,7 +23,7 @@ class Moves(NamedTuple):
     limit: Floats  # its order's, tolerance included
 
 
-class Roads(NamedTuple):
+class ErrandLegs(NamedTuple):
     distance: Floats
     time: Floats
     lead_cost: Floats  # [store, courier]: of riding there first
@@ -35,7 +35,7 @@ class Roads(NamedTuple):
     stores: int
 
 
-class Walk(NamedTuple):
+class PartialErrand(NamedTuple):
     """The route being tried: each step's move, and the totals from the first store up to it."""
 
     move: Ints
@@ -48,7 +48,7 @@ class Walk(NamedTuple):
 
 
 @entry
-def search(moves: Moves, roads: Roads, walk: Walk, profit: Floats, route: Ints, steps: int) -> bool:
+def search(moves: Moves, roads: ErrandLegs, walk: PartialErrand, profit: Floats, route: Ints, steps: int) -> bool:
     """Improve `profit` and `route`, both by [last order, courier]. False if the `steps` ran out."""
     depth = 0
     walk.move[0] = -1
@@ -72,13 +72,13 @@ def search(moves: Moves, roads: Roads, walk: Walk, profit: Floats, route: Ints, 
 
 
 @hot
-def _mark(moves: Moves, walk: Walk, depth: int, change: int) -> None:
+def _mark(moves: Moves, walk: PartialErrand, depth: int, change: int) -> None:
     walk.done[moves.task[walk.move[depth]]] += change
     walk.open_tasks[moves.order[walk.move[depth]]] -= change
 
 
 @hot
-def _allowed(moves: Moves, roads: Roads, walk: Walk, depth: int) -> bool:
+def _allowed(moves: Moves, roads: ErrandLegs, walk: PartialErrand, depth: int) -> bool:
     move = walk.move[depth]
     place = moves.place[move]
     if walk.done[moves.task[move]]:
@@ -94,7 +94,7 @@ def _allowed(moves: Moves, roads: Roads, walk: Walk, depth: int) -> bool:
 
 
 @hot
-def _advance(moves: Moves, roads: Roads, walk: Walk, depth: int) -> bool:
+def _advance(moves: Moves, roads: ErrandLegs, walk: PartialErrand, depth: int) -> bool:
     """Add the move to the totals, and say whether any courier might be in time."""
     move = walk.move[depth]
     length, riding, waiting, revenue = 0.0, 0.0, moves.wait[move], moves.revenue[move]
@@ -112,7 +112,7 @@ def _advance(moves: Moves, roads: Roads, walk: Walk, depth: int) -> bool:
 
 
 @hot
-def _price(moves: Moves, roads: Roads, walk: Walk, profit: Floats, route: Ints) -> None:
+def _price(moves: Moves, roads: ErrandLegs, walk: PartialErrand, profit: Floats, route: Ints) -> None:
     store, last = moves.place[walk.move[0]], moves.order[walk.move[-1]]
     revenue, length = walk.revenue[-1], walk.length[-1]
     for k in range(len(roads.rate)):
@@ -124,7 +124,7 @@ def _price(moves: Moves, roads: Roads, walk: Walk, profit: Floats, route: Ints) 
 
 
 @hot
-def _in_time(moves: Moves, walk: Walk, start: float, pace: float) -> bool:
+def _in_time(moves: Moves, walk: PartialErrand, start: float, pace: float) -> bool:
     late = False
     for step in range(len(walk.move)):
         late |= start + pace * walk.riding[step] + walk.waiting[step] > moves.limit[walk.move[step]]

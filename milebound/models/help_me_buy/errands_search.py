@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
-from milebound.models.help_me_buy.errands_kernel import Moves, Roads, Walk, search
+from milebound.models.help_me_buy.errands_kernel import ErrandLegs, Moves, PartialErrand, search
+from milebound.runtime.arrays import Floats, Ints
 
 _FEW_OFFERS = (1, 3)
 
@@ -45,7 +45,7 @@ class RouteSearch:
         def attempt(parts: list[Moves]) -> bool:
             move, done = np.zeros((2, tasks.sum()), dtype=np.int64)
             length, riding, waiting, revenue = np.zeros((4, tasks.sum()))
-            walk = Walk(move, length, riding, waiting, revenue, done, tasks.copy())
+            walk = PartialErrand(move, length, riding, waiting, revenue, done, tasks.copy())
             return search(_joined(parts, tasks), self._roads, walk, profit, route, steps)
 
         proven = attempt([self._moves[r] for r in orders])
@@ -67,12 +67,12 @@ def _joined(parts: list[Moves], tasks: Ints) -> Moves:
     return moves._replace(order=order, task=moves.task + (tasks.cumsum() - tasks)[order])
 
 
-def _roads(instance: HelpMeBuyInstance, distances: Distances) -> Roads:
+def _roads(instance: HelpMeBuyInstance, distances: Distances) -> ErrandLegs:
     stores = distances.first_order
     length, time = (m[distances.first_courier :, :stores].T for m in (distances.distance, distances.time))
     free_at = np.array([courier.available_at for courier in instance.couriers], dtype=np.float64)
     arrival = np.where(np.isfinite(length), free_at + distances.pace * time, np.inf)
-    return Roads(
+    return ErrandLegs(
         distance=np.array(distances.distance, order="C"),
         time=np.array(distances.time, order="C"),
         lead_cost=np.array(distances.rate * np.where(np.isfinite(length), length, 0), order="C"),

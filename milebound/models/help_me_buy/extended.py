@@ -10,7 +10,7 @@ from milebound.data.problems import check_plan
 from milebound.models.formulation import Formulation, Model
 from milebound.models.help_me_buy import stages
 from milebound.models.help_me_buy.extended_route import END, CourierRoute, read_nodes, route_arcs
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 
 

@@ -17,7 +17,7 @@ from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.models.formulation import Model
 from milebound.models.help_me_buy.stages import offer_stores
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.sums import total
 

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from milebound.data.arrays import Floats
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.models.formulation import Model
 from milebound.models.help_me_buy.m1_equ import build_m1_equ
 from milebound.models.help_me_buy.s_columns import SColumn
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.arrays import Floats
 
 
 class FColumn(NamedTuple):

@@ -6,7 +6,7 @@ from milebound.data.help_me_buy.profits import beyond_m1, purchase_plan
 from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
 from milebound.models.help_me_buy import stages
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 
 def _build(instance: HelpMeBuyInstance) -> Model:

@@ -9,7 +9,7 @@ from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.models.formulation import Model
 from milebound.models.help_me_buy.s_columns import SColumn
 from milebound.models.help_me_buy.stages import add_first_stage
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 
 

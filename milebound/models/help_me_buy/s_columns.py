@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.arrays import Floats
 
 
 class SColumn(NamedTuple):

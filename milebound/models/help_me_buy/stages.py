@@ -15,7 +15,7 @@ from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import beyond_m1
 from milebound.data.plan import Plan, Stop
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import NEGLIGIBLE, rounded_down
 from milebound.models.sums import total
 

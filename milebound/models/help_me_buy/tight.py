@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Ints
-from milebound.data.clock import Deadline
 from milebound.data.errors import UnsupportedError
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import BuyOrder, HelpMeBuyInstance
@@ -18,7 +16,9 @@ from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
 from milebound.models.help_me_buy.errands import Errands, largest_set, list_errands
 from milebound.models.help_me_buy.tight_future import Future
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.arrays import Ints
+from milebound.runtime.deadlines import Deadline
 
 _MOST_VARIABLES = 2_000_000
 _MOST_ROUTES = 10**10

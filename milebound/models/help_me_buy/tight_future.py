@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import future_gains
 from milebound.models.help_me_buy.errands import Errands
+from milebound.runtime.arrays import Floats, Ints
 
 
 class Future:

@@ -17,8 +17,8 @@ from milebound.data.mixed_fleet.network import to_network, to_plan, to_tours
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
-from milebound.models.mixed_fleet.graph import Graph, tour_arcs
+from milebound.models.lazy_pyomo import pyo
+from milebound.models.mixed_fleet.graph import VehicleGraph, tour_arcs
 from milebound.models.mixed_fleet.vehicle import add_route, forbid_overloads, load_route, read_route
 from milebound.models.sums import total
 
@@ -27,7 +27,7 @@ _MAX_ARCS = 60_000
 
 def _build(instance: MixedFleetInstance) -> Model:
     network = to_network(instance)
-    graphs = [Graph(network, k) for k in range(network.class_count)]
+    graphs = [VehicleGraph(network, k) for k in range(network.class_count)]
     fleet = [graph for graph in graphs for _ in range(network.fleet.size[graph.vehicle])]
     model = pyo.ConcreteModel("compact")
     model.network = network
@@ -76,7 +76,7 @@ def _add_sources(model: Model, network: Network) -> None:
     model.visit_source = pyo.Constraint(model.vehicles, model.sources, rule=visit_source)
 
 
-def _add_symmetry(model: Model, fleet: list[Graph]) -> None:
+def _add_symmetry(model: Model, fleet: list[VehicleGraph]) -> None:
     """Not in the paper: identical vehicles take their routes in the order of each route's lowest job."""
 
     def symmetry(_: Model, k: int, j: int) -> Model:

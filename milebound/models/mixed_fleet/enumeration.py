@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from milebound.data.network import Network, Tour
 from milebound.models.listed_routes import TooManyRoutes
-from milebound.models.mixed_fleet.graph import END, START, Graph
+from milebound.models.mixed_fleet.graph import END, START, VehicleGraph
 
 _MAX_STEPS = 3_000_000
 
@@ -19,7 +19,7 @@ def enumerate_tours(network: Network) -> list[Tour]:
     tours: list[Tour] = []
     steps = 0
     for vehicle in range(network.class_count):
-        enumeration = _Enumeration(Graph(network, vehicle), steps)
+        enumeration = _Enumeration(VehicleGraph(network, vehicle), steps)
         tours += enumeration.tours()
         steps = enumeration.steps
     return tours
@@ -28,7 +28,7 @@ def enumerate_tours(network: Network) -> list[Tour]:
 class _Enumeration:
     """Dynamic programming over sets, by the number of nodes visited."""
 
-    def __init__(self, graph: Graph, steps: int) -> None:
+    def __init__(self, graph: VehicleGraph, steps: int) -> None:
         self._graph = graph
         self.steps = steps + (len(graph.inner) + 1) ** 2
         self._legs = {arc: (graph.cost(arc), graph.time(arc)) for arc in graph.arcs}

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from milebound.data.arrays import Bools
 from milebound.data.network import Network, Tour
 from milebound.models.negligible import NEGLIGIBLE, rounded_down
+from milebound.runtime.arrays import Bools
 
 START, END = -1, -2  # numbers of their own, since a dedicated vehicle starts and ends at one node
 
@@ -21,7 +21,7 @@ def tour_arcs(tour: Tour) -> list[Arc]:
     return list(pairwise((START, *tour.nodes, END))) if tour.nodes else []
 
 
-class Graph:
+class VehicleGraph:
     """Nodes keep the network's numbers. `allowed` (by job) and `open_arcs` (by pair of nodes) narrow the choice."""
 
     def __init__(

@@ -4,15 +4,15 @@ For an occasional vehicle they are (37)-(48) and (76)-(84), and for a dedicated 
 constraints are those of one vehicle in the compact model.
 """
 
-from milebound.data.arrays import Floats
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
-from milebound.models.mixed_fleet.graph import Graph
+from milebound.models.lazy_pyomo import pyo
+from milebound.models.mixed_fleet.graph import VehicleGraph
 from milebound.models.mixed_fleet.vehicle import add_route
 from milebound.models.sums import total
+from milebound.runtime.arrays import Floats
 
 
-def build_pricing(graph: Graph, arc_dual: Floats, vehicle_dual: float) -> Model:
+def build_pricing(graph: VehicleGraph, arc_dual: Floats, vehicle_dual: float) -> Model:
     """The route of least reduced cost, or none at a cost of zero.
 
     `arc_dual` holds π_i on every arc into job i, and `vehicle_dual` is ω_k. A task's π includes its revenue, since the

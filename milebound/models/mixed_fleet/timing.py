@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milebound.models.mixed_fleet.graph import END, START, Arc, Graph
+from milebound.models.mixed_fleet.graph import END, START, Arc, VehicleGraph
 from milebound.models.negligible import NEGLIGIBLE, rounded_down
 
 _NEGLIGIBLE = 1e-3  # of the horizon: far more than a solver's tolerances can make up
@@ -13,7 +13,7 @@ _FAR = 1e3  # times all due times and all shorter legs: such a leg stands in for
 
 
 class Timing:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: VehicleGraph) -> None:
         self._graph = graph
         due = {j: float(graph.network.nodes.due[j]) for j in graph.inner}
         never = self._longest_route(graph.time)

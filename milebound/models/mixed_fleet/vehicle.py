@@ -19,13 +19,13 @@ import math
 
 from milebound.data.network import Tour
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
-from milebound.models.mixed_fleet.graph import END, START, Arc, Graph, tour_arcs
+from milebound.models.lazy_pyomo import pyo
+from milebound.models.mixed_fleet.graph import END, START, Arc, VehicleGraph, tour_arcs
 from milebound.models.mixed_fleet.timing import Timing
 from milebound.models.sums import total
 
 
-def add_route(block: Model, graph: Graph) -> None:
+def add_route(block: Model, graph: VehicleGraph) -> None:
     """Make the block's solutions the vehicle's routes and the empty one; `cost` is travel plus lateness."""
     block.graph = graph
     block.timing = timing = Timing(graph)
@@ -84,7 +84,7 @@ def read_route(block: Model) -> Tour:
     return Tour(block.graph.vehicle, tuple(nodes))
 
 
-def _add_path(block: Model, graph: Graph) -> None:
+def _add_path(block: Model, graph: VehicleGraph) -> None:
     block.inner = pyo.Set(initialize=graph.inner)
     block.arcs = pyo.Set(initialize=graph.arcs, dimen=2)
     block.onward_arcs = pyo.Set(initialize=[arc for arc in graph.arcs if arc[0] != START], dimen=2)
@@ -106,7 +106,7 @@ def _add_path(block: Model, graph: Graph) -> None:
     )
 
 
-def _add_load(block: Model, graph: Graph) -> None:
+def _add_load(block: Model, graph: VehicleGraph) -> None:
     """`carried[i, j]` is the demand of the jobs taken on up to i. The flow only tightens `capacity`."""
     delta, gamma, demand = block.delta, block.gamma, graph.weight
     most = graph.most_weight()
@@ -124,7 +124,7 @@ def _add_load(block: Model, graph: Graph) -> None:
     block.load_if_driven = pyo.Constraint(block.onward_arcs, rule=lambda _, i, j: load[i, j] <= room(j) * delta[i, j])
 
 
-def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
+def _add_times(block: Model, graph: VehicleGraph, timing: Timing) -> None:
     """(11), (16), (17); (42), (54), (55). `clock[i, j]` is the time of leaving i for j."""
     delta, due = block.delta, graph.network.nodes.due.tolist()
     block.clock = clock = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)  # (27), (28), (48), (60)
@@ -149,7 +149,7 @@ def _add_times(block: Model, graph: Graph, timing: Timing) -> None:
     )
 
 
-def _add_skipped_time(block: Model, graph: Graph, timing: Timing) -> list[tuple[float, Model]]:
+def _add_skipped_time(block: Model, graph: VehicleGraph, timing: Timing) -> list[tuple[float, Model]]:
     """Each stretch of time that the clock skips, with the number of late deliveries that are so much later."""
     skipped = [(timing.overdue(arc), block.delta[arc]) for arc in block.timed_arcs if timing.overdue(arc)]
     shortened = [arc for arc in graph.arcs if arc[1] != END and timing.leg(arc) < graph.time(arc)]
@@ -175,7 +175,7 @@ def _add_skipped_time(block: Model, graph: Graph, timing: Timing) -> list[tuple[
     return skipped + [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in shortened]
 
 
-def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
+def _add_tasks(block: Model, graph: VehicleGraph, timing: Timing) -> None:
     gamma, arrival, dropoff = block.gamma, block.arrival, graph.dropoff_of
     block.pickups = pyo.Set(initialize=list(dropoff))
     # (68), (72); (81), (90)
@@ -187,7 +187,7 @@ def _add_tasks(block: Model, graph: Graph, timing: Timing) -> None:
     )
 
 
-def _add_depots(block: Model, graph: Graph, timing: Timing) -> None:
+def _add_depots(block: Model, graph: VehicleGraph, timing: Timing) -> None:
     gamma, arrival = block.gamma, block.arrival
     block.customers = pyo.Set(initialize=graph.customers)
     block.one_depot = pyo.Constraint(expr=total(gamma[d] for d in graph.depots) <= block.used)  # (9); (40)
@@ -201,7 +201,7 @@ def _add_depots(block: Model, graph: Graph, timing: Timing) -> None:
         )
 
 
-def _add_positions(block: Model, graph: Graph) -> None:
+def _add_positions(block: Model, graph: VehicleGraph) -> None:
     """What times do elsewhere: rule out subtours, and put pickups and the depot first."""
     delta, gamma, dropoff, most = block.delta, block.gamma, graph.dropoff_of, graph.most_stops()
     block.stops_made = made = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)
@@ -218,6 +218,6 @@ def _add_positions(block: Model, graph: Graph) -> None:
         )
 
 
-def _growth(flow: Model, graph: Graph, i: int) -> Model:
+def _growth(flow: Model, graph: VehicleGraph, i: int) -> Model:
     """How much more of a flow leaves i than enters it."""
     return total(flow[a] for a in graph.out_of[i]) - total(flow[a] for a in graph.into[i] if a[0] != START)

@@ -15,13 +15,13 @@ from milebound.data.plan import Plan
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan, to_tours
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import is_too_heavy
-from milebound.models.routing.graph import DEPOT, MAX_CUSTOMERS, Graph, type_graphs, usable_capacity
+from milebound.models.routing.graph import DEPOT, MAX_CUSTOMERS, TypeGraph, type_graphs, usable_capacity
 from milebound.models.sums import total
 
 Key = tuple[int, ...]
-Layers = Mapping[Key, Graph]
+Layers = Mapping[Key, TypeGraph]
 Routes = list[tuple[Key, list[int]]]
 """Each route's layer and customers."""
 
@@ -90,7 +90,7 @@ def size_refusal(instance: RoutingInstance, each_vehicle: bool = False) -> str |
     return None
 
 
-def vehicle_graphs(graph: Graph) -> Iterator[Graph]:
+def vehicle_graphs(graph: TypeGraph) -> Iterator[TypeGraph]:
     """Take a type's routes in the order of their lowest customers: the r-th cannot serve the r − 1 lowest."""
     return (graph.one_vehicle(first) for first in graph.customers[: graph.size])
 

@@ -19,10 +19,10 @@ from milebound.data.plan import Plan
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import rounded_down, rounded_up
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.graph import DEPOT, TypeGraph
 from milebound.models.routing.restating import restated_graphs
 from milebound.models.sums import total
 
@@ -37,7 +37,7 @@ def _build(instance: RoutingInstance) -> Model:
     return model
 
 
-def _add_cargo(model: Model, types: list[Graph]) -> None:
+def _add_cargo(model: Model, types: list[TypeGraph]) -> None:
     def unloading(_: Model, k: int, i: int) -> Any:
         graph = types[k]
         brought = total(model.cargo[k, j, i] for j in graph.predecessors(i))
@@ -58,7 +58,7 @@ def _add_cargo(model: Model, types: list[Graph]) -> None:
     model.most_cargo = pyo.Constraint(model.laden_arcs, rule=most_cargo)
 
 
-def _add_clock(model: Model, types: list[Graph]) -> None:
+def _add_clock(model: Model, types: list[TypeGraph]) -> None:
     def timing(_: Model, k: int, i: int) -> Any:
         graph = types[k]
         if not graph.timed:

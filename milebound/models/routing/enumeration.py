@@ -7,7 +7,7 @@ import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.models.listed_routes import TooManyRoutes
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 
 MAX_PATHS = 250_000
 MAX_STEPS = 4_000_000
@@ -29,7 +29,7 @@ class _Times:
     Where time cannot bind it stands still, so cost decides.
     """
 
-    def __init__(self, network: Network, graph: Graph) -> None:
+    def __init__(self, network: Network, graph: TypeGraph) -> None:
         fleet, nodes, k, n = network.fleet, network.nodes, graph.vehicle_type, network.job_count
         tails, heads = np.r_[fleet.start[k], :n], np.r_[fleet.end[k], :n]
         latest = np.minimum(np.r_[fleet.deadline[k], nodes.close[:n]], fleet.departure[k] + graph.latest)
@@ -45,13 +45,13 @@ class _Enumeration:
         self._paths = 0
         self._steps = 0
 
-    def tours(self, graph: Graph, times: _Times) -> Iterator[Tour]:
+    def tours(self, graph: TypeGraph, times: _Times) -> Iterator[Tour]:
         paths: _Paths = {(0, DEPOT): [(0.0, times.departure, 0.0, ())]}
         arcs = _ArcLists(graph, times)
         while paths := self._extended(paths, graph, arcs):
             yield from _cheapest_completions(paths, graph, times)
 
-    def _extended(self, paths: _Paths, graph: Graph, arcs: "_ArcLists") -> _Paths:
+    def _extended(self, paths: _Paths, graph: TypeGraph, arcs: "_ArcLists") -> _Paths:
         longer: _Paths = {}
         capacity = graph.capacity
         for (served, i), front in paths.items():
@@ -79,7 +79,7 @@ class _Enumeration:
 class _ArcLists(dict[int, list[tuple[int, int, float, float, float, float, float, float]]]):
     """The arcs from a node to customers, as plain numbers."""
 
-    def __init__(self, graph: Graph, times: _Times) -> None:
+    def __init__(self, graph: TypeGraph, times: _Times) -> None:
         self._graph, self._times = graph, times
 
     def __missing__(self, i: int) -> list[tuple[int, int, float, float, float, float, float, float]]:
@@ -91,7 +91,7 @@ class _ArcLists(dict[int, list[tuple[int, int, float, float, float, float, float
         return self[i]
 
 
-def _cheapest_completions(paths: _Paths, graph: Graph, times: _Times) -> list[Tour]:
+def _cheapest_completions(paths: _Paths, graph: TypeGraph, times: _Times) -> list[Tour]:
     may_end, price, travel = (matrix[:, DEPOT].tolist() for matrix in (graph.usable, graph.cost, times.travel))
     deadline = float(times.latest[DEPOT])
     best: dict[int, tuple[float, tuple[int, ...]]] = {}

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milebound.data.arrays import Bools, Floats
 from milebound.data.network import Network
 from milebound.data.time_limits import lenient_limits
+from milebound.runtime.arrays import Bools, Floats
 
 DEPOT = 0
 MAX_CUSTOMERS = 1000
@@ -22,7 +22,7 @@ _LEAST_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class TypeGraph:
     vehicle_type: int
     size: int  # most routes
     usable: Bools  # [i, j]
@@ -76,20 +76,20 @@ class Graph:
             here = i
         return starts
 
-    def one_vehicle(self, first_customer: int) -> "Graph":
+    def one_vehicle(self, first_customer: int) -> "TypeGraph":
         """The graph of a single vehicle that serves no customer with a lower number."""
         usable = self.usable.copy()
         usable[1:first_customer] = usable[:, 1:first_customer] = False
         return replace(self, size=1, usable=usable)
 
 
-def type_graphs(network: Network) -> Iterator[Graph]:
+def type_graphs(network: Network) -> Iterator[TypeGraph]:
     """A graph for each type that has a vehicle and can serve somebody."""
     graphs = (_graph(network, k) for k in range(network.class_count) if network.fleet.size[k] > 0)
     return (graph for graph in graphs if graph.usable.any())
 
 
-def _graph(network: Network, k: int) -> Graph:
+def _graph(network: Network, k: int) -> TypeGraph:
     fleet, nodes, n = network.fleet, network.nodes, network.job_count
     tails, heads = np.r_[fleet.start[k], :n], np.r_[fleet.end[k], :n]
     distance = network.distance[np.ix_(tails, heads)]
@@ -106,7 +106,7 @@ def _graph(network: Network, k: int) -> Graph:
     horizon = opens.max() + np.where(exists, duration, 0.0).max(axis=1).sum() + 1
     earliest = earliest_starts(duration, opens, closes)
     latest = _latest(duration, earliest, np.minimum(closes, horizon))
-    return Graph(
+    return TypeGraph(
         vehicle_type=k,
         size=int(fleet.size[k]),
         usable=(earliest[:, None] + duration <= latest) & (earliest <= latest)[:, None],

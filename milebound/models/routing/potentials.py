@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import NEGLIGIBLE, rounded_up
 from milebound.models.routing.arcs import Routes, index_set
-from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.graph import DEPOT, TypeGraph
 from milebound.models.sums import total
 
 # A larger big-M is as valid, and solvers treat a tiny coefficient as zero.
@@ -55,7 +55,7 @@ def load_times(model: Model, routes: Routes) -> None:
                 model.start[*k, i].set_value(clock, skip_validation=True)
 
 
-def add_positions(model: Model, consumes: Callable[[Graph, int, int], bool]) -> None:
+def add_positions(model: Model, consumes: Callable[[TypeGraph, int, int], bool]) -> None:
     """Number the stops along arcs that use up neither time nor room, since nothing else keeps those out of cycles.
 
     position_i − position_j + n x_ij + (n − 2) x_ji ≤ n − 1, with x summed over the layers.

@@ -15,9 +15,9 @@ from milebound.data.plan import Plan
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.graph import DEPOT, TypeGraph
 from milebound.models.routing.restating import restated_graphs
 from milebound.models.sums import total
 
@@ -43,7 +43,7 @@ def _build(instance: RoutingInstance) -> Model:
     model.capacity = pyo.Constraint(model.vehicles, rule=capacity)
     model.symmetry = pyo.Constraint(model.vehicles, rule=symmetry)
     potentials.add_times(model)
-    potentials.add_positions(model, consumes=Graph.takes_time)
+    potentials.add_positions(model, consumes=TypeGraph.takes_time)
     return model
 
 

@@ -18,10 +18,10 @@ from milebound.data.plan import Plan
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.negligible import rounded_down
 from milebound.models.routing import arcs, potentials
-from milebound.models.routing.graph import DEPOT, Graph
+from milebound.models.routing.graph import DEPOT, TypeGraph
 from milebound.models.routing.restating import restated_graphs
 
 
@@ -52,7 +52,7 @@ def _add_loads(model: Model) -> None:
     model.loading = pyo.Constraint(model.arcs, rule=loading)
 
 
-def _consumes(graph: Graph, i: int, j: int) -> bool:
+def _consumes(graph: TypeGraph, i: int, j: int) -> bool:
     return graph.takes_time(i, j) or (graph.capacitated and graph.takes_room(j))
 
 

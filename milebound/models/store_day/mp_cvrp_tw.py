@@ -28,8 +28,8 @@ from milebound.data.routing.network import to_network
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, Trip, periods
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
-from milebound.models.routing.graph import DEPOT, Graph, type_graphs
+from milebound.models.lazy_pyomo import pyo
+from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 from milebound.models.sums import total
 
 NAME = "mp-cvrp-tw"
@@ -164,7 +164,7 @@ def _add_times(model: Model) -> None:
             using[t, i, j].append(y)
 
     def timing(_: Model, t: int, i: int, j: int) -> Any:
-        graph: Graph = model.graphs[t]
+        graph: TypeGraph = model.graphs[t]
         duration, before = float(graph.duration[i, j]), [] if i == DEPOT else [model.v[t, i]]
         big_m = max(float((0 if i == DEPOT else graph.latest[i]) + duration - graph.earliest[j]), _LEAST_BIG_M)
         return total([*before, -model.v[t, j], *(big_m * y for y in using[t, i, j])]) <= big_m - duration

@@ -10,7 +10,7 @@ from milebound.data.fields import TOLERANCE
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, periods
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.store_day.workforce import employment
 from milebound.models.sums import total
 
@@ -38,7 +38,7 @@ def build_staffing_relaxation(day: StoreDayInstance) -> Model:
 def most_orders_a_trip(period: Period) -> int:
     """The last order is reached after at least the quickest first leg, and the service of all the others."""
     day = period.day
-    legs = (period.ruler.leg(day.store, order) for order in period.orders)
+    legs = (period.measure.leg(day.store, order) for order in period.orders)
     spare = day.commitment + 2 * TOLERANCE - min((leg[1] for leg in legs if leg), default=math.inf)
     if spare < 0:
         return 0

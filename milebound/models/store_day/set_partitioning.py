@@ -12,7 +12,7 @@ from milebound.data.routing.network import to_network
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
 from milebound.models.formulation import Formulation, Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.store_day.workforce import Duty, add_workforce, chained
 from milebound.models.sums import total
 

@@ -7,14 +7,14 @@ look alike to staffing are counted rather than named, so the model stays small h
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from milebound.data.clock import Deadline
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Trip
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.store_day.workforce import Duty, add_workforce
 from milebound.models.sums import total
+from milebound.runtime.deadlines import Deadline
 
 Routings = Sequence[Sequence[Sequence[Trip]]]
 """For each period, its alternative sets of trips."""

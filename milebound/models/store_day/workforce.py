@@ -10,7 +10,7 @@ from milebound.data.fields import TOLERANCE
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Trip
 from milebound.models.formulation import Model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 
 

@@ -13,14 +13,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from milebound.data.clock import Deadline
 from milebound.data.errors import InputError
 from milebound.data.fields import TOLERANCE
 from milebound.data.store_day.instance import PAPER_WORKFORCE, WorkforceType
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
+from milebound.runtime.deadlines import Deadline
 
 # (13) counts in thousandths of a point, so a solver's tolerance on the row is a thousandth of the checker's.
 _SCORE_SCALE = 1000
@@ -28,7 +28,7 @@ _SLACK = 0.998 * TOLERANCE
 
 
 @dataclass(frozen=True)
-class Assignment:
+class TypeAssignment:
     """Each path's workforce type, the employment cost, and whether it is proven least for these paths."""
 
     types: tuple[str, ...]
@@ -72,7 +72,7 @@ def solve_wtap(
     min_on_time: float = 0.95,
     solver: str = "highs",
     deadline: Deadline | None = None,
-) -> Assignment | None:
+) -> TypeAssignment | None:
     """The cheapest assignment found, or None. If one type alone keeps the limits, there is one however late it is."""
     model = build_wtap(sizes, late, workforce=workforce, min_score=min_score, min_on_time=min_on_time)
     model.excluded = pyo.ConstraintList()
@@ -84,8 +84,8 @@ def solve_wtap(
         legal = min(model.score.slack(), model.on_time.slack()) >= -TOLERANCE
         return float(pyo.value(model.cost)) if legal else math.inf
 
-    def assignment(types: Sequence[int], optimal: bool) -> Assignment:
-        return Assignment(tuple(workforce[j].id for j in types), cost(types), optimal)
+    def assignment(types: Sequence[int], optimal: bool) -> TypeAssignment:
+        return TypeAssignment(tuple(workforce[j].id for j in types), cost(types), optimal)
 
     uniform = ([j] * len(sizes) for j in model.types)
     start = min((types for types in uniform if cost(types) < math.inf), key=cost, default=None)

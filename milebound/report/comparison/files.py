@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from milebound.data.formats import json_text
-from milebound.data.writing import ensure_writable, write_text
+from milebound.io.formats import json_text
+from milebound.io.writing import ensure_writable, write_text
 from milebound.report.comparison.markup import to_latex, to_markdown
 from milebound.report.comparison.tables import tables_of
 from milebound.report.content import FIGURE_SUFFIXES, PAGE_SUFFIXES

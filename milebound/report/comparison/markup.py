@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from milebound.report.content import Table
+from milebound.report.content import ShownTable
 from milebound.report.wording import printable
 
 _MARKDOWN = {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {mark: f"\\{mark}" for mark in "\\`*_[]|$~"}
@@ -23,16 +23,16 @@ _PROSE = 60
 """Letters, beyond which a table's last column is set as a paragraph."""
 
 
-def to_markdown(tables: Iterable[Table]) -> str:
+def to_markdown(tables: Iterable[ShownTable]) -> str:
     return "\n".join(map(_markdown, tables))
 
 
-def to_latex(tables: Iterable[Table]) -> str:
+def to_latex(tables: Iterable[ShownTable]) -> str:
     """To be `\\input`. It needs no package."""
     return "\n\\bigskip\n\n".join(map(_latex, tables))
 
 
-def _markdown(table: Table) -> str:
+def _markdown(table: ShownTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |\n"
 
@@ -42,7 +42,7 @@ def _markdown(table: Table) -> str:
     return f"## {table.title}\n\n{heading}{rule}{''.join(rows)}"
 
 
-def _latex(table: Table) -> str:
+def _latex(table: ShownTable) -> str:
     def line(cells: Sequence[str]) -> str:
         return " & ".join(map(_latex_text, cells)) + r" \\"
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, geometric_mean
 from typing import Any, NamedTuple
 
-from milebound.report.content import Column, Table, numeric_columns
+from milebound.report.content import ShownColumn, ShownTable, numeric_columns
 from milebound.report.wording import ABSENT, gap, number, precise
 from milebound.studies.comparison.claims import Run
 from milebound.studies.comparison.scores import SHORTEST_TIME, Score, scores
@@ -31,17 +31,17 @@ _CELLS: dict[str, Callable[[Run], str]] = {
 
 
 class Tables(NamedTuple):
-    contradictions: Table
-    runs: Table
-    summary: Table
-    remarks: Table
+    contradictions: ShownTable
+    runs: ShownTable
+    summary: ShownTable
+    remarks: ShownTable
 
 
 def tables_of(runs: list[Run]) -> Tables:
     return Tables(_contradictions(runs), _runs(runs), _summary(runs), _remarks(runs))
 
 
-def tables_by_instance(runs: Sequence[Run]) -> list[Table]:
+def tables_by_instance(runs: Sequence[Run]) -> list[ShownTable]:
     """The runs in fewer columns, for a terminal."""
     shared = ["instance", "best bound", *(["seed"] if len({run["seed"] for run in runs}) == 1 else [])]
     rivals = defaultdict(list)
@@ -51,26 +51,26 @@ def tables_by_instance(runs: Sequence[Run]) -> list[Table]:
     return [_runs(those, title, shared) for title, those in rivals.items()]
 
 
-def _contradictions(runs: Sequence[Run]) -> Table:
+def _contradictions(runs: Sequence[Run]) -> ShownTable:
     flagged = [run for run in runs if run["contradiction"]]
     rows = [(run["instance"], str(run["seed"]), run["method"], run["contradiction"]) for run in flagged]
-    columns = [Column("instance"), Column("seed", True), Column("method"), Column("contradiction")]
-    return Table("Contradictions", columns, rows)
+    columns = [ShownColumn("instance"), ShownColumn("seed", True), ShownColumn("method"), ShownColumn("contradiction")]
+    return ShownTable("Contradictions", columns, rows)
 
 
-def _runs(runs: Sequence[Run], title: str = "Runs", without: Sequence[str] = ()) -> Table:
+def _runs(runs: Sequence[Run], title: str = "Runs", without: Sequence[str] = ()) -> ShownTable:
     """A column that no method fills is left out."""
     cells = {heading: [cell(run) for run in runs] for heading, cell in _CELLS.items() if heading not in without}
     shown = {heading: texts for heading, texts in cells.items() if heading in _ALWAYS or set(texts) != {ABSENT}}
-    columns = [Column(heading, heading not in _TEXTS) for heading in shown]
-    return Table(title, columns, list(zip(*shown.values(), strict=True)))
+    columns = [ShownColumn(heading, heading not in _TEXTS) for heading in shown]
+    return ShownTable(title, columns, list(zip(*shown.values(), strict=True)))
 
 
-def _summary(runs: list[Run]) -> Table:
+def _summary(runs: list[Run]) -> ShownTable:
     counts = ("runs", "plans", "best plans", "proofs", "contradicted", "errors")
     headings = (*counts, "true gap", "behind best", "seconds")
     rows = [[method, *_figures(scored)] for method, scored in scores(runs).items()]
-    return Table("Counts and means by method", [Column("method"), *numeric_columns(*headings)], rows)
+    return ShownTable("Counts and means by method", [ShownColumn("method"), *numeric_columns(*headings)], rows)
 
 
 def _figures(scored: Sequence[Score]) -> list[str]:
@@ -88,16 +88,16 @@ def _figures(scored: Sequence[Score]) -> list[str]:
     ]
 
 
-def _remarks(runs: Sequence[Run]) -> Table:
+def _remarks(runs: Sequence[Run]) -> ShownTable:
     remarks = Counter(
         (run["instance"], run["method"], " ".join(run[column].splitlines()))
         for run in runs
         for column in ("error", "note")
         if run[column] and not _is_told_as_contradiction(run, column)
     )
-    columns = [Column("instance"), Column("runs", True), Column("method"), Column("error or note")]
+    columns = [ShownColumn("instance"), ShownColumn("runs", True), ShownColumn("method"), ShownColumn("error or note")]
     rows = [(instance, str(count), method, text) for (instance, method, text), count in remarks.items()]
-    return Table("Errors and notes", columns, rows)
+    return ShownTable("Errors and notes", columns, rows)
 
 
 def _is_told_as_contradiction(run: Run, column: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.data.fields import clock
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, driven, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
 from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
@@ -47,14 +47,14 @@ def _late_facts(details: Details) -> list[Fact]:
     ]
 
 
-def _tables(instance: CooperativeInstance, details: Details) -> list[Table]:
+def _tables(instance: CooperativeInstance, details: Details) -> list[ShownTable]:
     if not details:
         return []
     tables = _vans(instance, _driven(details, "van")), _matches(_driven(details, "shopper")), _late(instance, details)
     return [table for table in tables if table.rows]
 
 
-def _vans(instance: CooperativeInstance, routes: Sequence[_Route]) -> Table:
+def _vans(instance: CooperativeInstance, routes: Sequence[_Route]) -> ShownTable:
     rows = [
         (
             str(index),
@@ -64,25 +64,27 @@ def _vans(instance: CooperativeInstance, routes: Sequence[_Route]) -> Table:
         )
         for index, route in enumerate(routes, 1)
     ]
-    columns = [*numeric_columns("#", "Load", "Distance", "Waits", "Late by", "Cost"), Column("Stops")]
-    return Table("Van routes", columns, rows, keyed=True, terminal_rows=None)
+    columns = [*numeric_columns("#", "Load", "Distance", "Waits", "Late by", "Cost"), ShownColumn("Stops")]
+    return ShownTable("Van routes", columns, rows, keyed=True, terminal_rows=None)
 
 
-def _matches(routes: Sequence[_Route]) -> Table:
+def _matches(routes: Sequence[_Route]) -> ShownTable:
     rows = [
         (route["vehicle"], visit["stop"], clock(round(visit["arrive"])), number(route["cost"]))
         for route in routes
         for visit in route["visits"]
     ]
-    columns = [Column("Shopper"), Column("Customer"), *numeric_columns("Arrives", "Pay")]
-    return Table("Shopper matches", columns, rows, terminal_rows=None)
+    columns = [ShownColumn("Shopper"), ShownColumn("Customer"), *numeric_columns("Arrives", "Pay")]
+    return ShownTable("Shopper matches", columns, rows, terminal_rows=None)
 
 
-def _late(instance: CooperativeInstance, details: Details) -> Table:
+def _late(instance: CooperativeInstance, details: Details) -> ShownTable:
     late = details["late_requests"]
     rows = [(match["customer"], "matched", match["shopper"], number(match["pay"])) for match in late["matches"]]
     rows += [(customer, "denied", "", number(instance.denial_cost)) for customer in late["denied"]]
-    return Table("Late requests", [*map(Column, ("Customer", "Outcome", "Shopper")), *numeric_columns("Cost")], rows)
+    return ShownTable(
+        "Late requests", [*map(ShownColumn, ("Customer", "Outcome", "Shopper")), *numeric_columns("Cost")], rows
+    )
 
 
 def _charts(instance: CooperativeInstance, details: Details) -> list[Chart]:

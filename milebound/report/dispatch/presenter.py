@@ -2,7 +2,7 @@
 
 from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.fields import TOLERANCE, clock
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, numeric_columns
 from milebound.report.wording import ABSENT, counted, listed, number
 
 _MOST_TERMINAL_ROWS = 20
@@ -38,11 +38,11 @@ def _mean_minutes(mean: float | None, whose: str) -> str:
     return f"{number(mean)} min {whose}, on average" if mean else "none"
 
 
-def _tables(day: DispatchInstance, details: Details) -> list[Table]:
+def _tables(day: DispatchInstance, details: Details) -> list[ShownTable]:
     return [table for table in (_latest_orders(day, details), _couriers(day, details)) if day.orders and table.rows]
 
 
-def _couriers(day: DispatchInstance, details: Details) -> Table:
+def _couriers(day: DispatchInstance, details: Details) -> ShownTable:
     """A large fleet's rows would push the figures off a terminal, so they are for the page alone."""
     routes = {route["vehicle"]: route for route in details["routes"] if route["visits"]}
     rows = []
@@ -53,11 +53,11 @@ def _couriers(day: DispatchInstance, details: Details) -> Table:
         hours = f"{_minute(visits[0]['arrive'])}-{_minute(visits[-1]['leave'])}" if visits else ABSENT
         rows.append((courier.id, str(route["jobs"]), str(late), f"{route['distance']:.1f}", hours))
     figures = numeric_columns("Jobs", "Late jobs", "Distance")
-    columns = [Column("Courier"), *figures, Column("First to last stop")]
-    return Table("Couriers", columns, rows, terminal_rows=None if len(rows) <= _MOST_TERMINAL_ROWS else 0)
+    columns = [ShownColumn("Courier"), *figures, ShownColumn("First to last stop")]
+    return ShownTable("Couriers", columns, rows, terminal_rows=None if len(rows) <= _MOST_TERMINAL_ROWS else 0)
 
 
-def _latest_orders(day: DispatchInstance, details: Details) -> Table:
+def _latest_orders(day: DispatchInstance, details: Details) -> ShownTable:
     dropoffs = sorted(
         (visit["arrive"], visit["stop"], route["vehicle"])
         for route in details["routes"]
@@ -73,7 +73,7 @@ def _latest_orders(day: DispatchInstance, details: Details) -> Table:
     ]
     times = numeric_columns("Placed", "Due", "Delivered", "Minutes late")
     title = "Late orders" if len(rows) == len(late) else f"The {len(rows)} latest of {len(late)} late orders"
-    return Table(title, [Column("Order"), Column("Last courier"), *times], rows, terminal_rows=0)
+    return ShownTable(title, [ShownColumn("Order"), ShownColumn("Last courier"), *times], rows, terminal_rows=0)
 
 
 def _minute(time: float) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from milebound.data.writing import ensure_writable, write_bytes
+from milebound.io.writing import ensure_writable, write_bytes
 from milebound.report.content import FIGURE_SUFFIXES
 from milebound.report.drawing import canvas
 from milebound.report.drawing.fonts import make_legible, needs_fallback

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from milebound.data.help_me_buy.instance import BuyOrder, HelpMeBuyInstance
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, numeric_columns
 from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
@@ -42,7 +42,7 @@ def _facts(instance: HelpMeBuyInstance, details: Details) -> list[Fact]:
     ]
 
 
-def _tables(instance: HelpMeBuyInstance, details: Details) -> list[Table]:
+def _tables(instance: HelpMeBuyInstance, details: Details) -> list[ShownTable]:
     declined = set(details["declined"])
     tables = (
         _errands(instance, _driven(instance, details)),
@@ -51,7 +51,7 @@ def _tables(instance: HelpMeBuyInstance, details: Details) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _errands(instance: HelpMeBuyInstance, routes: Sequence[_Route]) -> Table:
+def _errands(instance: HelpMeBuyInstance, routes: Sequence[_Route]) -> ShownTable:
     limit = {order.id: order.limit for order in instance.orders}
     simple = all(len(route["visits"]) == 2 for route in routes)
     rows = [
@@ -65,10 +65,10 @@ def _errands(instance: HelpMeBuyInstance, routes: Sequence[_Route]) -> Table:
         )
         for index, route in enumerate(routes, 1)
     ]
-    words = map(Column, ("Order", "Courier", "Store" if simple else "Stops"))
+    words = map(ShownColumn, ("Order", "Courier", "Store" if simple else "Stops"))
     figures = numeric_columns("Distance", "Revenue", "Profit")
-    columns = [Column("#", numeric=True), *words, Column("Arrives/limit", numeric=simple), *figures]
-    return Table("Accepted orders", columns, rows, keyed=True, terminal_rows=None)
+    columns = [ShownColumn("#", numeric=True), *words, ShownColumn("Arrives/limit", numeric=simple), *figures]
+    return ShownTable("Accepted orders", columns, rows, keyed=True, terminal_rows=None)
 
 
 def _deliveries(route: _Route) -> list[dict[str, Any]]:
@@ -82,7 +82,7 @@ def _stop(visit: dict[str, Any]) -> str:
     return f"buy {item}for {visit['stop']} at {visit['at']}"
 
 
-def _declined(orders: Sequence[BuyOrder]) -> Table:
+def _declined(orders: Sequence[BuyOrder]) -> ShownTable:
     rows = [
         (
             order.id,
@@ -92,8 +92,13 @@ def _declined(orders: Sequence[BuyOrder]) -> Table:
         )
         for order in orders
     ]
-    columns = [Column("Order"), Column("Limit", numeric=True), Column("Best revenue", numeric=True), Column("Stores")]
-    return Table("Declined orders", columns, rows, terminal_rows=0)
+    columns = [
+        ShownColumn("Order"),
+        ShownColumn("Limit", numeric=True),
+        ShownColumn("Best revenue", numeric=True),
+        ShownColumn("Stores"),
+    ]
+    return ShownTable("Declined orders", columns, rows, terminal_rows=0)
 
 
 def _charts(instance: HelpMeBuyInstance, details: Details) -> list[Chart]:

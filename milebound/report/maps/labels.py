@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats
+from milebound.runtime.arrays import Floats
 
 NAME_SIZE = 8
 NUMBER_SIZE = 7

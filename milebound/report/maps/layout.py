@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.data.fields import Matrix, Place
 from milebound.data.geometry import travel_matrices
+from milebound.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

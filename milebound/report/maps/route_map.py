@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 
-from milebound.data.arrays import Floats
 from milebound.data.fields import Matrix
 from milebound.report.content import Chart
 from milebound.report.drawing.canvas import WIDTH_INCHES
@@ -17,6 +16,7 @@ from milebound.report.maps.labels import NAME_SIZE, NUMBER_SIZE, Labeller
 from milebound.report.maps.layout import Layout, lay_out
 from milebound.report.maps.marks import Key, Look, Pin
 from milebound.report.wording import shortened
+from milebound.runtime.arrays import Floats
 
 _Track: TypeAlias = list[int]
 """A path as positions in the list of pins."""

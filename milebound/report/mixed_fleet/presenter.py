@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, driven, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
 from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
@@ -49,12 +49,12 @@ def _use(routes: Sequence[_Route], vehicles: int) -> str:
     return f"{len(routes)} of {counted(vehicles, 'vehicle')}" + (f": {work}, distance {distance}" if routes else "")
 
 
-def _tables(instance: MixedFleetInstance, details: Details) -> list[Table]:
+def _tables(instance: MixedFleetInstance, details: Details) -> list[ShownTable]:
     routes = _driven(details)
     return [table for table in (_routes(instance, routes), _tasks(instance, routes)) if table.rows]
 
 
-def _routes(instance: MixedFleetInstance, routes: Sequence[_Route]) -> Table:
+def _routes(instance: MixedFleetInstance, routes: Sequence[_Route]) -> ShownTable:
     capacity = {v.id: v.capacity for v in instance.dedicated} | {v.id: v.capacity for v in instance.occasional}
     rows = [
         (
@@ -69,11 +69,16 @@ def _routes(instance: MixedFleetInstance, routes: Sequence[_Route]) -> Table:
         for index, route in enumerate(routes, 1)
     ]
     figures = numeric_columns("Load", "Distance", "Late by", "Net cost")
-    columns = [Column("#", numeric=True), *map(Column, ("Vehicle", "Fleet", "Depot")), *figures, Column("Stops")]
-    return Table("Routes", columns, rows, keyed=True, terminal_rows=None)
+    columns = [
+        ShownColumn("#", numeric=True),
+        *map(ShownColumn, ("Vehicle", "Fleet", "Depot")),
+        *figures,
+        ShownColumn("Stops"),
+    ]
+    return ShownTable("Routes", columns, rows, keyed=True, terminal_rows=None)
 
 
-def _tasks(instance: MixedFleetInstance, routes: Sequence[_Route]) -> Table:
+def _tasks(instance: MixedFleetInstance, routes: Sequence[_Route]) -> ShownTable:
     delivered = {
         visit["stop"]: (route["vehicle"], number(visit["arrive"]))
         for route in routes
@@ -90,7 +95,9 @@ def _tasks(instance: MixedFleetInstance, routes: Sequence[_Route]) -> Table:
         for task in sorted(instance.tasks, key=lambda task: task.id not in delivered)
     ]
     figures = numeric_columns("Revenue", "Demand", "Due", "Arrives")
-    return Table("Tasks", [Column("Task"), Column("Decision"), *figures, Column("Vehicle")], rows, terminal_rows=0)
+    return ShownTable(
+        "Tasks", [ShownColumn("Task"), ShownColumn("Decision"), *figures, ShownColumn("Vehicle")], rows, terminal_rows=0
+    )
 
 
 def _charts(instance: MixedFleetInstance, details: Details) -> list[Chart]:

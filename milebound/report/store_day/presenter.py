@@ -8,7 +8,7 @@ from typing import Any
 from milebound.data.fields import clock
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, periods
-from milebound.report.content import Chart, Column, Details, Fact, Presenter, Table, driven, numeric_columns
+from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
 from milebound.report.wording import counted, number
 
 _Trip = dict[str, Any]
@@ -47,7 +47,7 @@ def _by_type(day: StoreDayInstance, details: Details) -> dict[str, list[dict[str
     return {kind.id: [driver for driver in details["drivers"] if driver["type"] == kind.id] for kind in day.workforce}
 
 
-def _tables(day: StoreDayInstance, details: Details) -> list[Table]:
+def _tables(day: StoreDayInstance, details: Details) -> list[ShownTable]:
     if not driven(details):
         return []
     return [_busiest_trips(day, details), _drivers(day, details), _workforce(day, details)]
@@ -61,12 +61,12 @@ def _totals(drivers: Sequence[dict[str, Any]]) -> list[str]:
 _TOTALS = numeric_columns("Trips", "Orders", "Late", "Cost")
 
 
-def _workforce(day: StoreDayInstance, details: Details) -> Table:
+def _workforce(day: StoreDayInstance, details: Details) -> ShownTable:
     rows = [(kind, str(len(own)), *_totals(own)) for kind, own in _by_type(day, details).items()]
-    return Table("Workforce", [Column("Type"), Column("Drivers", numeric=True), *_TOTALS], rows)
+    return ShownTable("Workforce", [ShownColumn("Type"), ShownColumn("Drivers", numeric=True), *_TOTALS], rows)
 
 
-def _drivers(day: StoreDayInstance, details: Details) -> Table:
+def _drivers(day: StoreDayInstance, details: Details) -> ShownTable:
     starts = defaultdict(list)
     for trip in driven(details):
         starts[trip["vehicle"]].append(trip["start"])
@@ -74,8 +74,8 @@ def _drivers(day: StoreDayInstance, details: Details) -> Table:
         (driver["driver"], driver["type"], *_totals([driver]), _stretches(starts[driver["driver"]], day.commitment))
         for driver in details["drivers"]
     ]
-    columns = [Column("Driver"), Column("Type"), *_TOTALS, Column("A trip in each period of")]
-    return Table("Drivers", columns, rows, terminal_rows=None)
+    columns = [ShownColumn("Driver"), ShownColumn("Type"), *_TOTALS, ShownColumn("A trip in each period of")]
+    return ShownTable("Drivers", columns, rows, terminal_rows=None)
 
 
 def _stretches(starts: Sequence[float], length: float) -> str:
@@ -95,7 +95,7 @@ def _busiest(day: StoreDayInstance, details: Details) -> tuple[Period, list[_Tri
     return period, [trip for trip in driven(details) if trip["visits"][0]["stop"] in ids]
 
 
-def _busiest_trips(day: StoreDayInstance, details: Details) -> Table:
+def _busiest_trips(day: StoreDayInstance, details: Details) -> ShownTable:
     period, trips = _busiest(day, details)
     rows = [
         (
@@ -107,8 +107,14 @@ def _busiest_trips(day: StoreDayInstance, details: Details) -> Table:
         )
         for index, trip in enumerate(trips, 1)
     ]
-    columns = [Column("#", True), Column("Driver"), Column("km", True), Column("Back", True), Column("Orders")]
-    return Table(f"Trips at {clock(period.start)}, the busiest period", columns, rows, keyed=True, terminal_rows=0)
+    columns = [
+        ShownColumn("#", True),
+        ShownColumn("Driver"),
+        ShownColumn("km", True),
+        ShownColumn("Back", True),
+        ShownColumn("Orders"),
+    ]
+    return ShownTable(f"Trips at {clock(period.start)}, the busiest period", columns, rows, keyed=True, terminal_rows=0)
 
 
 def _charts(day: StoreDayInstance, details: Details) -> list[Chart]:

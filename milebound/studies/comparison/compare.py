@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 
-from milebound.data.faults import validated
+from milebound.data.validation.faults import validated
 from milebound.methods.run import Options
 from milebound.studies.comparison.entrants import Source, named_instances, named_methods
 from milebound.studies.comparison.row import measure

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance, Record
-from milebound.data.reading import read
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.subclasses import refuse_added_fields
+from milebound.io.reading import read
 from milebound.methods.own import MethodLike, resolve
 from milebound.studies.entrants import by_name
 

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Place
 from milebound.data.generating import generate
 from milebound.data.help_me_buy.instance import BuyOrder, HelpMeBuyInstance, Offer
+from milebound.data.validation.faults import suggestion
 from milebound.studies.study import Point
 
 _PlaceT = TypeVar("_PlaceT", bound=Place)

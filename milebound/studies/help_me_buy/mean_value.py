@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
 from milebound.data.fields import Matrix, Site, Spot
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance, Scenario
 from milebound.data.plan import Plan, Route, Stop
+from milebound.runtime.arrays import Floats, Ints
 
 
 def mean_value_problem(instance: HelpMeBuyInstance) -> HelpMeBuyInstance:

@@ -10,14 +10,14 @@ from typing import Annotated
 from pydantic import Field
 
 from milebound.data.errors import InputError
-from milebound.data.faults import validated
 from milebound.data.fields import Count, NonNegative, Place, Positive, Record
 from milebound.data.help_me_buy.instance import Courier, HelpMeBuyInstance
 from milebound.data.help_me_buy.stream import OrderStream, StreamOrder
 from milebound.data.help_me_buy.stream_scenarios import History
 from milebound.data.plan import Plan
 from milebound.data.result import Result
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.faults import validated
+from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.methods.solve import solve
 from milebound.models.gateway import SolverName
 from milebound.studies.help_me_buy.simulation import Batch, Delivery, Simulation

@@ -7,7 +7,7 @@ from milebound.data.errors import ContradictionError, InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.plan import Plan
-from milebound.data.subclasses import refuse_added_fields
+from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.methods.solve import check, solve
 from milebound.studies.help_me_buy.mean_value import mean_value_problem, with_own_ids
 

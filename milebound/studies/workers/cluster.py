@@ -12,12 +12,12 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.notes import note
+from milebound.runtime.notes import note
 from milebound.studies.journal import versions
 from milebound.studies.rows import Row
 from milebound.studies.workers import cluster_worker, watchdog
 from milebound.studies.workers.jobs import NotBegun, WorkerLost
-from milebound.studies.workers.parcels import Parcel
+from milebound.studies.workers.serialisation import Serialised
 
 _POLL_SECONDS = 0.5
 _FETCHING_SECONDS = 20
@@ -51,13 +51,13 @@ class DaskWorkers:
             return None
         return next((worker for worker in running if worker not in busy), None)
 
-    def run(self, worker: str, parcel: Parcel) -> Row:
+    def run(self, worker: str, serialised: Serialised) -> Row:
         from distributed import KilledWorker
 
         with self._blaming_the_cluster():
-            arguments = (self._study, self._versions, parcel, watchdog.GRACE_SECONDS)
+            arguments = (self._study, self._versions, serialised, watchdog.GRACE_SECONDS)
             key = f"milebound-{uuid.uuid4().hex}"
-            future = self._client.submit(cluster_worker.Task(*arguments), key=key, workers=[worker])
+            future = self._client.submit(cluster_worker.ClusterTask(*arguments), key=key, workers=[worker])
             while not self._closed.is_set():
                 try:
                     return dict(future.result(timeout=_FETCHING_SECONDS if future.done() else _POLL_SECONDS))

@@ -9,8 +9,8 @@ from functools import cache
 from milebound.data.errors import InputError
 from milebound.studies.journal import versions
 from milebound.studies.rows import Row
-from milebound.studies.workers.parcels import Parcel
 from milebound.studies.workers.processes import Lane
+from milebound.studies.workers.serialisation import Serialised
 
 _turn = threading.Lock()  # between studies that share the worker
 _lanes: dict[str, Lane] = {}
@@ -18,10 +18,10 @@ _versions_here = cache(versions)
 
 
 @dataclass(frozen=True)
-class Task:
+class ClusterTask:
     study: str
     versions: dict[str, str]
-    parcel: Parcel
+    serialised: Serialised
     grace: float
 
     def __call__(self) -> Row:
@@ -36,7 +36,7 @@ class Task:
             # Each study gets a new process, since an earlier one holds the user's modules as they were then.
             for other in [study for study in list(_lanes) if study != self.study]:
                 leave(other)
-            return _lanes.setdefault(self.study, Lane()).run(self.parcel, self.grace)
+            return _lanes.setdefault(self.study, Lane()).run(self.serialised, self.grace)
 
 
 def leave(study: str) -> None:

@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import Any, NamedTuple, Protocol
 
 from milebound.studies.rows import Row
-from milebound.studies.workers.parcels import Parcel
+from milebound.studies.workers.serialisation import Serialised
 
 _MOST_LOSSES = 3
 _MOST_AT_ONCE = 10_000
@@ -27,25 +27,25 @@ class Workers(Protocol):
     def free(self, busy: Collection[Any]) -> Any:
         """A worker that can take a run now, or None."""
 
-    def run(self, worker: Any, parcel: Parcel) -> Row:
+    def run(self, worker: Any, serialised: Serialised) -> Row:
         """Called from many threads."""
 
     def close(self) -> None:
         """End all runs, whose calls then raise."""
 
 
-class Job(NamedTuple):
-    parcel: Parcel
+class QueuedRun(NamedTuple):
+    serialised: Serialised
     save: Callable[[Row], None]
     """Called in another thread the moment that the run ends, even while the caller is making the next job."""
     finish: Callable[[Row], None]
     losses: int = 0
 
 
-def run_jobs(jobs: Iterator[Job], workers: Workers) -> None:
+def run_jobs(jobs: Iterator[QueuedRun], workers: Workers) -> None:
     """Take jobs only one ahead of the workers. No run outlives the call."""
-    waiting: deque[Job] = deque()
-    running: dict[Future[Row], tuple[Job, Any]] = {}
+    waiting: deque[QueuedRun] = deque()
+    running: dict[Future[Row], tuple[QueuedRun, Any]] = {}
     with ThreadPoolExecutor(_MOST_AT_ONCE) as threads, closing(workers):
         while True:
             if not waiting and (job := next(jobs, None)):
@@ -68,9 +68,9 @@ def run_jobs(jobs: Iterator[Job], workers: Workers) -> None:
                 return
 
 
-def _run_and_save(workers: Workers, worker: Any, job: Job) -> Row:
+def _run_and_save(workers: Workers, worker: Any, job: QueuedRun) -> Row:
     try:
-        row = workers.run(worker, job.parcel)
+        row = workers.run(worker, job.serialised)
     except WorkerLost:
         if job.losses + 1 < _MOST_LOSSES:
             raise

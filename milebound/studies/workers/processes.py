@@ -19,7 +19,7 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from milebound.studies.rows import Row, failure
 from milebound.studies.workers import watchdog
-from milebound.studies.workers.parcels import Parcel, unpack
+from milebound.studies.workers.serialisation import Serialised, unpack
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -33,8 +33,8 @@ class Lane:
         self._closed = self._busy = False
         self._lock = threading.RLock()
 
-    def run(self, parcel: Parcel, grace: float) -> Row:
-        future = self._submit(parcel, grace)
+    def run(self, serialised: Serialised, grace: float) -> Row:
+        future = self._submit(serialised, grace)
         try:
             row, clean = future.result()
         except BrokenProcessPool as error:
@@ -51,7 +51,7 @@ class Lane:
             self._closed = True
             self._end_process()
 
-    def _submit(self, parcel: Parcel, grace: float) -> "Future[tuple[Row, bool]]":
+    def _submit(self, serialised: Serialised, grace: float) -> "Future[tuple[Row, bool]]":
         with self._lock:
             if self._closed:
                 raise CancelledError
@@ -61,10 +61,10 @@ class Lane:
                 self._report = Path(name)
                 self._pool = ProcessPoolExecutor(1, initializer=_settle, initargs=(os.getpid(), name), env=_ONE_THREAD)
             try:
-                future: Future[tuple[Row, bool]] = self._pool.submit(_work, parcel, self._report, grace)
+                future: Future[tuple[Row, bool]] = self._pool.submit(_work, serialised, self._report, grace)
             except BrokenProcessPool:  # it died between two runs
                 self._end_process()
-                return self._submit(parcel, grace)
+                return self._submit(serialised, grace)
             self._busy = True
             return future
 
@@ -89,19 +89,19 @@ class LocalWorkers:
     def free(self, busy: Collection[Lane]) -> Lane | None:
         return next((lane for lane in self._lanes if lane not in busy), None)
 
-    def run(self, worker: Lane, parcel: Parcel) -> Row:
-        return worker.run(parcel, watchdog.GRACE_SECONDS)
+    def run(self, worker: Lane, serialised: Serialised) -> Row:
+        return worker.run(serialised, watchdog.GRACE_SECONDS)
 
     def close(self) -> None:
         for lane in self._lanes:
             lane.close()
 
 
-def _work(parcel: Parcel, report: Path, grace: float) -> tuple[Row, bool]:
+def _work(serialised: Serialised, report: Path, grace: float) -> tuple[Row, bool]:
     """The row, and whether the process is fit for another run."""
     with watchdog.watching(report, grace):
         try:
-            row = unpack(parcel)()
+            row = unpack(serialised)()
         except BaseException as error:
             row = failure(error)
     # A user's function that could not be stopped at its limit would take its time from the next run.

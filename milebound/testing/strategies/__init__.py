@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion
 from milebound.data.fields import Instance
+from milebound.data.validation.faults import suggestion
 from milebound.testing.strategies import cooperative, dispatch, help_me_buy, mixed_fleet, routing, store_day
 
 if TYPE_CHECKING:

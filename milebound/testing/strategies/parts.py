@@ -10,9 +10,9 @@ from copy import deepcopy
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from milebound.data.errors import InputError
-from milebound.data.faults import suggestion, validated
 from milebound.data.fields import Instance
-from milebound.testing.late import st
+from milebound.data.validation.faults import suggestion, validated
+from milebound.testing.lazy_hypothesis import st
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from milebound.data.arrays import Ints
 from milebound.data.dispatch.sequencing import OpenStops, Sequenced
 from milebound.data.errors import InputError
 from milebound.heuristics.dispatch.rerouting.exact import exact_order
 from milebound.heuristics.dispatch.rerouting.insertion import insert_and_relocate
 from milebound.heuristics.dispatch.rerouting.timing import TOLERANCE, misplaced_pickup, schedule
+from milebound.runtime.arrays import Ints
 
 EXACT_STOPS = 9  # nine drop-offs, the hardest case, take about a millisecond
 _MOST_EXACT_STOPS = 16  # memory doubles with each stop

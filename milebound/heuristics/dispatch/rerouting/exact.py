@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.compiling import entry, hot
 from milebound.data.dispatch.sequencing import OpenStops
 from milebound.heuristics.dispatch.rerouting.timing import departure, free_after, precedes, worth
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.compiling import entry, hot
 
 _NONE = -1
 _FOUND, _INFEASIBLE, _FULL = range(3)

@@ -5,10 +5,10 @@ The sequence is `order[:size]`, and the stops still to be inserted lie behind it
 
 import math
 
-from milebound.data.arrays import Ints
-from milebound.data.compiling import entry, hot, inner
 from milebound.data.dispatch.sequencing import OpenStops
 from milebound.heuristics.dispatch.rerouting.timing import departure, free_after, precedes, worth
+from milebound.runtime.arrays import Ints
+from milebound.runtime.compiling import entry, hot, inner
 
 _PASSES = 3
 

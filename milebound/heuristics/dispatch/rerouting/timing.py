@@ -1,8 +1,8 @@
 """The rules of a sequence: what comes first, when the courier arrives, and what that is worth."""
 
-from milebound.data.arrays import Floats, Ints
-from milebound.data.compiling import entry, hot
 from milebound.data.dispatch.sequencing import OpenStops
+from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.compiling import entry, hot
 
 TOLERANCE = 1e-6
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from milebound.data.arrays import Floats
 from milebound.models.formulation import Model
 from milebound.models.gateway.others.dialects import DIALECTS, Dialect
-from milebound.models.gateway.others.messages import Reply, Task
+from milebound.models.gateway.others.messages import Reply, SolverTask
+from milebound.models.gateway.plain_model import column_bounds, plain_model
 from milebound.models.gateway.search import LEAST_GAP
-from milebound.models.gateway.twin import column_bounds, twin_model
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
+from milebound.runtime.arrays import Floats
 
 _FAILURES = {"error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem"}
 _LARGEST_SEED = 2_000_000_000  # Gurobi's
@@ -20,12 +20,12 @@ _INFINITE = 1e20
 _LONGEST_SECONDS = 1e6  # GLPK counts milliseconds in 32 bits
 
 
-def solve_task(name: str, task: Task) -> Reply:
+def solve_task(name: str, task: SolverTask) -> Reply:
     from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
     began = time.time()
     program, dialect, solver = task.program, DIALECTS.get(name), pyo.SolverFactory(name)
-    model = twin_model(program)
+    model = plain_model(program)
     if dialect and dialect.solves_nonconvex and not program.linear:
         # For a model without integers, Pyomo's Gurobi interfaces give the incumbent's value as the bound.
         model.one.domain = pyo.Integers
@@ -37,7 +37,7 @@ def solve_task(name: str, task: Task) -> Reply:
         solver.config.rel_gap = _gap(task)
     if isinstance(solver, PersistentSolver):
         solver.set_instance(model)
-    # The interface takes some times longer than the twin did to pass the model on and the solution back.
+    # The interface takes some times longer than the plain model did to pass the model on and the solution back.
     seconds = max(0.05, 0.95 * (task.ends_at - time.time()) - 4 * (time.time() - began) - 0.05)
     if seconds < _LONGEST_SECONDS:
         seconds = max(1, int(seconds)) if name == "glpk" else seconds
@@ -70,19 +70,19 @@ def solve_task(name: str, task: Task) -> Reply:
     )
 
 
-def _gap(task: Task) -> float:
+def _gap(task: SolverTask) -> float:
     """Solvers divide by the objective or by the bound. This much of either is at most `task.gap` of the objective."""
     return 0.0 if task.gap <= LEAST_GAP else task.gap / (1 + task.gap)
 
 
-def _bound_within_gap(results: Any, task: Task) -> float:
+def _bound_within_gap(results: Any, task: SolverTask) -> float:
     """What "optimal" proves when the solver was given our gap. The solver's own objective has more digits than ours."""
     objective = _number(results.problem.upper_bound)
     exact = _gap(task) == 0 or (task.program.linear and not task.program.integer.any())
     return objective if exact else objective - task.gap * max(1.0, abs(objective))
 
 
-def _options(dialect: Dialect, task: Task) -> dict[str, float]:
+def _options(dialect: Dialect, task: SolverTask) -> dict[str, float]:
     # Not 0, which makes CBC take the time of day.
     options = dialect.options | {dialect.gap: _gap(task), dialect.seed: task.seed % _LARGEST_SEED + 1}
     options |= dialect.tuning(task.program)
@@ -121,7 +121,7 @@ def _reports_bounds(solver: Any) -> bool:
     return isinstance(getattr(solver, "config", None), BranchAndBoundConfig)
 
 
-def _values(model: Model, results: Any, task: Task) -> Floats | None:
+def _values(model: Model, results: Any, task: SolverTask) -> Floats | None:
     if not (len(results.solution) and len(results.solution(0).variable)):
         return None
     for variable in model.x.values():

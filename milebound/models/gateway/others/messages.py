@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from milebound.data.arrays import Floats
 from milebound.models.gateway.program import Program
 from milebound.models.gateway.search import Ending
+from milebound.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Task:
+class SolverTask:
     program: Program
     ends_at: float  # by `time.time`, which both processes share
     gap: float
@@ -25,7 +25,7 @@ class Request:
     solver: str
     plugin: str | None  # the module that registers the solver
     path: list[str]
-    task: Task | None
+    task: SolverTask | None
 
 
 @dataclass(frozen=True)

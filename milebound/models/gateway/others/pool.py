@@ -12,9 +12,9 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from milebound.data.clock import Deadline
-from milebound.models.gateway.others.messages import Reply, Request, Task
+from milebound.models.gateway.others.messages import Reply, Request, SolverTask
 from milebound.models.gateway.program import OutOfTime
+from milebound.runtime.deadlines import Deadline
 
 # Not multiprocessing, which would run the user's script again, and which a daemon process may not use.
 _START = "import sys; sys.path[:] = sys.argv[1:]; from milebound.models.gateway.others.worker import serve; serve()"
@@ -66,7 +66,7 @@ class _Worker:
 _idle: list[_Worker] = []
 
 
-def ask(solver: str, task: Task | None, deadline: Deadline) -> Reply:
+def ask(solver: str, task: SolverTask | None, deadline: Deadline) -> Reply:
     """The worker's reply, or OutOfTime shortly after the deadline."""
     worker = _free_worker()
     replies: list[Reply] = []

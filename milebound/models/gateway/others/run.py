@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.arrays import Floats
-from milebound.data.clock import Deadline
 from milebound.data.errors import InputError, SolverError
-from milebound.models.gateway.others.messages import Task
+from milebound.models.gateway.others.messages import SolverTask
 from milebound.models.gateway.others.pool import ask
 from milebound.models.gateway.polish import polished
 from milebound.models.gateway.program import OutOfTime
-from milebound.models.gateway.search import Search
+from milebound.models.gateway.search import SolverRun
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
 
 _ANSWER_SECONDS = 120  # a licence server may never answer
 _usable: set[str] = set()
@@ -31,9 +31,11 @@ def require_other(name: str) -> None:
     _usable.add(name)
 
 
-def run_other(name: str, search: Search) -> None:
+def run_other(name: str, search: SolverRun) -> None:
     program, ends_at = replace(search.program, variables=[], constraints=[]), time.time() + search.deadline.remaining
-    reply = ask(name, Task(program, ends_at, search.gap, search.seed, search.node_limit, search.start), search.deadline)
+    reply = ask(
+        name, SolverTask(program, ends_at, search.gap, search.seed, search.node_limit, search.start), search.deadline
+    )
     if reply.failure:
         raise SolverError(name, reply.failure)
     values = None if reply.values is None else _verified(reply.values, search)
@@ -52,7 +54,7 @@ def run_other(name: str, search: Search) -> None:
         time.sleep(min(0.02, search.deadline.remaining))
 
 
-def _verified(values: Floats, search: Search) -> Floats | None:
+def _verified(values: Floats, search: SolverRun) -> Floats | None:
     """Solution files round, and tolerances differ. So if need be, HiGHS sets the continuous values anew."""
     program = search.program
     whole = np.where(program.integer, values.round(), values)

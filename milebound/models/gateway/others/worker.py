@@ -10,10 +10,10 @@ import sys
 import threading
 from typing import Any
 
-from milebound.data.faults import suggestion
+from milebound.data.validation.faults import suggestion
 from milebound.models.gateway.others.interface import solve_task
 from milebound.models.gateway.others.messages import Reply, Request
-from milebound.models.late import pyo
+from milebound.models.lazy_pyomo import pyo
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 # Pyomo would take any program on the PATH for a solver with an AMPL interface. These two are.

@@ -1,0 +1,54 @@
+"""The part of the solution space that one node of the tree stands for."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milebound.data.network import Network
+from milebound.decomposition.master.pool import Pool
+from milebound.decomposition.master.rows import FlowRow
+from milebound.runtime.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """`fewest` and `most` limit the tours of each class and, in their last entry, of all routed classes together."""
+
+    fewest: Floats
+    most: Floats
+    allowed: Bools  # [class, job]
+    skip_cost: Floats
+    barred_arcs: tuple[tuple[int, int], ...] = ()
+    rows: tuple[FlowRow, ...] = ()
+    useful_arcs: Bools | None = None  # what arc fixing has left
+    pool: Pool | None = None  # what enumeration has left
+
+    @staticmethod
+    def none(network: Network) -> "Restriction":
+        fleet = network.fleet
+        most = np.append(fleet.size, min(network.job_count, fleet.size[fleet.routed].sum())).astype(np.float64)
+        return Restriction(np.zeros_like(most), most, fleet.allowed, network.skip_cost)
+
+    def arcs(self, node_count: int) -> Bools:
+        arcs = ~np.eye(node_count, dtype=np.bool_)
+        if self.useful_arcs is not None:
+            arcs &= self.useful_arcs
+        for arc in self.barred_arcs:
+            arcs[arc] = False
+        return arcs
+
+    def split_count(self, index: int, value: float) -> tuple["Restriction", "Restriction"]:
+        most, fewest = self.most.copy(), self.fewest.copy()
+        most[index], fewest[index] = np.floor(value), np.ceil(value)
+        return replace(self, most=most), replace(self, fewest=fewest)
+
+    def split_job(self, job: int, classes: Bools) -> tuple["Restriction", "Restriction"]:
+        """Either none of these classes does the job, or one of them does."""
+        without, only, skip_cost = self.allowed.copy(), self.allowed.copy(), self.skip_cost.copy()
+        without[classes, job], only[~classes, job], skip_cost[job] = False, False, np.inf
+        return replace(self, allowed=without), replace(self, allowed=only, skip_cost=skip_cost)
+
+    def split_arcs(self, tails: frozenset[int], heads: frozenset[int]) -> tuple["Restriction", "Restriction"]:
+        """Either no tour crosses from the tails to the heads, or one does."""
+        barred = self.barred_arcs + tuple((tail, head) for tail in tails for head in heads)
+        return replace(self, barred_arcs=barred), replace(self, rows=(*self.rows, FlowRow(tails, heads, 1)))

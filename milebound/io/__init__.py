@@ -1,0 +1,1 @@
+"""Files, tables, frames and graphs, to and from instances, plans and results."""

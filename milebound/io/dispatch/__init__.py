@@ -1,0 +1,1 @@
+"""The dispatch problem's own file format."""

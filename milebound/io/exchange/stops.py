@@ -1,0 +1,143 @@
+"""Which nodes of a user's graph are stops of which kind, and their attributes as rows of tables."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from milebound.data.errors import InputError
+from milebound.data.fields import Instance
+from milebound.data.validation.faults import suggestion
+from milebound.io.exchange import cells, headers
+from milebound.io.exchange.layout import COORDINATES, tables_of
+from milebound.io.exchange.places import TASK_ENDS, kinds_of
+from milebound.io.exchange.rows import Grid, grid_of_records
+
+JUNCTION = "junction"
+
+_OF_A_PLACE = {"id", "lon_lat", *COORDINATES}
+
+
+class Stops(NamedTuple):
+    """A table, and for each row the node of each of its places, by the column of that place's id."""
+
+    table: Grid | pd.DataFrame
+    nodes: list[dict[str, Hashable]]
+
+
+def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_roads: bool) -> dict[str, Stops]:
+    """`named` holds the tables given by keyword: each a node, a list of nodes, or a DataFrame with a column `node`."""
+    kinds = kinds_of(model)
+    stops = {name: _located(graph, name, table) for name, table in named.items() if isinstance(table, pd.DataFrame)}
+    members = {name: _listed(graph, name, nodes) for name, nodes in named.items() if name not in stops}
+    taken = {node for nodes in members.values() for node in nodes}
+    taken |= {row["id"] for table in stops.values() for row in table.nodes}
+    marks = {node: _kind(node, data, kinds) for node, data in graph.nodes(data=True)}
+    usual = "customer" if "customer" in kinds else "order"
+    if kinds[usual] not in named:
+        plain = [node for node, kind in marks.items() if kind is None and node not in taken]
+        chosen = [node for node in plain if any(_is_term(model, kinds[usual], str(key)) for key in graph.nodes[node])]
+        # Without roads there are no junctions, and where no node stands out they are all meant.
+        marks |= dict.fromkeys(chosen if has_roads and (chosen or usual in marks.values()) else plain, usual)
+    for kind, name in kinds.items():
+        if name not in named:
+            members.setdefault(name, []).extend(node for node, mark in marks.items() if mark == kind)
+    for name, nodes in members.items():
+        if name == "tasks":
+            stops[name] = _tasks(graph, {node: str(marks[node]) for node in nodes}, kinds)
+        elif not nodes and name in ("depots", "depot", "store") and graph:
+            kind = name.removesuffix("s")
+            raise InputError(f"no node is a {kind}; give one the attribute kind={kind!r}, or name it with {name}=...")
+        else:
+            records = [_attributes(graph.nodes[node], kinds) for node in nodes]
+            if name.startswith(("depot", "store")):  # a demand of 0 at the depot is a convention, not data
+                records = [{k: v for k, v in r.items() if k not in ("demand", "service") or v != 0} for r in records]
+            if tables_of(model)[name].cells["id"].required:
+                records = [{"id": node} | record for node, record in zip(nodes, records, strict=True)]
+            grid = grid_of_records(records, [f"node {node!r}" for node in nodes], "attribute")
+            stops[name] = Stops(grid, [{"id": node} for node in nodes])
+    return stops
+
+
+def coordinates(data: Mapping[Any, Any]) -> dict[str, Any]:
+    """`pos`, which networkx's own generators and layouts use, stands for `x` and `y`."""
+    given = {name: data[name] for name in COORDINATES if name in data}
+    if not given and isinstance(pos := data.get("pos"), tuple | list | np.ndarray) and len(pos) == 2:
+        return dict(zip("xy", pos, strict=True))
+    return given
+
+
+def _kind(node: Hashable, data: Mapping[Any, Any], kinds: Mapping[str, str]) -> str | None:
+    if not cells.is_absent(kind := data.get("kind")):
+        if (kind := str(kind).lower()) not in kinds and kind != JUNCTION:
+            hint = suggestion(kind, [*kinds, JUNCTION])
+            raise InputError(f"node {node!r}, attribute 'kind': there is no kind {kind!r}{hint}")
+        return kind
+    return next((kind for key, value in data.items() if (kind := _marked(key, value, kinds))), None)
+
+
+def _marked(key: Any, value: Any, kinds: Mapping[str, str]) -> str | None:
+    """The kind that an attribute such as `depot=True` or `type="depot"` gives; empty for `depot=False`."""
+    if key in ("kind", "type", "role") and str(value).lower() in (*kinds, JUNCTION):
+        return str(value).lower()
+    kind, flag = str(key).removeprefix("is_"), cells.plain(value)
+    # Where a customer may name its depot, 1 is an id.
+    if kind in kinds and type(flag) in ((bool,) if "pickup" in kinds else (bool, int)) and flag in (0, 1):
+        return kind if flag else ""
+    return None
+
+
+@cache
+def _is_term(model: type[Instance], name: str, attribute: str) -> bool:
+    """Whether only a stop would have this attribute. A misspelt one counts, so that it gets reported."""
+    table = tables_of(model)[name]
+    fields = set(headers.positions(table, [attribute])) or {headers.misspelt(table, attribute) or "id"}
+    return not fields <= _OF_A_PLACE
+
+
+def _attributes(data: Mapping[Any, Any], kinds: Mapping[str, str]) -> dict[str, Any]:
+    own = {str(key): value for key, value in data.items() if _marked(key, value, kinds) is None}
+    if (place := coordinates(data)) or "pos" not in own:
+        own.pop("pos", None)
+    return own | place
+
+
+def _tasks(graph: Any, ends: Mapping[Hashable, str], kinds: Mapping[str, str]) -> Stops:
+    tasks: dict[str, dict[str, Any]] = {}
+    nodes: dict[str, dict[str, Hashable]] = {}
+    for node, end in ends.items():
+        data = _attributes(graph.nodes[node], kinds)
+        if cells.is_absent(name := data.pop("task", None)):
+            raise InputError(f"node {node!r}, attribute 'task': is missing; it pairs a pickup with its dropoff")
+        name = cells.as_id(name)
+        if (other := nodes.setdefault(name, {}).setdefault(f"{end}.id", node)) != node:
+            raise InputError(f"node {node!r}: task {name!r} already has its {end} at node {other!r}")
+        for key, value in data.items():
+            field = f"{end}.{key}" if key in _OF_A_PLACE else key
+            if tasks.setdefault(name, {}).setdefault(field, value) != value:
+                raise InputError(f"node {node!r}, attribute {key!r}: differs from that at the other end of {name!r}")
+    for name, found in nodes.items():
+        for end in (end for end in TASK_ENDS if f"{end}.id" not in found):
+            raise InputError(f"node {next(iter(found.values()))!r}: task {name!r} has no {end} node")
+    records = [tasks.get(name, {}) | {"id": name} for name in nodes]
+    return Stops(grid_of_records(records, [f"task {name!r}" for name in nodes], "attribute"), list(nodes.values()))
+
+
+def _listed(graph: Any, name: str, given: Any) -> list[Hashable]:
+    several = given not in graph and isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    nodes = list(given) if several else [given]
+    for node in (node for node in nodes if node not in graph):
+        raise InputError(f"{name}: the graph has no node {node!r}")
+    return [cells.plain(node) for node in nodes]
+
+
+def _located(graph: Any, name: str, table: pd.DataFrame) -> Stops:
+    if "node" not in table.columns:
+        raise InputError(f"{name}: needs a column 'node' that says where in the graph each row is")
+    nodes = table["node"].tolist()
+    for label, node in zip(table.index.tolist(), nodes, strict=True):
+        if node not in graph:
+            raise InputError(f"{name}, row {label!r}, column 'node': the graph has no node {node!r}")
+    return Stops(table.drop(columns="node"), [{"id": node} for node in nodes])

@@ -1,0 +1,83 @@
+"""Instances to and from pandas DataFrames."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from milebound.data.errors import InputError
+from milebound.data.fields import Instance
+from milebound.data.problems import instance_class, require_instance
+from milebound.io.exchange import cells
+from milebound.io.exchange.assembly import Assembly
+from milebound.io.exchange.layout import COORDINATES, Table, settings_of, tables_of
+from milebound.io.exchange.matrices import matrix_frames, matrix_of_frames
+from milebound.io.exchange.rows import flattened
+
+_DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "time", "duration"), "float64")
+
+
+def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
+    """The instance as tables: `settings` in one row, one for each list, and a matrix as `distance` and `time`."""
+    require_instance(instance)
+    settings = settings_of(type(instance))
+    frames = {"settings": _frame(settings, [dict(instance)])}
+    frames |= {name: _frame(table, list(_rows(instance, table))) for name, table in tables_of(type(instance)).items()}
+    return frames | (matrix_frames(instance.matrix) if instance.matrix else {})
+
+
+def from_frames(frames: str | Mapping[str, Any] | None = None, /, **given: Any) -> Instance:
+    """The instance that these tables describe. Start from a problem's name, or from what `to_frames` returned.
+
+    A keyword is a table or a setting, and replaces that in `frames`:
+    `from_frames("routing", depots=depots, vehicles=vans, customers=orders, distance=square, speed=2)`.
+    """
+    if not isinstance(frames, str | Mapping | None):
+        example = 'from_frames("routing", customers=table, ...)'
+        raise InputError(f"expected a problem's name or a dict of tables, not {type(frames).__name__}; try {example}")
+    first = {"problem": frames} if isinstance(frames, str) else {str(k): v for k, v in (frames or {}).items()}
+    parts = _spread(first) | _spread(given)
+    model = instance_class(parts.get("problem"))
+    matrix, distance, time = (parts.pop(name, None) for name in ("matrix", "distance", "time"))
+    if matrix is not None and distance is not None:
+        raise InputError("matrix: is given beside distance; remove one")
+    if isinstance(matrix, pd.DataFrame):
+        distance = matrix
+    if distance is not None or time is not None:
+        matrix = matrix_of_frames(distance, time)
+    return Assembly(model, parts).instance(matrix)
+
+
+def _spread(parts: Mapping[str, Any]) -> dict[str, Any]:
+    """The parts, with each of the `settings` as one of them."""
+    settings = parts.get("settings", {})
+    if isinstance(settings, pd.DataFrame):
+        if len(settings) != 1:
+            raise InputError(f"settings: must have one row, with a column for each setting, not {len(settings)} rows")
+        settings = {name: column.iloc[0] for name, column in settings.items() if name != "Unnamed: 0"}
+    if not isinstance(settings, Mapping | pd.Series):
+        raise InputError(f"settings: must be a DataFrame of one row or a dict, not {type(settings).__name__}")
+    own = {str(name): cells.plain(value) for name, value in settings.items()}
+    return own | {name: part for name, part in parts.items() if name != "settings"}
+
+
+def _rows(instance: Instance, table: Table) -> Iterator[dict[str, Any]]:
+    if table.parent is None:
+        held = getattr(instance, table.field)
+        for number, record in enumerate([held] if table.single else held):
+            yield flattened(record) | ({table.link: number} if table.link else {})
+    else:
+        for number, owner in enumerate(getattr(instance, table.parent)):
+            link = {str(table.link): getattr(owner, "id", number)}
+            yield from (flattened(record) | link for record in getattr(owner, table.field))
+
+
+def _frame(table: Table, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    columns = {}
+    for name, cell in table.cells.items():
+        values: list[Any] = [list(value) if isinstance(value := row[name], tuple) else value for row in rows]
+        unused = rows and name.rpartition(".")[2] in COORDINATES and all(value is None for value in values)
+        if cell.kind != "records" and not unused:
+            too_large = cell.kind == "count" and any((value or 0) >= 2**63 for value in values)
+            columns[name] = pd.Series(values, dtype=object if too_large else _DTYPES.get(cell.kind))
+    return pd.DataFrame(columns)

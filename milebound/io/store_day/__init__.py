@@ -1,0 +1,1 @@
+"""A store day's own table forms."""

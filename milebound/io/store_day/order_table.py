@@ -1,0 +1,96 @@
+"""A day as a table with one order a row."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from milebound.data.errors import InputError
+from milebound.data.fields import written_time
+from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.validation.drafts import UNKNOWN
+from milebound.io.formats.csv_text import as_text, dumps_table
+from milebound.io.tables import Column, Row
+from milebound.io.tables.places import place_columns, placed, strike_swapped
+
+_TIMES = ("placed", "due", "delivered")
+_PROMISED = ("promised time", "promised by", "deliver by", "预计送达时间", "期望送达时间")
+_OWN = ("lon", "lat", *_TIMES, "driver_type", "rating", "speed")
+
+# The last synonyms, such as t_i^l, are the headers of the paper's Table 3.
+COLUMNS = (
+    Column(
+        "order",
+        "id",
+        ("order id", "order no", "order number", "订单号", "订单编号", "id", "no", "number", "num"),
+        required=True,
+    ),
+    *place_columns("store_", ("store", "shop", "depot", "pickup", "门店"), ("store", "l_i^p")),
+    *place_columns("", ("", "customer", "order", "delivery", "dropoff", "destination", "客户"), ("l_i^d",)),
+    Column(
+        "placed",
+        "time",
+        ("placed at", "placed time", "order time", "ordered", "created", "下单时间", "t_i^g"),
+        any_date=True,
+    ),
+    Column("due", "time", ("due time", "due at", "due by", "deadline", "promised", *_PROMISED, "t_i^l"), required=True),
+    Column("delivered", "time", ("delivered at", "delivered time", "completed", "实际送达时间", "t_i^c")),
+    Column("date", "date", ("delivery date", "due date", "日期")),
+    Column("driver_type", "id", ("workforce type", "courier type", "rider type", "w")),
+    Column("rating", "number", ("score", "service score", "m_i")),
+    Column("speed", "number", ("speed m/s", "driver speed")),
+)
+
+
+def fields(rows: Sequence[Row], faults: list[str]) -> dict[str, Any]:
+    """The instance's fields. Order i is made of row i, and what is wrong with the places is added to `faults`."""
+    if not rows:
+        return {"store": {}, "orders": []}
+    faults += strike_swapped(rows, "store_")
+    stated = placed(rows, "store_")
+    store = _store(stated[0]) if stated else (UNKNOWN, UNKNOWN)
+    others = list(_other_stores(stated))
+    faults += [*others, *strike_swapped(rows, near=None if others else store)]
+    orders = [{"id": values["order"], **{name: values.get(name) for name in _OWN}} for _, values in rows]
+    return {"store": {"lon": store[0], "lat": store[1]}, "orders": orders}
+
+
+def dumps(day: StoreDayInstance) -> str:
+    """The table, unless it would lose more than the day's name and credit."""
+    if lost := list(_not_in_a_table(day)):
+        raise InputError(f"an order table cannot hold {', '.join(lost)}; write .json")
+    columns = [name for name in _OWN if any(getattr(order, name) is not None for order in day.orders)]
+    rows = (
+        [order.id, day.store.lon, day.store.lat, *(_cell(name, getattr(order, name)) for name in columns)]
+        for order in day.orders
+    )
+    return dumps_table(["order", "store_lon", "store_lat", *columns], rows)
+
+
+def _store(row: Row) -> tuple[float, float]:
+    return row.values["store_lon"], row.values["store_lat"]
+
+
+def _other_stores(rows: Sequence[Row]) -> Iterator[str]:
+    if other := next((row for row in rows if _store(row) != _store(rows[0])), None):
+        yield (
+            f"row {other.number}: the store is at {list(_store(other))}, but in row {rows[0].number} at "
+            f"{list(_store(rows[0]))}; a day has one store, so correct its position or make a file for each store"
+        )
+
+
+def _not_in_a_table(day: StoreDayInstance) -> Iterator[str]:
+    for name, field in StoreDayInstance.model_fields.items():
+        if name not in ("name", "source", "store", "orders") and getattr(day, name) != field.default:
+            yield f"the setting {name}"
+    if not day.orders:
+        yield "a store without orders"
+    if day.store.id is not None:
+        yield "the store's id"
+    if day.store.x is not None:
+        yield "places given as x and y"
+    texts = (text for order in day.orders for text in (order.id, order.driver_type or ""))
+    if unsafe := next((text for text in texts if as_text(text) != text.strip()), None):
+        yield f"the id {unsafe!r}"
+
+
+def _cell(column: str, value: Any) -> Any:
+    return written_time(value) if column in _TIMES and value is not None else value

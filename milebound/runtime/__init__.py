@@ -1,0 +1,1 @@
+"""Deadlines, threads, compiling and notes. Nothing here knows of delivery."""
