@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milebound.data.features import Feature
 from milebound.runtime.arrays import Bools, Floats, Ints
 
 
@@ -91,6 +92,22 @@ class Network:
     @property
     def prices_time(self) -> bool:
         return self.wait_rate > 0 or self.late_rate > 0
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        fleet = self.fleet
+        uses = {
+            Feature.WINDOWS: np.isfinite(self.nodes.close).any() or np.isfinite(fleet.deadline).any(),
+            Feature.OPTIONAL_JOBS: np.isfinite(self.skip_cost).any(),
+            Feature.SEVERAL_CLASSES: self.class_count > 1,
+            Feature.BARRED_JOBS: not fleet.allowed[fleet.routed].all(),
+            Feature.JOB_COSTS: fleet.stop_cost.any(),
+            Feature.PRICED_TIME: self.prices_time,
+            Feature.PAIRS: self.stop_count > self.job_count,
+            Feature.GATES: fleet.gated.any(),
+            Feature.OFFERS: not fleet.routed.all(),
+        }
+        return frozenset(feature for feature, used in uses.items() if used)
 
     def tour_cost(self, tour: Tour) -> float:
         """The tour's cost, or infinity if it breaks a rule. Visiting a job twice is no fault here: ng-routes do."""

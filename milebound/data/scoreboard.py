@@ -46,6 +46,11 @@ class Scoreboard:
                     self._on_bound(bound, by)
 
     @property
+    def columns(self) -> Sequence[Tour]:
+        """The incumbent, as a master sees it."""
+        return self.tours or ()
+
+    @property
     def cutoff(self) -> float:
         """A bound at or above this leaves nothing to gain within the wanted gap."""
         if self.tours is None:

@@ -6,14 +6,15 @@ Once a tour is fixed, the master's bounds hold only for solutions that contain i
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.decomposition.column_generation import ColumnGeneration
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.pricers import tour_generation
 from milebound.decomposition.pricing.tour_search import TourSearch
 from milebound.decomposition.techniques import Techniques
 from milebound.heuristics.construction import Construction
@@ -44,13 +45,13 @@ class Dive:
     def __init__(
         self,
         master: RouteMaster,
-        pricer: TourSearch,
+        search: TourSearch,
         complete: Completion = _insert_the_rest,
         techniques: Techniques | None = None,
     ) -> None:
-        self._master, self._pricer, self._network = master, pricer, master.network
+        self._master, self._search, self._network = master, search, master.network
         self._complete = complete
-        self._generation = ColumnGeneration(master, pricer, techniques)
+        self._generation = tour_generation(master, search, techniques or Techniques())
         self._restriction = Restriction.none(master.network)
         self._fixed: list[Tour] = []
         self._steps = 0
@@ -86,18 +87,17 @@ class Dive:
     def _enter_restriction(self) -> None:
         master, restriction = self._master, self._restriction
         master.restrict(restriction)
-        self._pricer.restrict(restriction)
         columns = master.columns
         usable = columns.within(restriction.arcs(columns.node_count), restriction.allowed)
         master.remove_tours(~usable | (restriction.most[columns.vehicles] < 1))
 
     def _fixable_relaxation(self, pricing: Deadline, deadline: Deadline) -> RouteRelaxation | None:
         """An optimum of the master that has a tour to fix, or uses none at all. None if time ran out."""
-        master, pricer = self._master, self._pricer
+        master, search = self._master, self._search
         relaxation = self._generate(pricing, deadline)
         while relaxation and len(relaxation.support) and not self._ranked(relaxation):
             tours = relaxation.support.tours
-            learned = pricer.forbid_cycles(tours) | pricer.enforce_limits(tours)
+            learned = search.forbid_cycles(tours) | search.enforce_limits(tours)
             master.remove_tours(np.array([not self._is_fixable(tour) for tour in master.columns.tours]))
             relaxation = self._generate(pricing, deadline) if learned else master.solve(deadline)
         return relaxation
@@ -108,7 +108,7 @@ class Dive:
             relaxation = self._master.solve(deadline)
             if relaxation is None or not relaxation.uses_artificials or not self._master.raise_artificial_cost():
                 return relaxation
-        return converged.relaxation
+        return cast(RouteRelaxation, converged.relaxation)
 
     def _ranked(self, relaxation: RouteRelaxation) -> list[tuple[float, Tour]]:
         """The tours that may be fixed with their weights, heaviest first and then cheapest first."""

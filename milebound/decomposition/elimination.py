@@ -8,20 +8,19 @@ enough they are listed in a pool. The pool shrinks with the gap, until a MIP ove
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from milebound.data.errors import SolverError, UnsupportedError
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
+from milebound.decomposition.interfaces import Reduced
 from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.route_master import RouteMaster
 from milebound.decomposition.master.rows import RowTable
 from milebound.decomposition.pricing.labelling.pricer import Labelling
-from milebound.decomposition.pricing.pool_pricer import PoolPricer
-from milebound.decomposition.pricing.tour_search import TourPrices
+from milebound.decomposition.pricing.tour_search import TourPrices, TourSearch
 from milebound.decomposition.techniques import Techniques
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
@@ -37,41 +36,33 @@ _LISTING_RETRY = 0.7  # of the gap at which the tours were last too many
 _MIP_NODES = 300
 
 
-class Eliminated(NamedTuple):
-    """What is left of the node, and a bound on that."""
-
-    restriction: Restriction
-    bound: float
-
-
 class Elimination:
     def __init__(
-        self, board: Scoreboard, master: RouteMaster, pricer: PoolPricer, techniques: Techniques, solver: str
+        self, board: Scoreboard, master: RouteMaster, search: TourSearch, techniques: Techniques, solver: str
     ) -> None:
         self.statistics = {"arcs_fixed": 0, "enumerations": 0}
-        self._board, self._master, self._pricer, self._solver = board, master, pricer, solver
+        self._board, self._master, self._search, self._solver = board, master, search, solver
         self._techniques, self._most_columns, self._listing_gap = techniques, _MOST_COLUMNS, math.inf
 
-    def run(self, duals: Floats, gap: float, deadline: Deadline) -> Eliminated:
+    def run(self, duals: Floats, gap: float, deadline: Deadline) -> Reduced:
         """Narrow the master's present node. `gap` is measured from the bound at these very duals."""
-        master, pricer = self._master, self._pricer
+        master, listed = self._master, self._master.restriction.usable_pool
         gap += master.tolerance + 1e-9 * gap  # rounding error must keep a tour, not lose it
         prices = master.prices(duals)
-        if pricer.pool is None:
+        if listed is None:
             restriction = self._narrowed(prices, gap, deadline)
         else:
-            useful = pricer.pool.reduced_costs(prices.arc, prices.vehicle, prices.cuts, below=gap) < gap
-            restriction = replace(master.restriction, pool=pricer.pool.where(useful))
+            useful = listed.reduced_costs(prices.arc, prices.vehicle, prices.cuts, below=gap) < gap
+            restriction = replace(master.restriction, pool=listed.where(useful))
         if restriction is not master.restriction:
             master.restrict(restriction)
-            pricer.restrict(restriction)
         pool = restriction.pool
-        if pool is None or len(pool) > self._most_columns:
-            return Eliminated(restriction, -math.inf)
-        return Eliminated(restriction, self._bound_over(pool.tours(), deadline.share(0.3)))
+        small = pool is not None and len(pool) <= self._most_columns
+        bound = self._bound_over(pool.tours(), deadline.share(0.3)) if pool is not None and small else -math.inf
+        return Reduced(restriction, bound, stale=listed is None and pool is not None)
 
     def _narrowed(self, prices: TourPrices, gap: float, deadline: Deadline) -> Restriction:
-        restriction, network, searcher = self._master.restriction, self._master.network, self._pricer.searcher
+        restriction, network, searcher = self._master.restriction, self._master.network, self._search
         fixing, listing = self._techniques.arc_fixing, self._techniques.enumeration and gap < self._listing_gap
         if not (isinstance(searcher, Labelling) and (fixing or listing)):
             return restriction

@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from milebound.data.network import Network
+from milebound.decomposition.cost_range import CostRange
 from milebound.runtime.arrays import Floats, Ints
 
 _MOST_PATH_STEPS = 20_000_000
+
+
+def cost_range(network: Network) -> CostRange:
+    return CostRange(floor_bound(network), ceiling(network), cost_step(network), network.offset)
 
 
 def floor_bound(network: Network) -> float:
@@ -145,20 +150,6 @@ def cost_step(network: Network) -> float:
         if np.allclose(np.round(costs / step) * step, costs, rtol=1e-13, atol=0):
             return step
     return 0.0
-
-
-def round_up(bound: float, step: float, offset: float) -> float:
-    """The least possible cost at or above a bound, allowing for the bound's own rounding error."""
-    if not step or not math.isfinite(bound):
-        return bound
-    steps = (bound - offset) / step
-    return max(bound, offset + math.ceil(steps - 1e-5 - 1e-9 * abs(steps)) / round(1 / step))
-
-
-def just_rounding_to(cutoff: float, step: float, offset: float) -> float:
-    """A bound, no higher than it need be, that reaches the cutoff once it is rounded up."""
-    lower = round_up(cutoff, step, offset) - 0.99 * step
-    return lower if lower < cutoff and round_up(lower, step, offset) >= cutoff else cutoff
 
 
 def _finite(values: Floats) -> Floats:

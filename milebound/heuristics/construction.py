@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour
 from milebound.runtime.overrun import checkpoint
+
+_SUPPORT = Support("cheapest insertion", PAPERS)
 
 
 def stops_of(network: Network, job: int) -> tuple[int, ...]:
@@ -68,6 +71,7 @@ class Construction:
     """A partial solution that keeps every rule but the one that required jobs be done."""
 
     def __init__(self, network: Network, tours: Iterable[Tour] = ()) -> None:
+        _SUPPORT.require(network.features)
         self._network = network
         self._free = network.fleet.size.copy()
         self._drafts: list[Draft] = []

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.errors import UnsupportedError
+from milebound.data.features import PLAIN_ROUTING, Support
 from milebound.data.fields import TOLERANCE
 from milebound.data.network import Network
 from milebound.runtime.arrays import Bools, Floats, Ints
 
+_SUPPORT = Support("PyVRP", PLAIN_ROUTING)
 NO_LIMIT = int(np.iinfo(np.int64).max)
 
 _LARGEST = 1e12  # leaves room in 64 bits for sums and penalty weights
@@ -48,7 +50,7 @@ class IntegerNetwork(NamedTuple):
 
 
 def to_integers(network: Network) -> IntegerNetwork:
-    """For networks of the routing problem: no pairs, gates, offers or priced time."""
+    _SUPPORT.require(network.features)
     fleet, jobs = network.fleet, network.job_count
     missing = np.isinf(network.distance) | np.isinf(network.time)
     rates, profile = np.unique(fleet.rate, return_inverse=True)

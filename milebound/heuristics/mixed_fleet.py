@@ -6,12 +6,14 @@ from typing import Literal
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
 from milebound.runtime.arrays import Bools, Ints
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.overrun import checkpoint
 
+_SUPPORT = Support("the mixed fleet's rules", PAPERS - {Feature.OFFERS})
 Order = Literal["capacity-cost", "cost-capacity"]
 
 _REPAIR_STEPS_A_CUSTOMER = 50
@@ -19,6 +21,7 @@ _REPAIR_STEPS_A_CUSTOMER = 50
 
 def follow_rule(network: Network, order: Order, deadline: Deadline) -> list[Tour] | None:
     """Place all customers, then the tasks that pay. None if some customer finds no room, which proves nothing."""
+    _SUPPORT.require(network.features)
     tours = [Tour(vehicle, ()) for vehicle in _vehicles(network, order)]
     waiting = np.isinf(network.skip_cost)
     tours = [_fill(network, tour, waiting) for tour in tours]

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour
 from milebound.heuristics.construction import Construction, cheapest_tour, stops_of
 from milebound.runtime.arrays import Bools
 from milebound.runtime.overrun import checkpoint
 
+_SUPPORT = Support("the savings heuristic", PAPERS)
 _BATCH = 4096  # links filtered at a time
 
 
@@ -27,6 +29,7 @@ class _Chain(NamedTuple):
 
 def savings(network: Network) -> list[Tour] | None:
     """A plan by parallel savings, or None if it finds no legal one."""
+    _SUPPORT.require(network.features)
     plans = []
     for eager in (False, True):
         chains = _Chains(network)

@@ -4,17 +4,20 @@ import math
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour
 from milebound.heuristics.construction import Construction, Draft, stops_of
 from milebound.runtime.arrays import Floats, Ints
 from milebound.runtime.overrun import checkpoint
 
+_SUPPORT = Support("the sweep", PAPERS)
 _STARTS = 8  # angles at which the ray starts
 _JOBS_SWEPT = 1000  # once there is a plan, no new start is made after this many jobs in all
 
 
 def sweep(network: Network, points: Floats) -> list[Tour] | None:
     """The best of a few sweeps, or None if none gives a legal plan. `points` holds the coordinates of each node."""
+    _SUPPORT.require(network.features)
     depots = np.unique(network.fleet.start[network.fleet.routed & (network.fleet.size > 0)])
     if not len(depots):
         return Construction(network).finish()

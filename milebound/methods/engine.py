@@ -22,7 +22,7 @@ from milebound.methods.schedule import (
 
 if TYPE_CHECKING:
     from milebound.decomposition.pricing.tour_search import TourSearch
-    from milebound.decomposition.tree import Tree
+    from milebound.decomposition.routes import RouteTree
 
 
 def compile_search() -> None:
@@ -39,7 +39,7 @@ def compile_labelling() -> None:
     pricer.compile_labelling()
 
 
-def branch_and_price(tree: "Tree", run: Run) -> None:
+def branch_and_price(tree: "RouteTree", run: Run) -> None:
     tree.run(run.deadline.share(0.3), root_only=True, last_run=False)
     prove_by_flows(tree, run.deadline.share(0.2))
     plan_from_columns(tree, run.deadline.share(0.1), run.options)
@@ -92,7 +92,7 @@ class Engine(Generic[InstanceT]):
         wanted = self.mip_pricer if options.pricing == "mip" else None
         return wanted(instance, network, options.solver) if wanted else None
 
-    def _quick_tree(self, instance: InstanceT, run: Run) -> "Tree | None":
+    def _quick_tree(self, instance: InstanceT, run: Run) -> "RouteTree | None":
         board = self.board(instance, run)
         tours = quick_search(board, run.deadline, run.options)
         pricer = self.own_pricer(instance, board.network, run.options)

@@ -13,7 +13,7 @@ from milebound.runtime.threads import on_threads
 
 if TYPE_CHECKING:
     from milebound.decomposition.pricing.tour_search import TourSearch
-    from milebound.decomposition.tree import Tree
+    from milebound.decomposition.routes import RouteTree
 
 _SEED_TOURS = 500
 _LARGE = 250  # jobs, beyond which a better plan is likelier than a proof, and the search gets more of the time
@@ -30,7 +30,7 @@ def search_and_prove(
     tree = planted_tree(board, pool, options, techniques, pricer)
     if tree is None:
         return {}
-    if options.threads > 1 and not tree.prices_on_threads:
+    if options.threads > 1 and not tree.search.dear_rounds:
         _side_by_side(tree, deadline, options)
     else:
         _in_turns(tree, deadline, options)
@@ -39,7 +39,7 @@ def search_and_prove(
     return tree.statistics
 
 
-def _side_by_side(tree: "Tree", deadline: Deadline, options: Options) -> None:
+def _side_by_side(tree: "RouteTree", deadline: Deadline, options: Options) -> None:
     board, searching = tree.board, Deadline(parent=deadline)
 
     def work(thread: int, until: Deadline) -> None:
@@ -56,7 +56,7 @@ def _side_by_side(tree: "Tree", deadline: Deadline, options: Options) -> None:
     on_threads(work, 2, deadline)
 
 
-def _in_turns(tree: "Tree", deadline: Deadline, options: Options) -> None:
+def _in_turns(tree: "RouteTree", deadline: Deadline, options: Options) -> None:
     """A proof from a plan that is not the best wastes much of its time, so the search has an early second turn."""
     board, jobs = tree.board, tree.board.network.job_count
     large = jobs > _LARGE
@@ -65,11 +65,11 @@ def _in_turns(tree: "Tree", deadline: Deadline, options: Options) -> None:
         if not board.closed:
             plan_from_columns(tree, deadline.share(0.04), options)
             pool = _search_again(board, deadline.share(searching).within(0.01 * jobs**2), options, turn)
-            tree.add_tours(pool[:_SEED_TOURS])
+            tree.master.add_columns(pool[:_SEED_TOURS])
             tree.run(deadline.share(proving), last_run=proving == 1)
 
 
-def _first_bounds(tree: "Tree", deadline: Deadline) -> None:
+def _first_bounds(tree: "RouteTree", deadline: Deadline) -> None:
     """The tree and the arc-flow LP: whichever is likelier to give a good bound goes first."""
     large = tree.board.network.job_count > _LARGE
     if large:
@@ -115,11 +115,11 @@ def planted_tree(
     options: Options,
     techniques: Techniques,
     pricer: "TourSearch | None" = None,
-) -> "Tree | None":
+) -> "RouteTree | None":
     """A tree whose master starts from these tours; None if the floor already settles the matter."""
     from milebound.decomposition.pricing.labelling.pricer import Labelling
     from milebound.decomposition.pricing.mip import MipSearch
-    from milebound.decomposition.tree import Tree
+    from milebound.decomposition.routes import RouteTree
 
     board.offer([], "skipping everything")
     prove_floor(board)
@@ -130,12 +130,12 @@ def planted_tree(
         pricer = MipSearch(network, options.solver)
     elif pricer is None:
         pricer = Labelling(network, techniques, workers=options.threads)
-    tree = Tree(board, pricer, techniques, options.solver)
-    tree.add_tours(tours[:_SEED_TOURS])
+    tree = RouteTree(board, pricer, techniques, options.solver)
+    tree.master.add_columns(tours[:_SEED_TOURS])
     return tree
 
 
-def plan_from_columns(tree: "Tree", deadline: Deadline, options: Options) -> None:
+def plan_from_columns(tree: "RouteTree", deadline: Deadline, options: Options) -> None:
     """A dive, if that is switched on, and the best partition among the master's most promising tours."""
     from milebound.models.partition import best_partition
 
@@ -164,16 +164,14 @@ def prove_floor(board: Scoreboard) -> None:
     board.prove(floor_bound(board.network), "simple bound")
 
 
-def prove_by_flows(tree: "Tree", deadline: Deadline) -> None:
+def prove_by_flows(tree: "RouteTree", deadline: Deadline) -> None:
     """The arc-flow bound, unless the root's is known, which is seldom weaker."""
     from milebound.decomposition.flow_bound import flow_bounds
-    from milebound.decomposition.limits import cost_step, round_up
 
     board, network = tree.board, tree.board.network
     if board.closed or deadline.passed or tree.lp_bound is not None or not tree.techniques.flow_bound:
         return
-    step = cost_step(network)
     for bound in flow_bounds(network, deadline):
-        board.prove(round_up(bound, step, network.offset), "arc-flow bound")
+        board.prove(tree.costs.round_up(bound), "arc-flow bound")
         if board.closed:
             return

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network
 from milebound.models.formulation import Model
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 from milebound.runtime.arrays import Bools, Floats, Ints
 
+_SUPPORT = Support("the arc-flow bound", PAPERS)
 _ROUNDING = 1e-9
 
 
@@ -36,6 +38,7 @@ class FlowGraph:
 
 def flow_graph(network: Network) -> FlowGraph | None:
     """None if no tour can do a job."""
+    _SUPPORT.require(network.features)
     fleet, nodes, stops = network.fleet, network.nodes, network.stop_count
     classes = np.flatnonzero(fleet.routed & (fleet.size > 0))
     if not stops or not len(classes):

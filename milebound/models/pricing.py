@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour
 from milebound.models.formulation import Model
 from milebound.models.lazy_pyomo import pyo
@@ -14,11 +15,14 @@ from milebound.models.pricing_times import END, START, add_times, timely_legs
 from milebound.models.sums import total
 from milebound.runtime.arrays import Bools, Floats
 
+_SUPPORT = Support("the pricing MIP", PAPERS)
+
 
 def build_pricing(
     network: Network, vehicle: int, allowed: Bools, arcs: Bools, arc_dual: Floats, vehicle_dual: float
 ) -> Model:
     """A tour over `arcs` and `allowed` jobs. Negligible demands and times count as zero: see `exclude_tour`."""
+    _SUPPORT.require(network.features)
     fleet, nodes = network.fleet, network.nodes
     capacity = float(fleet.capacity[vehicle])
     jobs = np.flatnonzero(allowed & (nodes.demand[: network.job_count] <= capacity)).tolist()

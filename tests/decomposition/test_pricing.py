@@ -12,7 +12,7 @@ from milebound.decomposition.master.rows import FlowRow, SubsetRow
 from milebound.decomposition.pricing.labelling.neighbourhoods import WIDEST
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.mip import MipSearch
-from milebound.decomposition.pricing.pool_pricer import PoolPricer
+from milebound.decomposition.pricing.pricers import PoolPricer
 from milebound.decomposition.techniques import Techniques
 from milebound.runtime.deadlines import Deadline
 from tests.decomposition.crowded import crowded_network
@@ -192,12 +192,12 @@ def test_listing_tells_apart_stops_that_are_a_machine_word_apart():
 
 def test_an_empty_pool_prices_to_nothing():
     network = random_network(3)
-    master, duals = master_and_duals(network, 3, subset_rows=True)
-    pricer = PoolPricer(Labelling(network))
-    pricer.restrict(master.restriction)
-    narrowed = pricer.searcher.narrow(master.prices(duals), -1e4, Deadline())
+    master, duals = master_and_duals(network, 3, subset_rows=False)
+    search = Labelling(network)
+    search.restrict(master.restriction)
+    narrowed = search.narrow(master.prices(duals), -1e4, Deadline())
     master.restrict(replace(master.restriction, pool=narrowed.pool(narrowed.arcs, 10, Deadline())))
-    priced = priced_exactly(pricer, master, duals)
-    assert not priced.tours
-    assert not priced.least.any()
-    assert master.add_tours(all_tours(network)) == 0 < len(all_tours(network))
+    priced = PoolPricer(master, takes_subset_rows=True).price(duals, master.solve(Deadline()), Deadline())
+    assert not priced.added
+    assert priced.bound == master.lagrangian_bound(duals, np.zeros(network.class_count))
+    assert master.add_columns(all_tours(network)) == 0 < len(all_tours(network))

@@ -101,11 +101,11 @@ def test_a_dive_finds_a_plan_and_leaves_the_tree_able_to_finish():
 def test_a_dive_leaves_no_tour_in_the_master_that_breaks_a_limit():
     network, optimum, _ = case(44)
     tree, bounds = plant(network, NO_CUTS, 2)
-    tree._pricer.restrict(tree.master.restriction)
+    tree.search.restrict(tree.master.restriction)
     duals = np.append(np.full(network.job_count, 200.0), np.zeros(network.class_count + 1))
-    tours = tree._pricer.price(tree.master.prices(duals), 1, Deadline()).tours
+    tours = tree.search.price(tree.master.prices(duals), 1, Deadline()).tours
     assert any(network.tour_cost(tour) == math.inf for tour in tours)
-    tree.add_tours(tours)
+    tree.master.add_columns(tours)
     tree.dive(Deadline(60))
     tree.run(Deadline(60))
     assert_settled(tree, bounds, optimum, 44)

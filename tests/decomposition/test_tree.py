@@ -5,11 +5,12 @@ import pytest
 
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition import limits
+from milebound.decomposition.cost_range import round_up
 from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.route_master import RouteMaster
 from milebound.decomposition.pricing.labelling.pricer import Labelling
+from milebound.decomposition.routes import RouteTree
 from milebound.decomposition.techniques import Techniques
-from milebound.decomposition.tree import Tree
 from milebound.models.gateway import solve_model
 from milebound.models.master import build_master
 from milebound.runtime.deadlines import Deadline
@@ -26,7 +27,7 @@ def plant(network, techniques, neighbours, start=None):
     if start is not None:
         board.offer(start, "start")
     techniques = techniques.model_copy(update={"neighbours": neighbours})
-    return Tree(board, Labelling(network, techniques), techniques), bounds
+    return RouteTree(board, Labelling(network, techniques), techniques), bounds
 
 
 def prove(network, techniques, neighbours, start=None):
@@ -66,7 +67,7 @@ def test_the_live_master_and_the_pyomo_model_agree():
         costs = all_tours(network)
         tours = list(costs)[::3]
         master = RouteMaster(network)
-        master.add_tours(tours)
+        master.add_columns(tours)
         model = build_master(network, tours, master._artificial_cost)
         assert master.solve(Deadline()).value == pytest.approx(solve_model(model, deadline=Deadline()).objective)
         assert Columns.of(network, list(costs)).costs == pytest.approx(list(costs.values()))
@@ -87,4 +88,4 @@ def test_the_lagrangian_bound_holds_for_any_duals():
     [(10.01, 1, 11), (10.000000001, 1, 10.000000001), (1637.61, 0.1, 1637.7), (3.14, 0, 3.14), (-2.5, 1, -2)],
 )
 def test_bounds_round_up_to_a_possible_cost(bound, step, expected):
-    assert limits.round_up(bound, step, 0) == expected
+    assert round_up(bound, step, 0) == expected

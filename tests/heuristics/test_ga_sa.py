@@ -45,7 +45,7 @@ def test_the_savings_tour_goes_round_a_ring():
 def test_split_and_repair_price_waiting_and_lateness():
     gains = 0
     for seed in range(80):
-        network, rng = to_network(random_instance(seed)), np.random.default_rng(seed)
+        network, rng = to_network(random_instance(seed).replace(shoppers=[])), np.random.default_rng(seed)
         if not (jobs := network.job_count):
             continue
         tour, shop = rng.permutation(jobs), Workspace(network, None, rng)

@@ -74,7 +74,7 @@ def test_long_routes_with_windows_are_priced_as_the_network_prices_them(width):
     places = enumerate(scattered(120, demand=1, service=3))
     customers = [place | {"open": 80 + 7 * index, "close": 80 + 7 * index + width} for index, place in places]
     board = StrictBoard(routing_network(customers, [{"capacity": 25}]))
-    run = walk.Walk(board, 0)
+    run = walk.Annealer(board, 0)
     run.start_from(())
     for _ in range(20):
         run.cool(20.0, 20.0, Deadline(), 100)

@@ -8,7 +8,7 @@ from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.mip import MipSearch
-from milebound.decomposition.tree import Tree
+from milebound.decomposition.routes import RouteTree
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import compile_model
 from milebound.models.gateway.units import Units
@@ -53,7 +53,7 @@ def in_the_billions(seed, count):
 def test_labelling_keeps_a_round_that_is_just_in_time(seed, count):
     instance, cost = in_the_billions(seed, count)
     board = Scoreboard(to_network(instance))
-    Tree(board, Labelling(board.network)).run(Deadline(30))
+    RouteTree(board, Labelling(board.network)).run(Deadline(30))
     assert board.closed
     assert board.bound <= cost * (1 + 1e-9)
 
@@ -115,5 +115,5 @@ def test_a_long_round_is_kept_when_every_sum_rounds_down(start, step):
 def test_mip_pricing_keeps_a_round_that_is_just_in_time(step):
     network = to_network(ring(1.7e12, step, 4))
     board = Scoreboard(network)
-    Tree(board, MipSearch(network, "highs")).run(Deadline(30))
+    RouteTree(board, MipSearch(network, "highs")).run(Deadline(30))
     assert board.bound == pytest.approx(5 * step)

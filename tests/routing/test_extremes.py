@@ -8,7 +8,7 @@ import milebound as mb
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.pricing.labelling.pricer import Labelling
-from milebound.decomposition.tree import Tree
+from milebound.decomposition.routes import RouteTree
 from milebound.runtime.deadlines import Deadline
 from tests.optima import assert_proves
 from tests.routing.brute_force import optimum, random_instance
@@ -46,5 +46,5 @@ def test_branch_and_price_closes(instance):
 def test_a_huge_penalty_is_not_taken_for_infeasibility():
     network = to_network(small([{}], [(3, 4, {}), (50, 0, {"close": 1, "penalty": 1e18})]))
     board = Scoreboard(network)
-    Tree(board, Labelling(network)).run(Deadline(20))
+    RouteTree(board, Labelling(network)).run(Deadline(20))
     assert board.bound <= 1e18 * (1 + 1e-9)

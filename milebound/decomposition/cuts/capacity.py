@@ -2,22 +2,23 @@
 
 import numpy as np
 
-from milebound.data.network import Network
+from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
 from milebound.decomposition.master.rows import FlowRow
-from milebound.runtime.arrays import Floats
 
 _MOST_SEEDS, _LARGEST_SET = 200, 200
+_CUTS_A_ROUND, _LEAST_VIOLATION = 60, 0.02
 
 
-def capacity_cuts(network: Network, flow: Floats, count: int, least_violation: float = 0.02) -> list[FlowRow]:
+def capacity_cuts(master: RouteMaster, relaxation: RouteRelaxation) -> list[FlowRow]:
     """Grow a set from each job, always by the job with the most flow to it, and keep each set's worst violation."""
-    fleet = network.fleet
+    network, fleet = master.network, master.network.fleet
     capacity = fleet.capacity[fleet.routed & (fleet.size > 0)].max(initial=0)
     jobs = np.flatnonzero(np.isinf(network.skip_cost))
     if not 0 < capacity < np.inf or len(jobs) < 2:
         return []
     # An offer takes a job of any demand and enters the set once, as a full vehicle would.
     share = np.minimum(network.nodes.demand[jobs] / capacity, 1)
+    flow = relaxation.flow
     between = flow[np.ix_(jobs, jobs)] + flow[np.ix_(jobs, jobs)].T
 
     chosen = np.unique(np.linspace(0, len(jobs) - 1, _MOST_SEEDS).astype(np.int64))
@@ -31,7 +32,7 @@ def capacity_cuts(network: Network, flow: Floats, count: int, least_violation: f
         inside[seeds, chosen] = True
         links += between[chosen]
         needed = np.maximum(1, np.ceil(load - 1e-9))
-        for seed in np.flatnonzero(needed - entering > least_violation):
+        for seed in np.flatnonzero(needed - entering > _LEAST_VIOLATION):
             found[frozenset(jobs[inside[seed]].tolist())] = needed[seed] - entering[seed], int(needed[seed])
         chosen = np.argmax(np.where(inside, -1, links + 1e-3 * share), axis=1)
 
@@ -40,6 +41,6 @@ def capacity_cuts(network: Network, flow: Floats, count: int, least_violation: f
     for members in sorted(found, key=lambda members: (-round(found[members][0], 6), len(members))):
         if all(len(members & cut.heads) < 0.9 * len(members | cut.heads) for cut in cuts):
             cuts.append(FlowRow(everything - members, members, found[members][1]))
-            if len(cuts) == count:
+            if len(cuts) == _CUTS_A_ROUND:
                 break
     return cuts

@@ -1,6 +1,7 @@
 """The part of the solution space that one node of the tree stands for."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,11 @@ class Restriction:
         for arc in self.barred_arcs:
             arcs[arc] = False
         return arcs
+
+    @cached_property
+    def usable_pool(self) -> Pool | None:
+        """The pool's tours that keep to the branches made since it was listed."""
+        return None if self.pool is None else self.pool.within(self.arcs(self.pool.node_count), self.allowed)
 
     def split_count(self, index: int, value: float) -> tuple["Restriction", "Restriction"]:
         most, fewest = self.most.copy(), self.fewest.copy()

@@ -1,17 +1,18 @@
 """The restricted master, defined in Pyomo and kept live in HiGHS so that each solve starts from the last basis.
 
-Rows are the jobs, the classes, the whole fleet, and then the added rows. Columns are the shortfall variables, one for
+Rows are the jobs, the classes, the whole fleet, and then the added rows. Columns are the artificial variables, one for
 each fixed row and one for all flow rows, then a surplus variable for each job, and then the tours.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour
+from milebound.decomposition.interfaces import Box, Relaxation
 from milebound.decomposition.limits import ceiling, typical_job_cost
 from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.duals import bound_at, prices_at
@@ -24,31 +25,27 @@ from milebound.models.master import build_master
 from milebound.runtime.arrays import Bools, Floats
 from milebound.runtime.deadlines import Deadline
 
+_SUPPORT = Support("the master", PAPERS)
 _TRIAL_PIVOTS = 40
 
 
-class Box(NamedTuple):
-    """Limits on the job duals."""
-
-    centre: Floats
-    width: float
-
-
 @dataclass(frozen=True)
-class RouteRelaxation:
-    """An optimum of the restricted master. Its `value` is no bound until exact pricing has spoken."""
+class RouteRelaxation(Relaxation):
+    """`support` holds the tours that it uses, and `weights` how much of each."""
 
-    value: float
-    duals: Floats
     support: Columns
     weights: Floats
-    uses_artificials: bool
-    boxed: bool  # it falls short because of the box
+
+    @property
+    def flow(self) -> Floats:
+        """[tail, head]: how often each arc is driven."""
+        return self.support.flow(self.weights)
 
 
 class RouteMaster:
     def __init__(self, network: Network) -> None:
-        self.network = network
+        _SUPPORT.require(network.features)
+        self.network, self.offset = network, network.offset
         self.restriction = Restriction.none(network)
         self.columns = Columns.of(network, ())
         self.added = RowTable((), len(network.distance))
@@ -101,21 +98,21 @@ class RouteMaster:
         return True
 
     def raise_artificial_cost(self) -> bool:
-        """Make falling short ten times as dear, unless it is already far dearer than any solution."""
+        """Make the artificial variables ten times as dear, unless they are already far dearer than any solution."""
         if self._artificial_cost >= 1e4 * max(self._base_artificial_cost, ceiling(self.network) - self.network.offset):
             return False
         self._set_artificial_cost(10 * self._artificial_cost)
         return True
 
-    def add_tours(self, tours: Iterable[Tour], duals: Floats | None = None, look_ahead: float = 0.0) -> int:
+    def add_columns(self, tours: Iterable[Tour], duals: Floats | None = None, margin: float = 0.0) -> int:
         """Add those that are new and keep to the restriction. Returns how many would improve the LP.
 
-        Given duals, only tours with a reduced cost below `look_ahead` are added.
+        Given duals, only tours with a reduced cost below `margin` are added.
         """
         new = Columns.of(self.network, [tour for tour in dict.fromkeys(tours) if tour not in self._known])
         matrix, wanted = self._coefficients(new), self._within_restriction(new)
         reduced = np.full(len(new), -np.inf) if duals is None else new.costs - duals @ matrix
-        wanted &= reduced < look_ahead - self.tolerance
+        wanted &= reduced < margin - self.tolerance
         new, count = new.where(wanted), int(wanted.sum())
         if count:
             bounds = np.zeros(count), np.full(count, np.inf)
@@ -132,18 +129,20 @@ class RouteMaster:
         self.columns, self._enabled = self.columns.where(~unwanted), self._enabled[~unwanted]
         self._known = set(self.columns.tours)
 
-    def remove_disabled_tours(self) -> None:
+    def remove_disabled_columns(self) -> None:
         self.remove_tours(~self._enabled)
 
     def remove_illegal_tours(self) -> None:
         """Those that break a limit which pricing had left out."""
         self.remove_tours(np.isinf([self.network.tour_cost(tour) for tour in self.columns.tours]))
 
-    def keep_cheapest_tours(self, count: int, duals: Floats) -> None:
-        """Shrink the LP to about `count` tours; pricing brings back any that are missed."""
+    def keep_cheapest_columns(self, most: int, duals: Floats) -> None:
+        """If there are more than `most` tours, keep about half as many; pricing brings back any that are missed."""
+        if len(self.columns) <= most:
+            return
         reduced = self.reduced_costs(self.columns, duals)
         reduced = np.where(self._enabled, reduced, np.abs(reduced))
-        limit = np.sort(reduced)[min(count, len(reduced)) - 1]
+        limit = np.sort(reduced)[most // 2 - 1]
         self.remove_tours(reduced > max(limit, self.tolerance))
 
     def add_rows(self, rows: Iterable[Row]) -> int:
@@ -165,10 +164,16 @@ class RouteMaster:
             self._highs.deleteRows(len(indices), np.array(indices, dtype=np.int32))
             self.added = RowTable([row for row in self.added.rows if row not in unwanted], self.columns.node_count)
 
-    def slack_rows(self, relaxation: RouteRelaxation) -> list[Row]:
+    def remove_slack_rows(self, relaxation: RouteRelaxation) -> None:
         activity = self.added.coefficients(relaxation.support) @ relaxation.weights
         slack = np.minimum(activity - self.added.lower, self.added.upper - activity)
-        return [row for row, room in zip(self.added.rows, slack, strict=True) if room > 1e-6]
+        self.remove_rows([row for row, room in zip(self.added.rows, slack, strict=True) if room > 1e-6])
+
+    def remove_non_robust_rows(self) -> bool:
+        """Returns whether there were any."""
+        subsets = self.added.subsets
+        self.remove_rows(subsets)
+        return bool(subsets)
 
     def solve(self, deadline: Deadline) -> RouteRelaxation | None:
         """None if time ran out or HiGHS failed."""
@@ -186,7 +191,7 @@ class RouteMaster:
         value = self._highs.getObjectiveValue() / self._scale + self.network.offset
         used = weights > 1e-8
         uses_artificials, boxed = bool(artificials.max() > 1e-7), bool((at_the_box > 1e-7).any())
-        return RouteRelaxation(value, duals, self.columns.where(used), weights[used], uses_artificials, boxed)
+        return RouteRelaxation(value, duals, uses_artificials, boxed, self.columns.where(used), weights[used])
 
     def estimates(self, sides: Iterable[Restriction], deadline: Deadline) -> list[float]:
         """What each would raise the present optimum to, as far as a few dual pivots show."""

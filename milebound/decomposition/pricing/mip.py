@@ -1,26 +1,22 @@
 """Pricing by solving each class's Pyomo model: far slower than labelling, and the test of it."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.decomposition.master.restriction import Restriction
-from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices
+from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices, TourSearch
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
 from milebound.models.pricing import build_pricing, exclude_tour, read_pricing
 from milebound.runtime.deadlines import Deadline
 
 
-class MipSearch:
+class MipSearch(TourSearch):
     """Its tours are elementary. Another formulation of the pricing problem overrides `build` and `read`."""
 
-    efforts = 1
-    handles_subset_rows = False
-    look_ahead = 0.0
-    strained = False
+    restriction: Restriction
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         self.network = network
@@ -44,24 +40,12 @@ class MipSearch:
         exclude_tour(model, self.network, tour)
         return True
 
-    def restrict(self, restriction: Restriction) -> None:
-        self.restriction = restriction
-
     def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours:
         tours: list[Tour] = []
         least = np.zeros(self.network.class_count)
         for vehicle in np.flatnonzero(self.network.fleet.routed & (self.restriction.most[:-1] > 0)).tolist():
             least[vehicle] = -math.inf if deadline.passed else self._price_class(vehicle, prices, deadline, tours)
         return FoundTours([tour for tour in tours if tour.nodes and self.network.tour_cost(tour) < math.inf], least)
-
-    def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
-        return False
-
-    def enforce_limits(self, tours: Sequence[Tour]) -> bool:
-        return False
-
-    def can_offer(self, tour: Tour) -> bool:
-        return len(set(tour.nodes)) == len(tour.nodes)
 
     def _price_class(self, vehicle: int, prices: TourPrices, deadline: Deadline, tours: list[Tour]) -> float:
         model = self.build(vehicle, prices)

@@ -1,8 +1,7 @@
-"""What column generation asks of a pricing routine."""
+"""What the pricers ask of a search for tours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -38,27 +37,36 @@ class FoundTours:
     least: Floats
 
 
-class TourSearch(Protocol):
-    """TourPrices the routed classes. `efforts` counts its levels, of which only the last must be exact."""
+class TourSearch:
+    """Finds tours of the routed classes. Unless a subclass says otherwise, they are legal and elementary."""
 
-    efforts: int
-    handles_subset_rows: bool
-    look_ahead: float
-    """Where each search is costly, the heuristic before the exact one also finds tours up to this reduced cost."""
-    strained: bool
+    efforts = 1
+    """How many levels it has, of which only the last must be exact."""
+    handles_subset_rows = False
+    dear_rounds = False
+    """Whether a round is many costly searches. They use every core, and the loop does all it can to save rounds."""
+    heuristic_margin = 0.0
+    """Its heuristic levels also find tours up to this reduced cost, which would soon be wanted."""
+    strained = False
     """Whether its last exact search was so large that more cuts or memory would do harm."""
+    restriction: Restriction | None = None
 
-    def restrict(self, restriction: Restriction) -> None: ...
+    def restrict(self, restriction: Restriction) -> None:
+        self.restriction = restriction
 
-    def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours: ...
+    def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours:
+        raise NotImplementedError
 
     def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
         """Stop offering these tours where they repeat a stop; say whether anything changed."""
+        return False
 
     def enforce_limits(self, tours: Sequence[Tour]) -> bool:
-        """If one of these tours breaks a limit that pricing had left out, keep all limits from now on, and say so."""
+        """If one of these tours breaks a limit that the search had left out, keep all from now on, and say so."""
+        return False
 
-    def can_offer(self, tour: Tour) -> bool: ...
+    def can_offer(self, tour: Tour) -> bool:
+        return len(set(tour.nodes)) == len(tour.nodes)
 
 
 def price_offers(network: Network, restriction: Restriction, prices: TourPrices) -> FoundTours:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from milebound.data.features import Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.heuristics.memetic import decoding
 from milebound.heuristics.memetic.operators import improve_once
@@ -12,6 +13,8 @@ from milebound.heuristics.memetic.repair import destroy_and_repair
 from milebound.heuristics.memetic.state import USED, Routes, empty_routes, landscape
 from milebound.runtime.arrays import Floats, Ints
 from milebound.runtime.deadlines import Deadline
+
+_SUPPORT = Support("a giant tour", {Feature.WINDOWS, Feature.PRICED_TIME})
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Workspace:
     """Holds one solution at a time: `sweep` and `split` make it, `improve` and `rebuild` change it."""
 
     def __init__(self, network: Network, points: Floats | None, rng: np.random.Generator) -> None:
+        _SUPPORT.require(network.features)
         jobs = network.job_count
         self.land, self._routes, self._rng = landscape(network), empty_routes(jobs), rng
         self._circle = _nearest_first(self.land.cost) if points is None else _by_angle(network, points)

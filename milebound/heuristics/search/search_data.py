@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network
 from milebound.runtime.arrays import Bools, Floats, Ints
 
+_SUPPORT = Support("the search", PAPERS)
 Records = NDArray[Any]
 Record = Any
 
@@ -29,6 +31,7 @@ class SearchData(NamedTuple):
 
 
 def build_search_data(network: Network) -> SearchData:
+    _SUPPORT.require(network.features)
     fleet, jobs = network.fleet, network.job_count
     hole = np.isinf(network.distance) | np.isinf(network.time)
     distance = _floats(np.where(hole, np.inf, network.distance))

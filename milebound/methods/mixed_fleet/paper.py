@@ -34,7 +34,7 @@ def _rules(orders: Sequence[Order], instance: MixedFleetInstance, run: Run) -> N
 
 
 def _dive(instance: MixedFleetInstance, run: Run) -> None:
-    from milebound.decomposition.tree import Tree
+    from milebound.decomposition.routes import RouteTree
 
     board = ENGINE.board(instance, run)
     tours = _greedy_start(board, run)
@@ -42,8 +42,8 @@ def _dive(instance: MixedFleetInstance, run: Run) -> None:
     if board.closed:
         return
     pricer = _exact_pricer(instance, board.network, run)
-    tree = Tree(board, pricer, Techniques(dual_box=False))  # the dive goes on in this master
-    tree.add_tours(tours)
+    tree = RouteTree(board, pricer, Techniques(dual_box=False))  # the dive goes on in this master
+    tree.master.add_columns(tours)
     tree.run(run.deadline.share(0.6), root_only=True)
     run.statistics.update(tree.statistics)
     if not board.closed:
@@ -58,7 +58,7 @@ def _swarm(instance: MixedFleetInstance, run: Run) -> None:
     network, tours = board.network, _greedy_start(board, run)
     if network.job_count and network.class_count:
         master = RouteMaster(network)
-        master.add_tours(tours)
+        master.add_columns(tours)
         pricer = Swarm(network, run.parameters.swarm_size, run.parameters.swarm_iterations, run.options.seed)
         _descend(board, master, pricer, run, root_share=0.5)
 

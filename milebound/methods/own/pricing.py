@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from pydantic import create_model, model_validator
@@ -21,7 +22,7 @@ from milebound.methods.run import Method, Run
 from milebound.methods.schedule import planted_tree, quick_search
 
 if TYPE_CHECKING:
-    from milebound.decomposition.column_generation import Scout
+    from milebound.decomposition.master.route_master import RouteMaster
 
 _PROBLEMS = ("routing", "mixed-fleet", "cooperative")
 
@@ -42,17 +43,21 @@ def pricing_method(name: str, routine: Callable[..., Any], instance: Instance) -
             return routine(prices, **(keywords | {"time_limit": seconds} if "time_limit" in keywords else keywords))
 
         start_counts(run)
-        board, scout = engine.board(instance, run), None
-        if board.network.class_count and board.network.job_count:
-            scout = RoutinePricer(name, call, Translation(engine, instance, board.network), run)
+        board = engine.board(instance, run)
         # The master starts from the plan alone: the search's other routes would leave the routine little to find.
         quick_search(board, run.deadline, run.options)
-        pricer = engine.own_pricer(instance, board.network, run.options)
-        if tree := planted_tree(board, board.tours or (), run.options, _techniques(run.parameters, switches), pricer):
-            tree.price_first_with(scout)
+        search = engine.own_pricer(instance, board.network, run.options)
+        tree = planted_tree(board, board.columns, run.options, _techniques(run.parameters, switches), search)
+        priceable = board.network.class_count and board.network.job_count
+        pricer_for = (
+            partial(RoutinePricer, name, call, Translation(engine, instance, board.network), run) if priceable else None
+        )
+        if tree and pricer_for:
+            tree.generation.pricers.insert(0, pricer_for(tree.master))
+        if tree:
             branch_and_price(tree, run)
-        if scout and not run.statistics["routine_calls"]:
-            _call_once(scout, board, run)
+        if pricer_for and not run.statistics["routine_calls"]:
+            _call_once(pricer_for, board, run)
 
     kernels, parameters = (compile_search, compile_labelling), _parameters(routine, switches)
     return Method(name, "A pricing routine of your own", True, solve, kernels=kernels, parameters=parameters)
@@ -71,13 +76,13 @@ def _techniques(given: Record, switches: Collection[str]) -> Techniques:
     return validated(Techniques, {name: value for name, value in (given.model_extra or {}).items() if name in switches})
 
 
-def _call_once(scout: "Scout", board: Scoreboard, run: Run) -> None:
+def _call_once(pricer_for: Callable[["RouteMaster"], RoutinePricer], board: Scoreboard, run: Run) -> None:
     """Where the proof needed no pricing, a faulty routine should still not pass a test on a tiny instance."""
     from milebound.decomposition.master.route_master import RouteMaster
 
     if run.deadline.passed:
         return
     master = RouteMaster(board.network)
-    master.add_tours(board.tours or ())
+    master.add_columns(board.tours or ())
     if relaxation := master.solve(run.deadline):
-        scout.add_tours(master, relaxation.duals)
+        pricer_for(master).price(relaxation.duals, relaxation, run.deadline)

@@ -3,13 +3,14 @@
 import copy
 import math
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from milebound.data.errors import InputError
 from milebound.data.network import Tour
 from milebound.data.plan import Plan, Route
+from milebound.decomposition.interfaces import Pricer, Relaxation, Round
 from milebound.methods.own.crashes import call_own, surviving
 from milebound.methods.own.prices import Prices, Tariff
 from milebound.methods.own.translation import Translation
@@ -29,33 +30,48 @@ def start_counts(run: Run) -> None:
     run.statistics.update({f"routine_{count}": 0 for count in _COUNTS})
 
 
-class RoutinePricer:
-    """`routine` takes the prices and the seconds that it has."""
+class RoutinePricer(Pricer):
+    """`routine` takes the prices and the seconds that it has. It gives no bound, so it may miss any tour."""
+
+    leads = True
 
     def __init__(
-        self, name: str, routine: Callable[[Prices, float], object], translation: Translation, run: Run
+        self,
+        name: str,
+        routine: Callable[[Prices, float], object],
+        translation: Translation,
+        run: Run,
+        master: "RouteMaster",
     ) -> None:
+        self._master = master
         self._name, self._routine, self._translation, self._run = name, routine, translation, run
         self._its_instance = copy.deepcopy(run.instance)
         self._dropped = False
         self._fruitless: Tariff | None = None  # of the last call, if that added nothing
+        self._known = 0  # columns after that call
 
-    def add_tours(self, master: "RouteMaster", duals: Floats) -> int:
-        if self._dropped:
-            return 0
+    @property
+    def applies(self) -> bool:
+        """Over a pool there is nothing to look for: every tour that may enter is listed."""
+        return not self._dropped and self._master.restriction.pool is None
+
+    def price(self, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
+        master = self._master
         tariff = Tariff(self._translation, master, duals)
         tours = self._legal_tours(Prices(self._its_instance, self._translation, tariff))
         allowed = [tour for tour in tours if tariff.allows(tour)]
-        added = master.add_tours(allowed, duals)
+        added = master.add_columns(allowed, duals)
         self._count(calls=1, offered=len(tours), forbidden=len(tours) - len(allowed), accepted=added)
         self._fruitless = None if added or self._dropped else tariff
-        return added
+        self._known = len(master.columns)
+        return Round(added, -math.inf, duals)
 
-    def overtaken(self, tours: Sequence[Tour], duals: Floats) -> None:
+    def observe(self, relaxation: Relaxation) -> None:
         """Neither a tour with a cycle, which the routine may not offer, nor a shopper's errand counts as missed."""
         tariff, routed = self._fruitless, self._translation.network.fleet.routed
-        if tariff is None or tariff.duals is not duals:
+        if tariff is None or tariff.duals is not relaxation.duals:
             return
+        tours = self._master.columns.tours[self._known :]
         if any(routed[tour.vehicle] and tariff.reduced_cost(tour) < -tariff.tolerance for tour in tours):
             self._count(missed=1)
             self._fruitless = None

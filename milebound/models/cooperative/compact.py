@@ -16,6 +16,7 @@ import numpy as np
 
 from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.data.cooperative.network import to_network, to_plan, to_tours
+from milebound.data.features import Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.models.cooperative.timing import add_soft_windows, load_soft_windows
@@ -27,13 +28,14 @@ from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 from milebound.models.routing.restating import without_tiny_demands
 from milebound.models.sums import total
 
+_SUPPORT = Support("the cooperative model", {Feature.PRICED_TIME, Feature.OFFERS, Feature.SEVERAL_CLASSES})
 _VAN = 0  # the network's class
 _MAX_BINARIES = 50_000
 
 
 def _build(instance: CooperativeInstance) -> Model:
     network = to_network(instance)
-    first = next(type_graphs(network), None)
+    first = next(type_graphs(network, _SUPPORT), None)
     # None where vans can serve nobody.
     graph = without_tiny_demands(first) if first and first.vehicle_type == _VAN else None
     # (19)-(22). Vans may skip whoever some shopper can take, and `by_shopper` then finds the shopper.

@@ -5,10 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.models.negligible import NEGLIGIBLE, rounded_down
 from milebound.runtime.arrays import Bools
 
+_SUPPORT = Support("the mixed fleet's models", PAPERS - {Feature.WINDOWS, Feature.JOB_COSTS, Feature.OFFERS})
 START, END = -1, -2  # numbers of their own, since a dedicated vehicle starts and ends at one node
 
 Arc = tuple[int, int]
@@ -27,6 +29,7 @@ class VehicleGraph:
     def __init__(
         self, network: Network, vehicle: int, allowed: Bools | None = None, open_arcs: Bools | None = None
     ) -> None:
+        _SUPPORT.require(network.features)
         fleet, partner = network.fleet, network.nodes.partner
         self.network, self.vehicle = network, vehicle
         self.occasional = bool(fleet.gated[vehicle])

@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from milebound.data.features import PLAIN_ROUTING, Support
 from milebound.data.network import Network
 from milebound.data.time_limits import lenient_limits
 from milebound.runtime.arrays import Bools, Floats
 
+_SUPPORT = Support("the routing formulations", PLAIN_ROUTING)
 DEPOT = 0
 MAX_CUSTOMERS = 1000
 
@@ -83,8 +85,9 @@ class TypeGraph:
         return replace(self, size=1, usable=usable)
 
 
-def type_graphs(network: Network) -> Iterator[TypeGraph]:
+def type_graphs(network: Network, support: Support = _SUPPORT) -> Iterator[TypeGraph]:
     """A graph for each type that has a vehicle and can serve somebody."""
+    support.require(network.features)
     graphs = (_graph(network, k) for k in range(network.class_count) if network.fleet.size[k] > 0)
     return (graph for graph in graphs if graph.usable.any())
 

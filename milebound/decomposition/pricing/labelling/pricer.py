@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.decomposition.limits import typical_job_cost
 from milebound.decomposition.master.restriction import Restriction
@@ -15,11 +16,12 @@ from milebound.decomposition.pricing.labelling.narrowing import Narrowed, narrow
 from milebound.decomposition.pricing.labelling.neighbourhoods import Neighbourhoods
 from milebound.decomposition.pricing.labelling.passes import Effort, LabellingOutcome, Memories, search_tours
 from milebound.decomposition.pricing.labelling.subproblem import Subproblem, by_key_alone, subproblems
-from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices
+from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices, TourSearch
 from milebound.decomposition.techniques import Techniques
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.threads import on_threads
 
+_SUPPORT = Support("labelling", PAPERS)
 _STRAINED_LABELS = 150_000
 _HEURISTIC_LABELS = 200_000
 
@@ -35,12 +37,13 @@ def compile_labelling() -> None:
         narrowed.pool(np.zeros((2, 2), dtype=np.bool_), 1, Deadline())
 
 
-class Labelling:
+class Labelling(TourSearch):
     handles_subset_rows = True
 
     def __init__(
         self, network: Network, techniques: Techniques | None = None, lazy_limits: bool = True, workers: int = 1
     ) -> None:
+        _SUPPORT.require(network.features)
         techniques = techniques or Techniques()
         self._network, self._workers = network, workers
         # Pairs and gates leave few labels that could dominate each other, so a long memory costs next to nothing.
@@ -49,14 +52,16 @@ class Labelling:
         self._neighbourhoods = Neighbourhoods(network, size, size + 14)
         self._memories = Memories(self._neighbourhoods.memory, Neighbourhoods(network, min(size, 5), 0).memory)
         self._favourites = np.zeros(network.distance.shape, dtype=np.bool_)
-        self.look_ahead = 0.2 * typical_job_cost(network) if phased else 0.0
+        self.dear_rounds = bool(phased)
+        self.heuristic_margin = 0.2 * typical_job_cost(network) if phased else 0.0
         exact = Effort(None, NO_BEAM, 150, techniques, self._favourites)
         # A beam saves little where few labels share a bucket.
         middle = (12, NO_BEAM, 15 * network.job_count) if phased else (10, 25, 100)
         frugal = techniques.model_copy(update={"label_limit": min(techniques.label_limit, _HEURISTIC_LABELS)})
-        self._efforts = (Effort(10, 2, 60, frugal, self._favourites), Effort(*middle, frugal, self._favourites), exact)
+        self._quickest = Effort(10, 2, 60, frugal, self._favourites)
+        # The margin saves so many rounds that the quickest level does not pay beside it.
+        self._efforts = [*([] if phased else [self._quickest]), Effort(*middle, frugal, self._favourites), exact]
         self.efforts = len(self._efforts)
-        self.strained = False
         self._next = 0
         self._turns: dict[int, float] = {}
         self._problems: list[Subproblem] = []
@@ -64,12 +69,13 @@ class Labelling:
         self._keeps_all_limits = not lazy_limits
 
     def restrict(self, restriction: Restriction) -> None:
+        self.restriction = restriction
         self._problems = subproblems(self._network, restriction)
         self._relaxed = self._problems if self._keeps_all_limits else [by_key_alone(p) for p in self._problems]
 
     def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours:
         settings, exact = self._efforts[effort], effort == self.efforts - 1
-        problems = self._relaxed if effort else self._problems
+        problems = self._problems if settings is self._quickest else self._relaxed
         each = settings._replace(tours_wanted=max(20, settings.tours_wanted // max(1, len(problems))))
         waiting = deque(problems)
         waiting.rotate(-self._next)
@@ -116,7 +122,7 @@ class Labelling:
     def _search(self, problem: Subproblem, prices: TourPrices, effort: Effort, deadline: Deadline) -> LabellingOutcome:
         turn = self._turns.get(problem.classes[0], 0.5)
         search = search_tours(self._network, problem, prices, self._memories, turn, effort, deadline)
-        if effort.beam >= self._efforts[1].beam:
+        if effort.beam >= self._efforts[-2].beam:
             # Move the meeting point towards the direction that had more to do.
             excess = (search.forward_labels - search.backward_labels) / (
                 search.forward_labels + search.backward_labels + 1

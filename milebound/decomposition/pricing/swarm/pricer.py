@@ -1,18 +1,19 @@
 """One swarm a vehicle class. A particle's position holds a key for each job and each gate; high keys go first."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from milebound.data.features import PAPERS, Support
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.rows import packed_cuts
 from milebound.decomposition.pricing.swarm.decoding import Market, decode
-from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices
+from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices, TourSearch
 from milebound.runtime.arrays import Floats, Ints
 from milebound.runtime.deadlines import Deadline
 
+_SUPPORT = Support("the swarm", PAPERS)
 # Clerc and Kennedy's constriction values.
 _INERTIA, _PULL = 0.7298, 1.4962
 _SPARE_JOBS = 8  # how many more jobs a particle tries than a vehicle can hold
@@ -25,28 +26,24 @@ def compile_swarm() -> None:
     Swarm(smallest_network(), size=1, iterations=1).price(prices, 0, Deadline())
 
 
-class Swarm:
+class Swarm(TourSearch):
     """A heuristic at every effort: `least` is always minus infinity. The second effort flies three times as long."""
 
     efforts = 2
-    handles_subset_rows = False
-    look_ahead = 0.0
-    strained = False
+    restriction: Restriction
 
     def __init__(self, network: Network, size: int = 20, iterations: int = 5, seed: int = 0) -> None:
+        _SUPPORT.require(network.features)
         self._network, self._size, self._iterations = network, size, iterations
         self._random = np.random.default_rng(seed)
-        self._restriction = Restriction.none(network)
+        self.restriction = Restriction.none(network)
         lightest_first = np.sort(network.nodes.demand[: network.job_count]).cumsum()
         self._depth = int((lightest_first <= network.fleet.capacity.max(initial=0)).sum()) + _SPARE_JOBS
         finite = np.isfinite(network.distance)
         self._apart = np.where(finite, network.distance, 2 * network.distance[finite].max(initial=0))
 
-    def restrict(self, restriction: Restriction) -> None:
-        self._restriction = restriction
-
     def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours:
-        network, restriction = self._network, self._restriction
+        network, restriction = self._network, self.restriction
         market, jobs = self._market(prices), np.flatnonzero(restriction.allowed.any(axis=0))
         classes = np.flatnonzero(network.fleet.routed & (restriction.most[:-1] > 0) & restriction.allowed.any(axis=1))
         batch = max(1, _KEYS_AT_ONCE // (self._size * (len(jobs) + network.gate_count + 1)))
@@ -62,17 +59,8 @@ class Swarm:
         legal = [tour for tour in tours if network.tour_cost(tour) < math.inf]
         return FoundTours(legal, np.full(network.class_count, -np.inf))
 
-    def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
-        return False
-
-    def enforce_limits(self, tours: Sequence[Tour]) -> bool:
-        return False
-
-    def can_offer(self, tour: Tour) -> bool:
-        return len(set(tour.nodes)) == len(tour.nodes)
-
     def _market(self, prices: TourPrices) -> Market:
-        network, restriction = self._network, self._restriction
+        network, restriction = self._network, self.restriction
         drivable = restriction.arcs(len(network.distance)) & np.isfinite(network.distance + network.time)
         return Market(
             network.distance,
@@ -91,7 +79,7 @@ class Swarm:
         """[particle, key]: each particle starts out liking the well-paid jobs around one job, and gates on the way."""
         network, random, apart = self._network, self._random, self._apart
         starts, rates = network.fleet.start[vehicles], network.fleet.rate[vehicles, None]
-        pay = np.where(self._restriction.allowed[np.ix_(vehicles, jobs)], prices.job[jobs], -np.inf)
+        pay = np.where(self.restriction.allowed[np.ix_(vehicles, jobs)], prices.job[jobs], -np.inf)
         outward = apart[np.ix_(starts, jobs)]
         centres = jobs[
             np.where(pay > -np.inf, outward * random.exponential(size=pay.shape) ** 2, np.inf).argmin(axis=1)

@@ -1,0 +1,107 @@
+"""Branch-cut-and-price over a network's tours: the lists of cuts and branching rules, and the tree made of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from milebound.data.network import Network, Tour
+from milebound.data.scoreboard import Scoreboard
+from milebound.decomposition import limits
+from milebound.decomposition.branching.arcs import arc_splits
+from milebound.decomposition.branching.counts import count_splits
+from milebound.decomposition.branching.jobs import job_splits
+from milebound.decomposition.cuts.capacity import capacity_cuts
+from milebound.decomposition.cuts.subset_row import subset_row_cuts
+from milebound.decomposition.diving import Dive
+from milebound.decomposition.elimination import Elimination
+from milebound.decomposition.interfaces import BranchingRule, Separator
+from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.pricers import tour_generation
+from milebound.decomposition.pricing.tour_search import TourSearch
+from milebound.decomposition.separation import Separation
+from milebound.decomposition.techniques import Techniques
+from milebound.decomposition.tree import Tree
+from milebound.runtime.arrays import Floats
+from milebound.runtime.deadlines import Deadline
+
+SEPARATORS: list[Separator] = [
+    Separator(capacity_cuts, switch="capacity_cuts"),
+    Separator(subset_row_cuts, robust=False, switch="subset_row_cuts"),
+]
+
+# Together they are complete: if the number of tours, each job's class and each arc are all whole, so is the solution.
+BRANCHING_RULES: list[BranchingRule] = [count_splits, job_splits, arc_splits]
+
+_BRANCHING_TRIALS = 8
+_PRECISE_ROOT_JOBS = 40  # up to this size, an exact `lp_bound` costs next to nothing
+
+
+class RouteTree(Tree):
+    board: Scoreboard
+
+    def __init__(
+        self, board: Scoreboard, search: TourSearch, techniques: Techniques | None = None, solver: str = "highs"
+    ) -> None:
+        network = board.network
+        self.master, self.search, self.techniques = RouteMaster(network), search, techniques or Techniques()
+        self._elimination = Elimination(board, self.master, search, self.techniques, solver)
+        generation = tour_generation(self.master, search, self.techniques)
+        separators = [each for each in SEPARATORS if each.switch is None or getattr(self.techniques, each.switch)]
+        super().__init__(
+            board=board,
+            costs=limits.cost_range(network),
+            generation=generation,
+            separation=Separation(generation, separators, self.techniques.clean_up, search.dear_rounds),
+            branching_rules=BRANCHING_RULES,
+            branching_trials=_BRANCHING_TRIALS if self.techniques.strong_branching else 1,
+            round_off=lambda relaxation: board.offer(_heaviest_tours(relaxation, network.job_count), "master"),
+            reduce=self._elimination.run,
+            precise_root=network.job_count <= _PRECISE_ROOT_JOBS,
+        )
+        if board.tours and self.techniques.dual_box and not search.dear_rounds:  # moving a box takes many rounds
+            generation.stabiliser.box_in(_guessed_duals(network, board.tours))
+
+    @property
+    def statistics(self) -> dict[str, float | None]:
+        counts = {"nodes": self.nodes, "pricing_rounds": self.generation.rounds, "columns": len(self.master.columns)}
+        return {"lp_bound": self.lp_bound, **counts, "cuts": self.separation.cuts_added, **self._elimination.statistics}
+
+    def promising_tours(self, deadline: Deadline, count: int = 2500) -> list[Tour]:
+        """The master's elementary tours, least reduced cost first."""
+        columns, relaxation = self.master.columns, self.master.solve(deadline)
+        order = np.argsort(self.master.reduced_costs(columns, relaxation.duals) if relaxation else columns.costs)
+        tours = (columns.tours[index] for index in order.tolist())
+        return [tour for tour in tours if len(set(tour.nodes)) == len(tour.nodes)][:count]
+
+    def dive(self, deadline: Deadline) -> None:
+        """Look for a better plan by fixing tours, in a master of its own."""
+        master = RouteMaster(self.board.network)
+        master.add_columns(self.promising_tours(deadline))
+        Dive(master, self.search, techniques=self.techniques).run(self.board, deadline, root_share=0.2)
+        # The search reports a broken limit only once, and may just have reported it to the dive.
+        self.master.remove_illegal_tours()
+
+
+def _heaviest_tours(relaxation: RouteRelaxation, job_count: int) -> list[Tour]:
+    """The heaviest tours that share no job; the relaxation's own solution where that is whole."""
+    support, done = relaxation.support, set[int]()
+    tours = []
+    for index in np.lexsort((support.costs, -relaxation.weights)):
+        jobs = [node for node in support.tours[index].nodes if node < job_count]
+        if jobs and done.isdisjoint(jobs):
+            tours.append(support.tours[index])
+            done.update(jobs)
+    return tours
+
+
+def _guessed_duals(network: Network, tours: Sequence[Tour]) -> Floats:
+    """Each tour's cost, split among its jobs by the length of the legs that touch them."""
+    fleet, jobs = network.fleet, network.job_count
+    duals = np.where(np.isfinite(network.skip_cost), network.skip_cost, 0)
+    for tour in tours:
+        path = np.array([fleet.start[tour.vehicle], *tour.nodes, fleet.end[tour.vehicle]])
+        legs = np.nan_to_num(network.distance[path[:-1], path[1:]], posinf=0)
+        is_job = path[1:-1] < jobs
+        weights = (legs[:-1] + legs[1:])[is_job] + 1e-9
+        duals[path[1:-1][is_job]] = network.tour_cost(tour) * weights / weights.sum()
+    return duals
