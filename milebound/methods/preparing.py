@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from milebound.methods.run import Method, Progress, Run
+from milebound.runtime.overrun import checkpoint
 
 _COMPILING = (
     "Compiling the kernels. This takes under a minute, happens once, and does not count against the time limit."
@@ -58,5 +59,6 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> bool:
 
     with compiling.on_compiling(announce):
         for compile_kernels in method.kernels:
+            checkpoint()
             compile_kernels()
     return announced.is_set()
