@@ -10,10 +10,10 @@ from milebound.models.lazy_pyomo import pyo
 
 
 def build_master(network: Network, tours: Sequence[Tour], artificial_cost: float) -> Model:
-    """A master that is always feasible, because it may fall short of any row at `artificial_cost` a unit.
+    """A master that is always feasible, because artificial variables fill any row at `artificial_cost` a unit.
 
-    Falling short only relaxes the problem, so its value is a bound once no tour prices out, but a positive shortfall
-    does not prove infeasibility. A tour that visits a job twice counts twice in that job's row.
+    They only relax the problem, so its value is a bound once no tour prices out, but their use at the optimum does not
+    prove infeasibility. A tour that visits a job twice counts twice in that job's row.
     """
     fleet = network.fleet
     model = pyo.ConcreteModel("master")

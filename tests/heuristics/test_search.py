@@ -7,7 +7,7 @@ import pytest
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.search import annealing, compile_search, driver, search, vehicles, walk
+from milebound.heuristics.search import annealer, annealing, compile_search, driver, search, vehicles
 from milebound.runtime.deadlines import Deadline
 from tests.heuristics.cases import mixed_network, mixed_optimum, routing_network, scattered
 from tests.routing.brute_force import optimum, random_instance
@@ -46,7 +46,7 @@ def test_it_is_optimal_on_nearly_all_tiny_routing_instances():
 def test_a_seed_gives_one_run_whatever_the_chunks_and_threads(monkeypatch):
     network = routing_network(scattered(80, demand=1), [{"capacity": 9}])
     alone = [searched(network, 1000, seed=seed).tours for seed in range(3)]
-    monkeypatch.setattr(walk, "_CHUNK_SECONDS", 1e-4)
+    monkeypatch.setattr(annealer, "_CHUNK_SECONDS", 1e-4)
     with ThreadPoolExecutor(3) as threads:
         assert list(threads.map(lambda seed: searched(network, 1000, seed=seed).tours, range(3))) == alone
     assert len(set(alone)) > 1
@@ -55,7 +55,7 @@ def test_a_seed_gives_one_run_whatever_the_chunks_and_threads(monkeypatch):
 def test_the_best_plan_reaches_the_board_however_seldom_it_is_reported(monkeypatch):
     network = routing_network(scattered(80, demand=1), [{"capacity": 9}])
     often = searched(network).tours
-    monkeypatch.setattr(walk, "_REPORTING_SHARE", 1e-9)
+    monkeypatch.setattr(annealer, "_REPORTING_SHARE", 1e-9)
     assert searched(network).tours == often
 
 
@@ -74,7 +74,7 @@ def test_long_routes_with_windows_are_priced_as_the_network_prices_them(width):
     places = enumerate(scattered(120, demand=1, service=3))
     customers = [place | {"open": 80 + 7 * index, "close": 80 + 7 * index + width} for index, place in places]
     board = StrictBoard(routing_network(customers, [{"capacity": 25}]))
-    run = walk.Annealer(board, 0)
+    run = annealer.Annealer(board, 0)
     run.start_from(())
     for _ in range(20):
         run.cool(20.0, 20.0, Deadline(), 100)

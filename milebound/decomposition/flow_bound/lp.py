@@ -1,7 +1,7 @@
 """The arc-flow LP, defined in Pyomo and kept live in HiGHS on the arcs and cuts that have mattered so far.
 
 Rows are the ways out of each node (the depot's counts tours), the ways into each stop, and then the cuts. Columns are
-the shortfall of tours and then the arcs.
+the artificial variable for tours and then the arcs.
 """
 
 from collections.abc import Sequence

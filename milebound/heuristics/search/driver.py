@@ -7,9 +7,9 @@ import numpy as np
 
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.data.scoreboard import Scoreboard
+from milebound.heuristics.search.annealer import Annealer
 from milebound.heuristics.search.fleet_minimisation import minimise_fleet
 from milebound.heuristics.search.spreading import lacks_routes_easily, spread_out
-from milebound.heuristics.search.walk import Annealer
 from milebound.runtime.deadlines import Deadline
 
 # Temperatures, in units of `Annealer.cost_scale`.

@@ -6,7 +6,7 @@ import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.heuristics.search.walk import Annealer
+from milebound.heuristics.search.annealer import Annealer
 from milebound.runtime.deadlines import Deadline
 
 

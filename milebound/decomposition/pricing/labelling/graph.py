@@ -49,7 +49,7 @@ class NgMemory(NamedTuple):
 
 
 class Completion(NamedTuple):
-    """[node, key_step of the key]: no way on from the node to the end costs less."""
+    """[node, step of the key]: no way on from the node to the end costs less."""
 
     cost: Floats
     least_key: float

@@ -158,7 +158,7 @@ def _mirror_key(problem: Subproblem, key: Floats | float, nodes: Ints | slice) -
 
 
 def completion_of(problem: Subproblem, behind: Store, effort: Effort) -> Completion:
-    """The cheapest backward label at each node that leaves room for a forward key in each key_step."""
+    """The cheapest backward label at each node that leaves room for a forward key in each step."""
     if not effort.techniques.completion_bounds:
         return Completion.unknown(len(problem.arcs))
     labels, nodes = behind.entries, np.repeat(np.arange(len(behind.buckets)), behind.buckets["size"])
