@@ -6,13 +6,14 @@ import pytest
 import milebound as mb
 from milebound.data.help_me_buy.distances import Distances
 from milebound.decomposition.help_me_buy.errand_prices import OrderRelaxation, bound_without_errands
+from milebound.heuristics.help_me_buy import errand_listing as listing
+from milebound.heuristics.help_me_buy.errand_search import RouteSearch
 from milebound.methods.catalogue import find_method
 from milebound.methods.help_me_buy import default
+from milebound.methods.help_me_buy.default import TIGHT
 from milebound.methods.preparing import prepare
 from milebound.models.gateway import solve_model
-from milebound.models.help_me_buy import errands as listing
-from milebound.models.help_me_buy.errands_search import RouteSearch
-from milebound.models.help_me_buy.tight import TIGHT
+from milebound.models.help_me_buy.errands import largest_set
 from milebound.models.help_me_buy.tight_future import Future
 from milebound.runtime.deadlines import Deadline
 from tests.help_me_buy.brute_force import optimum, random_instance
@@ -68,7 +69,7 @@ def test_bounds_hold_at_any_prices(most, items):
     for seed in range(15):
         instance = random_instance(seed, orders_per_courier=most, items=items)
         distances, random = Distances.of(instance), np.random.default_rng(seed)
-        errands = listing.list_errands(instance, distances, Deadline(), listing.largest_set(instance))
+        errands = listing.list_errands(instance, distances, Deadline(), largest_set(instance))
         future, best = Future(instance, distances, errands), optimum(instance)
         for scale in (0, 0.3, 3):
             now, later = scale * random.random(future.orders), scale * random.random(future.future_orders)

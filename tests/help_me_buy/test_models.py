@@ -3,7 +3,7 @@ import pytest
 import milebound as mb
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.profits import best_purchases, purchase_plan
-from milebound.heuristics.help_me_buy import greedy_choices
+from milebound.heuristics.help_me_buy.greedy import greedy_choices
 from milebound.methods.help_me_buy.paper import first_stage_reference
 from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy.extended import M4

@@ -5,9 +5,9 @@ import pytest
 import milebound as mb
 from milebound.data.store_day.periods import periods, trips_of
 from milebound.methods.store_day import integrated
-from milebound.methods.store_day.bound import staffing_bound
 from milebound.methods.store_day.hybrid import staff_in_paper_order
 from milebound.methods.store_day.integrated import staff_integrated
+from milebound.models.store_day.bounds import staffing_bound
 from milebound.runtime.deadlines import Deadline
 from tests.optima import assert_proves
 from tests.store_day.brute_force import optimum, tiny_day

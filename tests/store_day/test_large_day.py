@@ -1,18 +1,20 @@
 import math
 import random
+from functools import partial
 from itertools import pairwise
 
 import pytest
 
 import milebound as mb
+from milebound.data.store_day import size
 from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
+from milebound.heuristics.store_day.sectors import improved
+from milebound.heuristics.store_day.sweep import lined_up, shortened, swept
 from milebound.methods.run import Options, Run
-from milebound.methods.store_day import size
-from milebound.methods.store_day.bound import radial_bound
+from milebound.methods.schedule import brief_search
 from milebound.methods.store_day.hybrid import route_periods
 from milebound.methods.store_day.integrated import solve_day
-from milebound.methods.store_day.sectors import improved
-from milebound.methods.store_day.sweep import lined_up, shortened, swept
+from milebound.models.store_day.bounds import radial_bound
 from milebound.models.store_day.workforce import chained
 from milebound.runtime.deadlines import Deadline
 from tests.store_day.brute_force import optimum, plans, tiny_day
@@ -88,9 +90,10 @@ def test_shortened_trips_are_punctual_and_back_in_time():
 @pytest.mark.parametrize("turn", [0, 1])
 def test_sectors_save_distance_and_keep_the_staffing(turn):
     day = mb.generate("store-day", orders=1400, radius=8, close=570).replace(min_score=0, min_on_time=0)
-    spans = [lined_up(period) for period in periods(day)]
-    typed = [(2 * (index % 2), trip) for period in spans for index, trip in enumerate(swept(period))]
-    shorter = improved(spans, typed, Deadline(), Options(iterations=300), turn)
+    day_periods = [lined_up(period) for period in periods(day)]
+    typed = [(2 * (index % 2), trip) for period in day_periods for index, trip in enumerate(swept(period))]
+    search = partial(brief_search, options=Options(iterations=300), again=turn)
+    shorter = improved(day_periods, typed, search, Deadline(), 2, turn)
     before, after = (mb.check(day, rostered(chained(day, trips))) for trips in (typed, shorter))
     assert after.valid
     assert after.details["costs"]["transport"] < before.details["costs"]["transport"]

@@ -31,6 +31,10 @@ class Trip:
         return self.back <= time + TOLERANCE
 
 
+TypedTrips = list[tuple[int, Trip]]
+"""Trips, each with the number of the workforce type that drives it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     day: StoreDayInstance

@@ -6,12 +6,12 @@ from itertools import accumulate
 
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
 from milebound.data.fields import TOLERANCE
+from milebound.heuristics.dispatch.hindsight_insertion import improved, inserted
 from milebound.methods.catalogue import find_method
 from milebound.methods.dispatch.policies import AUTO
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Method, Run
 from milebound.models.dispatch.hindsight import HINDSIGHT, MOST_ARCS, build_model, load_routes
-from milebound.models.dispatch.hindsight_ceiling import improved, inserted
 from milebound.models.dispatch.hindsight_stops import HindsightStops, QuickestTimes, served_orders
 from milebound.models.gateway import solve_model
 from milebound.runtime.deadlines import Deadline
@@ -31,11 +31,11 @@ def _solve(day: DispatchInstance, run: Run) -> None:
     run.prove(sum(stops.least_late), "orders alone")
     if run.closed:
         return
-    ceiling = _improve_plan(stops, run)
+    upper_bound = _improve_plan(stops, run)
     if len(orders) > _FEW_ORDERS:
         _prove_by_groups(roads, orders, stops.least_late, run, run.deadline.share(0.75))
     if not run.closed:
-        formulation_method(replace(HINDSIGHT, build=lambda _: build_model(stops, ceiling))).solve(day, run)
+        formulation_method(replace(HINDSIGHT, build=lambda _: build_model(stops, upper_bound))).solve(day, run)
 
 
 def _replay_default_policy(day: DispatchInstance, run: Run) -> None:
@@ -99,10 +99,10 @@ def _group_bound(group: HindsightStops, known: float, run: Run, deadline: Deadli
     routes = inserted(group, seed)
     if group.total_late(routes) > known + TOLERANCE:
         routes = improved(group, routes, _ROUNDS_PER_JOB_IN_GROUP * len(group.jobs), seed, deadline.share(0.3))
-    ceiling = group.total_late(routes)
-    if not known + 100 * TOLERANCE < ceiling < math.inf:
+    upper_bound = group.total_late(routes)
+    if not known + 100 * TOLERANCE < upper_bound < math.inf:
         return known
-    model = build_model(group, ceiling)
+    model = build_model(group, upper_bound)
     load_routes(model, routes)
     outcome = solve_model(model, solver=run.options.solver, deadline=deadline, seed=seed, warm_start=True)
     run.statistics["groups"] = run.statistics.get("groups", 0) + 1

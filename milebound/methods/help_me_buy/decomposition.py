@@ -18,7 +18,7 @@ from milebound.models.help_me_buy.f_columns import FColumn
 from milebound.models.help_me_buy.stages import plan_choices
 
 
-class _Parameters(Record):
+class _DecompositionParameters(Record):
     patience: int = Field(default=3, ge=1, description="Rounds in a row without a better plan that end the search")
     pricing_passes: int = Field(default=8, ge=1, description="The most passes of f-column pricing in a round")
     subgradient_steps: int = Field(default=120, ge=0, description="Steps on the Lagrangian bound in a round")
@@ -78,5 +78,5 @@ DECOMPOSITION = Method[HelpMeBuyInstance](
     exact=False,
     solve=_decompose,
     refusal=beyond_m1,
-    parameters=_Parameters,
+    parameters=_DecompositionParameters,
 )

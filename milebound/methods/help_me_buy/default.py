@@ -15,10 +15,11 @@ from milebound.decomposition.help_me_buy.errand_prices import (
     bound_without_errands,
     with_future,
 )
+from milebound.heuristics.help_me_buy.errand_listing import compile_errand_search, list_errands
 from milebound.methods.run import Method, Run
 from milebound.models.gateway import solve_model
-from milebound.models.help_me_buy.errands import Errands, compile_search, largest_set, list_errands
-from milebound.models.help_me_buy.tight import chosen_errands, errand_model
+from milebound.models.help_me_buy.errands import Errands, largest_set
+from milebound.models.help_me_buy.tight import chosen_errands, errand_model, tight_formulation
 from milebound.models.help_me_buy.tight_future import Future
 from milebound.runtime.arrays import Ints
 from milebound.runtime.deadlines import Deadline
@@ -36,11 +37,11 @@ def _solve(instance: HelpMeBuyInstance, run: Run) -> None:
         run.prove(0, "declining all")
         return
     distances = Distances.of(instance)
-    search = _Search(instance, distances, list_errands(instance, distances, run.deadline.share(0.5), 1), run)
+    search = _ErrandSolver(instance, distances, list_errands(instance, distances, run.deadline.share(0.5), 1), run)
     search.start()
     if largest_set(instance) > 1 and not search.over:
         errands = list_errands(instance, distances, run.deadline.share(0.6), largest_set(instance))
-        search = _Search(instance, distances, errands, run)
+        search = _ErrandSolver(instance, distances, errands, run)
         search.start()
     if not search.over and (priced := search.relax(run.deadline.share(0.8))):
         search.close(priced)
@@ -48,7 +49,7 @@ def _solve(instance: HelpMeBuyInstance, run: Run) -> None:
         run.remark("The errands were too many to list in full, so the bound is a weak one.")
 
 
-class _Search:
+class _ErrandSolver:
     """For the best plan of these errands. Its bounds hold for the instance only if the errands are complete."""
 
     def __init__(self, instance: HelpMeBuyInstance, distances: Distances, errands: Errands, run: Run) -> None:
@@ -68,10 +69,10 @@ class _Search:
         worth = with_future(self.errands, self._future, prices)
         singles_suffice = self.errands.complete and largest_set(self._instance) == 1
         if self._future.couriers * self._future.orders > _QUICK_ASSIGNMENT:
-            chosen, ceiling = assign_greedily(self.errands, self._future, worth)
+            chosen, upper_bound = assign_greedily(self.errands, self._future, worth)
             self._offer(chosen, "greedy assignment")
             if singles_suffice:
-                self._prove(ceiling, "greedy assignment")
+                self._prove(upper_bound, "greedy assignment")
                 if self.over:
                     return
         chosen = assign(self.errands, self._future, worth)
@@ -162,10 +163,12 @@ class _Search:
             self._run.prove(bound, by)
 
 
+TIGHT = tight_formulation(list_errands)
+
 AUTO = Method(
     name="auto",
     summary="A plan and a bound by assignment, then a proof by pricing the tight formulation",
     exact=True,
     solve=_solve,
-    kernels=(compile_search,),
+    kernels=(compile_errand_search,),
 )

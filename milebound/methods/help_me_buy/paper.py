@@ -8,7 +8,7 @@ from milebound.data.errors import UnsupportedError
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import best_purchases, beyond_m1, purchase_plan
-from milebound.heuristics.help_me_buy import greedy_choices, greedy_plan
+from milebound.heuristics.help_me_buy.greedy import greedy_choices, greedy_plan
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Method, Run
 from milebound.models.gateway import solve_model

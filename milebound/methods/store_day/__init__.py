@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from milebound.data.store_day.instance import StoreDayInstance
+from milebound.data.store_day.size import matrix_refusal
 from milebound.decomposition.techniques import Techniques
 from milebound.methods.engine import compile_labelling, compile_search
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Method
 from milebound.methods.store_day.hybrid import HYBRID
 from milebound.methods.store_day.integrated import solve_day
-from milebound.methods.store_day.size import matrix_refusal
 from milebound.models.store_day.set_partitioning import SET_PARTITIONING
 
 FORMULATIONS = (SET_PARTITIONING,)

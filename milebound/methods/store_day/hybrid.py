@@ -7,10 +7,11 @@ from milebound.data.plan import Plan
 from milebound.data.result import Result
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, Trip, periods, rostered
+from milebound.data.store_day.size import matrix_refusal
 from milebound.methods import routing
 from milebound.methods.run import Method, Run
 from milebound.methods.store_day.period_routing import PeriodParameters, Router, period_name, route_periods
-from milebound.methods.store_day.size import matrix_refusal
+from milebound.models.store_day.bounds import staffing_bound
 from milebound.models.store_day.wtap import solve_wtap
 from milebound.runtime.deadlines import Deadline
 
@@ -56,8 +57,6 @@ def _hybrid(day: StoreDayInstance, run: Run) -> None:
     _staff(day, results, run, run.deadline.share(0.6))
     bounds = [result.bound for result in results if result.bound is not None]
     if (bounds or not results) and run.status != "infeasible":
-        from milebound.methods.store_day.bound import staffing_bound
-
         # No transport costs less than nothing, so a period without a bound may be left out.
         run.prove(sum(bounds) + staffing_bound(day, solver=run.options.solver, deadline=run.deadline), "hybrid")
 

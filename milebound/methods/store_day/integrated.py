@@ -4,7 +4,6 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 
 from milebound.data.network import Network, Tour
@@ -13,19 +12,20 @@ from milebound.data.result import relative_gap
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.store_day.periods import Period, Trip, periods, rostered, trips_of
+from milebound.data.store_day.periods import Trip, TypedTrips, periods, rostered, trips_of
+from milebound.data.store_day.size import matrices_take_seconds, outgrows_matrices
+from milebound.heuristics.store_day.crews import at_speed, crew_tours, crews, with_crews
+from milebound.heuristics.store_day.period_pool import PeriodPool
 from milebound.methods.formulations import formulation_method
-from milebound.methods.parts import share_out
 from milebound.methods.run import Run
 from milebound.methods.schedule import brief_search, prove_floor, run_search, search_and_prove
-from milebound.methods.store_day.bound import relaxed_staffing
-from milebound.methods.store_day.crews import Crew, at_speed, crews, with_crews
 from milebound.methods.store_day.large_day import answer_at_once, solve_large_day
-from milebound.methods.store_day.size import matrices_take_seconds, outgrows_matrices
+from milebound.models.store_day.bounds import relaxed_staffing
 from milebound.models.store_day.set_partitioning import MOST_SEQUENCES, SET_PARTITIONING, sequence_count
 from milebound.models.store_day.staffing import best_staffing
 from milebound.models.store_day.workforce import chained
 from milebound.runtime.deadlines import Deadline
+from milebound.runtime.parts import share_out
 
 _SEQUENCES_A_SECOND = 5000  # a day is finished by the exact model if that has ample time to try all its trips
 _GRACE_SECONDS = 1.0  # for the first staffing, so that even a stopped run has a plan
@@ -41,7 +41,7 @@ def solve_day(day: StoreDayInstance, run: Run) -> None:
         answer_at_once(day, run)
         if run.closed or (run.plan is not None and run.deadline.passed):
             return
-    planner = _Planner(day, run)
+    planner = _DayPlanner(day, run)
     try:
         planner.first_plan(start)
         listable = min(MOST_SEQUENCES, _SEQUENCES_A_SECOND * run.deadline.remaining)
@@ -64,49 +64,31 @@ def staff_integrated(
     return None if typed is None else rostered(chained(day, typed))
 
 
-@dataclass
-class _Part:
-    """A period, its shortest routes and their bound, and every routing found for it."""
-
-    period: Period
-    board: Scoreboard
-    routings: dict[frozenset[tuple[str, ...]], list[Trip]] = field(default_factory=dict)
-
-    def add(self, tours: Sequence[Tour] | None) -> None:
-        orders = self.period.orders
-        if tours and self.board.network.cost(own := [Tour(0, tour.nodes) for tour in tours]) < math.inf:
-            self.board.offer(own, "search")
-            self.add_trips([self.period.trip([orders[node].id for node in tour.nodes]) for tour in tours])
-
-    def add_trips(self, trips: list[Trip]) -> None:
-        self.routings[frozenset(trip.stops for trip in trips)] = trips
-
-
-class _Planner:
+class _DayPlanner:
     def __init__(self, day: StoreDayInstance, run: Run) -> None:
         self._day, self._run, self._options = day, run, run.options
-        self._parts = [_Part(period, Scoreboard(to_network(period.routing))) for period in periods(day)]
-        self._typed: list[tuple[int, Trip]] = []
+        self._pools = [PeriodPool(period, Scoreboard(to_network(period.routing))) for period in periods(day)]
+        self._typed: TypedTrips = []
         self._lock = threading.Lock()
         self._employment_bound, self._ideal_drivers = relaxed_staffing(day, run.options.solver, self._grace())
 
     def first_plan(self, start: Plan | None) -> None:
         given = trips_of(self._day, start) if start else []
-        for part in self._parts:
-            prove_floor(part.board)
+        for pool in self._pools:
+            prove_floor(pool.board)
             if given:
-                part.add_trips([trip for trip in given if trip.start == part.period.start])
+                pool.add_trips([trip for trip in given if trip.start == pool.period.start])
         self._prove("staffing relaxation")
         if not self._run.closed:
             options = self._options.model_copy(update={"iterations": 300})
-            self._each(lambda part, until: run_search(part.board, until, options), self._run.deadline.share(0.1))
+            self._each(lambda pool, until: run_search(pool.board, until, options), self._run.deadline.share(0.1))
             self._staff("first trips", self._grace())
 
     def shortest_routes(self, deadline: Deadline) -> None:
         """Solve each period for distance alone, which gives the bound on transport."""
 
-        def solve_period(part: _Part, until: Deadline) -> None:
-            search_and_prove(part.board, until, self._options.model_copy(update={"workers": 1}), self._run.parameters)
+        def solve_period(pool: PeriodPool, until: Deadline) -> None:
+            search_and_prove(pool.board, until, self._options.model_copy(update={"workers": 1}), self._run.parameters)
             self._prove("periods")
 
         self._each(solve_period, deadline)
@@ -130,55 +112,32 @@ class _Planner:
             drivers = [hired[kind.id] for kind in self._day.workforce] if self._typed else drivers
 
     def record_statistics(self) -> None:
-        cost, bound = sum(part.board.cost for part in self._parts), sum(part.board.bound for part in self._parts)
+        cost, bound = sum(pool.board.cost for pool in self._pools), sum(pool.board.bound for pool in self._pools)
         bound = max(bound, self._run.statistics.get("transport_bound", bound))  # the radial bound may be the better
         self._run.statistics.update(employment_bound=self._employment_bound, transport_bound=bound)
         if cost < math.inf:
-            proven = sum(part.board.closed for part in self._parts)
+            proven = sum(pool.board.closed for pool in self._pools)
             self._run.statistics.update(shortest_transport=cost, routing_gap=relative_gap(cost, bound))
-            self._run.statistics.update(periods=len(self._parts), periods_proven=proven)
+            self._run.statistics.update(periods=len(self._pools), periods_proven=proven)
 
-    def _route_at_speed(self, speed: float, part: _Part, until: Deadline) -> None:
-        self._search(part, at_speed(part.board.network, self._day, speed), until)
+    def _route_at_speed(self, speed: float, pool: PeriodPool, until: Deadline) -> None:
+        self._search(pool, at_speed(pool.board.network, self._day, speed), until)
 
     def _reroute(self, drivers: Sequence[int], turn: int) -> None:
-        def reroute_period(part: _Part, until: Deadline) -> None:
-            available = crews(part.period, drivers, self._typed)
-            network = with_crews(part.board.network, self._day, available)
-            self._search(part, network, until, turn, self._current_tours(part, network, available))
+        def reroute_period(pool: PeriodPool, until: Deadline) -> None:
+            available = crews(pool.period, drivers, self._typed)
+            network = with_crews(pool.board.network, self._day, available)
+            self._search(pool, network, until, turn, crew_tours(pool.period, self._typed, network, available))
 
-        self._each(reroute_period, parts=[part for part in self._parts if not self._is_ideal(part, drivers)])
+        self._each(reroute_period, pools=[pool for pool in self._pools if not pool.is_ideal(self._typed, drivers)])
 
     def _search(
-        self, part: _Part, network: Network, until: Deadline, turn: int = 0, start: Sequence[Tour] = ()
+        self, pool: PeriodPool, network: Network, until: Deadline, turn: int = 0, start: Sequence[Tour] = ()
     ) -> None:
         board = Scoreboard(network)
         board.offer(start, "start")
         brief_search(board, until, self._options, again=turn)
-        part.add(board.tours)
-
-    def _current_tours(self, part: _Part, network: Network, available: Sequence[Crew]) -> list[Tour]:
-        """The period's present trips, each with the most hurried crew of its type that can take it."""
-        node = {order.id: index for index, order in enumerate(part.period.orders)}
-        left, tours = network.fleet.size.tolist(), []
-        for w, trip in self._typed:
-            fits = (
-                k for k, crew in enumerate(available) if crew.kind == w and left[k] and trip.is_back_by(crew.back_by)
-            )
-            if trip.start == part.period.start and (k := next(fits, None)) is not None:
-                left[k] -= 1
-                tours.append(Tour(k, tuple(node[stop] for stop in trip.stops)))
-        return tours
-
-    def _is_ideal(self, part: _Part, drivers: Sequence[int]) -> bool:
-        """Whether the period has its shortest routes at the least pay, with drivers to spare."""
-        day, period = self._day, part.period
-        own = [(w, trip) for w, trip in self._typed if trip.start == period.start]
-        out = Counter(w for w, trip in self._typed if trip.start <= period.start and not trip.is_back_by(period.start))
-        least_pay = min(kind.pay_per_order for kind in day.workforce)
-        cheapest = all(day.workforce[w].pay_per_order == least_pay and out[w] < drivers[w] for w, _ in own)
-        shortest = day.cost_per_km * sum(trip.distance for _, trip in own) <= part.board.cost * (1 + 1e-9)
-        return bool(own) and cheapest and shortest
+        pool.add(board.tours)
 
     def _lateness_matters(self) -> bool:
         """Whether there is no staffing yet, or the one there is has used most of the late orders allowed."""
@@ -187,20 +146,20 @@ class _Planner:
 
     def _each(
         self,
-        work: Callable[[_Part, Deadline], object],
+        work: Callable[[PeriodPool, Deadline], object],
         deadline: Deadline | None = None,
-        parts: Sequence[_Part] | None = None,
+        pools: Sequence[PeriodPool] | None = None,
     ) -> None:
-        parts = self._parts if parts is None else parts
-        weights = [len(part.period.orders) ** 1.5 for part in parts]
-        share_out(work, parts, weights, deadline or self._run.deadline.share(0.4), self._options.workers)
+        pools = self._pools if pools is None else pools
+        weights = [len(pool.period.orders) ** 1.5 for pool in pools]
+        share_out(work, pools, weights, deadline or self._run.deadline.share(0.4), self._options.workers)
 
     def _staff(self, by: str, deadline: Deadline) -> None:
-        for part in self._parts:
-            part.add(part.board.tours)
-        if not all(part.routings for part in self._parts):
+        for pool in self._pools:
+            pool.add(pool.board.tours)
+        if not all(pool.routings for pool in self._pools):
             return
-        routings = [list(part.routings.values()) for part in self._parts]
+        routings = [list(pool.routings.values()) for pool in self._pools]
         typed = best_staffing(self._day, routings, solver=self._options.solver, deadline=deadline)
         if typed is None:
             self._run.explain("No staffing of the trips found meets the least score and on-time share.")
@@ -211,7 +170,7 @@ class _Planner:
 
     def _prove(self, by: str) -> None:
         with self._lock:
-            self._run.prove(self._employment_bound + sum(part.board.bound for part in self._parts), by)
+            self._run.prove(self._employment_bound + sum(pool.board.bound for pool in self._pools), by)
 
     def _grace(self) -> Deadline:
         return Deadline(max(_GRACE_SECONDS, 0.1 * self._run.deadline.remaining))

@@ -3,28 +3,27 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.store_day.periods import Trip, periods, rostered, trips_of
+from milebound.data.store_day.periods import Trip, TypedTrips, periods, rostered, trips_of
+from milebound.heuristics.store_day.sectors import improved
+from milebound.heuristics.store_day.sweep import cautious_cuts, lined_up, of_one_type, swept
 from milebound.methods.run import Run
-from milebound.methods.store_day.bound import radial_bound, staffing_bound
-from milebound.methods.store_day.sectors import improved
-from milebound.methods.store_day.sweep import lined_up, shortened, swept
+from milebound.methods.schedule import brief_search
+from milebound.models.store_day.bounds import radial_bound, staffing_bound
 from milebound.models.store_day.staffing import best_staffing
-from milebound.models.store_day.workforce import chained, most_late
+from milebound.models.store_day.workforce import chained, day_cost
 from milebound.runtime.deadlines import Deadline
-
-_Typed = list[tuple[int, Trip]]
 
 _GRACE_SECONDS = 1.0  # for the models that a first plan or bound needs, even in a stopped run
 _PATIENCE = 2  # turns without a gain; the sectors' borders have two positions
-_MOST_SPEEDS = 3  # for which the trips are cut anew
 
 
 def solve_large_day(day: StoreDayInstance, run: Run) -> None:
     """The day must have no `matrix`, and no order out of reach."""
-    planner = _Planner(day, run)
+    planner = _LargeDayPlanner(day, run)
     planner.first_plan()
     planner.prove()
     if not run.closed and (run.plan is None or not run.deadline.passed):
@@ -34,17 +33,17 @@ def solve_large_day(day: StoreDayInstance, run: Run) -> None:
 
 def answer_at_once(day: StoreDayInstance, run: Run) -> None:
     """The bound and, if one type can serve all orders, a plan: something to hand in while matrices are being built."""
-    planner = _Planner(day, run)
+    planner = _LargeDayPlanner(day, run)
     planner.first_plan()
     planner.prove()
 
 
-class _Planner:
+class _LargeDayPlanner:
     def __init__(self, day: StoreDayInstance, run: Run) -> None:
         self._day, self._run = day, run
         self._periods = [lined_up(period) for period in periods(day)]
         self._swept = [swept(period) for period in self._periods]
-        self._typed: _Typed = []
+        self._typed: TypedTrips = []
         self._cost = math.inf
         self._checking_seconds = 0.0
 
@@ -55,14 +54,9 @@ class _Planner:
             number = {kind.id: w for w, kind in enumerate(day.workforce)}
             kinds = (number[route.type or ""] for route in run.plan.routes if route.stops)
             self._typed = list(zip(kinds, trips_of(day, run.plan), strict=True))
-            self._cost = self._price(self._typed)
-        elif good := [w for w, kind in enumerate(day.workforce) if kind.score >= day.min_score]:
-            w = max(good, key=lambda w: (day.workforce[w].speed, -day.workforce[w].fixed_cost))
-            trips = [trip for of_period in self._swept for trip in of_period]
-            if sum(trip.late[w] for trip in trips) > most_late(day):
-                trips = [trip for pair in zip(self._periods, self._swept, strict=True) for trip in shortened(*pair, w)]
-            if sum(trip.late[w] for trip in trips) <= most_late(day):
-                self._offer([[(w, trip) for trip in trips]], "sweep")
+            self._cost = day_cost(day, self._typed)
+        elif typed := of_one_type(day, self._periods, self._swept):
+            self._offer([typed], "sweep")
 
     def prove(self) -> None:
         run = self._run
@@ -74,11 +68,11 @@ class _Planner:
     def mix_types(self) -> None:
         """Let the staffing model choose among the swept trips and more cautious cuts of them."""
         present, routings = self._by_period(), []
-        for index, period in enumerate(self._periods):
+        for period, trips in zip(self._periods, self._swept, strict=True):
             if self._typed and self._run.deadline.passed:
                 return
-            found = [*self._cuts(index), present[period.start]]
-            routings.append(list({frozenset(t.stops for t in trips): trips for trips in found if trips}.values()))
+            found = [*cautious_cuts(period, trips), present[period.start]]
+            routings.append(list({frozenset(t.stops for t in cut): cut for cut in found if cut}.values()))
         self._offer([self._staffed(routings, self._grace())], "staffing")
         if not self._typed:
             self._run.explain("No staffing of the trips found meets the least score and on-time share.")
@@ -92,7 +86,11 @@ class _Planner:
                 return
             # Ctrl-C loses the turn under way, so a long run takes several.
             deadline = run.deadline.within(spare / 2 if spare > 3 * reserve else spare)
-            before, typed = self._cost, improved(self._periods, self._typed, deadline, run.options, turn)
+            search = partial(brief_search, options=run.options, again=turn)
+            before, typed = (
+                self._cost,
+                improved(self._periods, self._typed, search, deadline, run.options.workers, turn),
+            )
             candidates = [typed]
             if len(typed) < len(self._typed) and run.deadline.remaining > reserve:
                 routings = [[trips] for _, trips in sorted(self._by_period(typed).items())]
@@ -100,42 +98,26 @@ class _Planner:
             self._offer(candidates, "sectors")
             turn, idle_turns = turn + 1, 0 if self._cost < before else idle_turns + 1
 
-    def _cuts(self, index: int) -> Iterator[list[Trip]]:
-        """The period's trips as swept, back for the next period, and punctual for the slower types."""
-        period, trips, kinds = self._periods[index], self._swept[index], self._day.workforce
-        yield trips
-        yield shortened(period, trips, back_by=period.end)
-        slower = {kind.speed: w for w, kind in enumerate(kinds) if kind.speed < self._day.speed}
-        speeds = sorted(slower)
-        for speed in speeds[:: max(1, math.ceil(len(speeds) / _MOST_SPEEDS))]:
-            yield shortened(period, trips, slower[speed])
-
-    def _by_period(self, typed: _Typed | None = None) -> dict[float, list[Trip]]:
+    def _by_period(self, typed: TypedTrips | None = None) -> dict[float, list[Trip]]:
         trips = defaultdict(list)
         for _, trip in typed or self._typed:
             trips[trip.start].append(trip)
         return trips
 
-    def _staffed(self, routings: Sequence[Sequence[list[Trip]]], deadline: Deadline) -> _Typed:
+    def _staffed(self, routings: Sequence[Sequence[list[Trip]]], deadline: Deadline) -> TypedTrips:
         return best_staffing(self._day, routings, solver=self._run.options.solver, deadline=deadline) or []
 
-    def _offer(self, candidates: Iterable[_Typed], by: str) -> None:
+    def _offer(self, candidates: Iterable[TypedTrips], by: str) -> None:
         """Checking takes seconds, so only the cheapest is offered, and only if it gains and can still be reported."""
         if self._typed and self._run.deadline.passed:
             return
         began = time.monotonic()
-        priced = ((self._price(typed), typed) for typed in candidates if typed)
+        priced = ((day_cost(self._day, typed), typed) for typed in candidates if typed)
         cost, typed = min(priced, key=lambda pair: pair[0], default=(math.inf, []))
         if cost < self._cost * (1 - 1e-12):
             if self._run.offer(rostered(chained(self._day, typed)), by).valid:
                 self._typed, self._cost = typed, cost
             self._checking_seconds = time.monotonic() - began
-
-    def _price(self, typed: _Typed) -> float:
-        day = self._day
-        fixed = {kind.id: kind.fixed_cost for kind in day.workforce}
-        trips = (day.cost_per_km * t.distance + day.workforce[w].pay_per_order * len(t.stops) for w, t in typed)
-        return math.fsum(trips) + math.fsum(fixed[kind] for kind, _ in chained(day, typed))
 
     def _grace(self) -> Deadline:
         """A tenth of the time left; it outlasts the run's deadline only while the run lacks a plan or a bound."""

@@ -9,16 +9,16 @@ from milebound.data.result import Result
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.store_day.instance import StoreDayInstance
 from milebound.data.store_day.periods import Period, periods
+from milebound.data.store_day.size import matrix_refusal
 from milebound.data.validation.faults import validated
 from milebound.methods import routing
 from milebound.methods.engine import compile_search
 from milebound.methods.formulations import formulation_method
-from milebound.methods.parts import share_out
 from milebound.methods.preparing import prepare
 from milebound.methods.run import Method, Options, Run
-from milebound.methods.store_day.size import matrix_refusal
 from milebound.models.store_day import mp_cvrp_tw
 from milebound.runtime.deadlines import Deadline
+from milebound.runtime.parts import share_out
 
 _FALLBACK = "savings"
 

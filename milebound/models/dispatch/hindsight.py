@@ -23,10 +23,10 @@ _INSTANT = 1e-3
 """A step shorter than this share of the day is too short for times alone to put two stops in order."""
 
 
-def build_model(stops: HindsightStops, ceiling: float = math.inf) -> Model:
-    """`ceiling`, the total lateness of some known routes, narrows the time windows to traces that are no worse."""
+def build_model(stops: HindsightStops, upper_bound: float = math.inf) -> Model:
+    """`upper_bound`, the total lateness of some known routes, narrows the time windows to traces that are no worse."""
     clock = Clock(stops)
-    early, latest = _windows(stops, clock, ceiling)
+    early, latest = _windows(stops, clock, upper_bound)
     arcs = {arc: clock(time) for arc, time in _arcs(stops, early, latest).items()}
     early, latest = list(map(clock, early)), list(map(clock, latest))
     model = pyo.ConcreteModel(name="hindsight")
@@ -44,13 +44,13 @@ def build_model(stops: HindsightStops, ceiling: float = math.inf) -> Model:
     return model
 
 
-def _windows(stops: HindsightStops, clock: Clock, ceiling: float) -> tuple[list[float], list[float]]:
+def _windows(stops: HindsightStops, clock: Clock, upper_bound: float) -> tuple[list[float], list[float]]:
     """Earliest arrivals are never worse, and with them nobody waits once all shifts and food have begun."""
     horizon = clock.horizon
     early = [min(time, horizon) for time in stops.earliest]
     latest = [horizon] * len(early)
-    if math.isfinite(ceiling):
-        spare = ceiling - sum(stops.least_late) + 100 * TOLERANCE + clock.rounding
+    if math.isfinite(upper_bound):
+        spare = upper_bound - sum(stops.least_late) + 100 * TOLERANCE + clock.rounding
         for d, job in stops.jobs.items():
             latest[d] = min(horizon, job.job.order.due + stops.least_late[job.order] + spare)
             for i in job.pickups:

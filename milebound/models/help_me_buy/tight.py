@@ -5,6 +5,8 @@ For whole errands each matching is a bipartite one, whose relaxation is exact; s
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import BuyOrder, HelpMeBuyInstance
 from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
-from milebound.models.help_me_buy.errands import Errands, largest_set, list_errands
+from milebound.models.help_me_buy.errands import Errands, largest_set
 from milebound.models.help_me_buy.tight_future import Future
 from milebound.models.lazy_pyomo import pyo
 from milebound.runtime.arrays import Ints
@@ -22,6 +24,8 @@ from milebound.runtime.deadlines import Deadline
 
 _MOST_VARIABLES = 2_000_000
 _MOST_ROUTES = 10**10
+
+_Listing = Callable[[HelpMeBuyInstance, Distances, Deadline, int], Errands]
 
 
 def errand_model(errands: Errands, future: Future, chosen: Ints, links: Ints) -> Model:
@@ -58,7 +62,7 @@ def chosen_errands(model: Model) -> Ints:
     return np.array([e for e, run in model.run.items() if (run.value or 0) > 0.5], dtype=np.int64)
 
 
-def _build(instance: HelpMeBuyInstance) -> Model:
+def _build(list_errands: _Listing, instance: HelpMeBuyInstance) -> Model:
     if reason := _refusal(instance):
         raise UnsupportedError(f"The tight formulation cannot be built: {reason}.")
     distances = Distances.of(instance)
@@ -106,11 +110,6 @@ def _routes(orders: list[BuyOrder]) -> int:
     return math.prod(offers) * math.factorial(sum(tasks)) // math.prod(tasks)
 
 
-TIGHT = Formulation(
-    name="tight",
-    summary="A binary for each errand and a continuous matching for each scenario, without products of binaries",
-    build=_build,
-    load=_load,
-    read=_read,
-    refusal=_refusal,
-)
+def tight_formulation(list_errands: _Listing) -> Formulation[HelpMeBuyInstance]:
+    summary = "A binary for each errand and a continuous matching for each scenario, without products of binaries"
+    return Formulation("tight", partial(_build, list_errands), _read, _load, summary=summary, refusal=_refusal)

@@ -17,15 +17,15 @@ from milebound.models.sums import total
 
 def build_staffing_relaxation(day: StoreDayInstance) -> Model:
     """`orders[t, w]` of the t-th period that has any go by type w."""
-    spans = periods(day)
-    most = [most_orders_a_trip(period) for period in spans]
+    day_periods = periods(day)
+    most = [most_orders_a_trip(period) for period in day_periods]
     model = pyo.ConcreteModel("staffing-relaxation")
-    model.periods = pyo.Set(initialize=range(len(spans)))
+    model.periods = pyo.Set(initialize=range(len(day_periods)))
     model.types = pyo.Set(initialize=range(len(day.workforce)))
     model.drivers = pyo.Var(model.types, domain=pyo.NonNegativeIntegers)
     model.orders = pyo.Var(model.periods, model.types, domain=pyo.NonNegativeIntegers)
     model.served = pyo.Constraint(
-        model.periods, rule=lambda m, t: total(m.orders[t, w] for w in m.types) == len(spans[t].orders)
+        model.periods, rule=lambda m, t: total(m.orders[t, w] for w in m.types) == len(day_periods[t].orders)
     )
     model.enough_drivers = pyo.Constraint(
         model.periods, model.types, rule=lambda m, t, w: m.orders[t, w] <= most[t] * m.drivers[w]

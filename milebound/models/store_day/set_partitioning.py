@@ -83,10 +83,10 @@ def _read(model: Model, day: StoreDayInstance) -> Plan:
 @lru_cache(maxsize=1)
 def _shortest_trips(day: StoreDayInstance) -> dict[_Kind, Trip]:
     """Of the trips that serve the same orders and look alike to staffing, only the shortest can matter."""
-    spans = periods(day)
-    starts = [period.start for period in spans]
+    day_periods = periods(day)
+    starts = [period.start for period in day_periods]
     shortest: dict[_Kind, Trip] = {}
-    for period in spans:
+    for period in day_periods:
         for sequence in _timely_sequences(period):
             trip = period.trip([period.orders[index].id for index in sequence])
             kind = frozenset(trip.stops), Duty.of(trip, starts)

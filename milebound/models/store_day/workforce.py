@@ -1,5 +1,6 @@
 """The part that every staffing model shares: drivers of each type, and the limits on score and punctuality."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 from milebound.data.fields import TOLERANCE
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.store_day.periods import Trip
+from milebound.data.store_day.periods import Trip, TypedTrips
 from milebound.models.formulation import Model
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
@@ -83,3 +84,10 @@ def chained(day: StoreDayInstance, typed: Iterable[tuple[int, Trip]]) -> list[tu
         for w, back, driver in left:  # only now, since even a trip that takes no time is a driver's one for the period
             heappush(out[w], (back, driver))
     return [(kind.id, trips) for kind, of_kind in zip(day.workforce, drivers, strict=True) for trips in of_kind]
+
+
+def day_cost(day: StoreDayInstance, typed: TypedTrips) -> float:
+    """What these trips cost with the fewest drivers of each type."""
+    fixed = {kind.id: kind.fixed_cost for kind in day.workforce}
+    trips = (day.cost_per_km * t.distance + day.workforce[w].pay_per_order * len(t.stops) for w, t in typed)
+    return math.fsum(trips) + math.fsum(fixed[kind] for kind, _ in chained(day, typed))

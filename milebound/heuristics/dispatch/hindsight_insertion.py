@@ -1,4 +1,4 @@
-"""Good routes in hindsight. Their lateness is the ceiling that narrows the model's time windows."""
+"""Good routes in hindsight. Their lateness is the upper bound that narrows the model's time windows."""
 
 import math
 from random import Random

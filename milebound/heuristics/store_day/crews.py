@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.fields import TOLERANCE
-from milebound.data.network import Fleet, Network
+from milebound.data.network import Fleet, Network, Tour
 from milebound.data.store_day.instance import StoreDayInstance
-from milebound.data.store_day.periods import Period, Trip
+from milebound.data.store_day.periods import Period, TypedTrips
 
 
 class Crew(NamedTuple):
@@ -23,7 +23,7 @@ class Crew(NamedTuple):
     fixed_cost: float = 0
 
 
-def crews(period: Period, drivers: Sequence[int], typed: Sequence[tuple[int, Trip]]) -> list[Crew]:
+def crews(period: Period, drivers: Sequence[int], typed: TypedTrips) -> list[Crew]:
     """Who can drive in this period if each type has so many `drivers`, and the other periods keep their trips.
 
     Those drivers are paid for already. The ones whom the next period needs must be back for it; an extra driver costs
@@ -55,6 +55,18 @@ def with_crews(network: Network, day: StoreDayInstance, available: Sequence[Crew
         stop_cost=np.array([float(day.workforce[crew.kind].pay_per_order - least_pay) for crew in available]),
     )
     return replace(network, fleet=fleet)
+
+
+def crew_tours(period: Period, typed: TypedTrips, network: Network, available: Sequence[Crew]) -> list[Tour]:
+    """The period's present trips, each with the most hurried crew of its type that can take it."""
+    node = {order.id: index for index, order in enumerate(period.orders)}
+    left, tours = network.fleet.size.tolist(), []
+    for w, trip in typed:
+        fits = (k for k, crew in enumerate(available) if crew.kind == w and left[k] and trip.is_back_by(crew.back_by))
+        if trip.start == period.start and (k := next(fits, None)) is not None:
+            left[k] -= 1
+            tours.append(Tour(k, tuple(node[stop] for stop in trip.stops)))
+    return tours
 
 
 def at_speed(network: Network, day: StoreDayInstance, speed: float) -> Network:

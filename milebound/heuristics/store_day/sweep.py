@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from milebound.data.geometry import points_of
-from milebound.data.store_day.instance import Order
-from milebound.data.store_day.periods import Period, Trip
+from milebound.data.store_day.instance import Order, StoreDayInstance
+from milebound.data.store_day.periods import Period, Trip, TypedTrips
+from milebound.models.store_day.workforce import most_late
 from milebound.runtime.arrays import Floats, Ints
 
 _GRID = 2**20
+_MOST_SPEEDS = 3  # for which the trips are cut anew
 
 
 def lined_up(period: Period) -> Period:
@@ -37,6 +39,28 @@ def shortened(period: Period, trips: Sequence[Trip], kind: int | None = None, ba
     served = {stop for trip in kept for stop in trip.stops}
     others = (order for order in period.orders if order.id not in served)
     return kept + [period.trip(stops) for stops in _cut(period, others, speed, back_by)]
+
+
+def cautious_cuts(period: Period, trips: list[Trip]) -> Iterator[list[Trip]]:
+    """The period's trips as they are, back for the next period, and punctual for the slower types."""
+    yield trips
+    yield shortened(period, trips, back_by=period.end)
+    slower = {kind.speed: w for w, kind in enumerate(period.day.workforce) if kind.speed < period.day.speed}
+    speeds = sorted(slower)
+    for speed in speeds[:: max(1, math.ceil(len(speeds) / _MOST_SPEEDS))]:
+        yield shortened(period, trips, slower[speed])
+
+
+def of_one_type(day: StoreDayInstance, day_periods: Sequence[Period], routings: Sequence[list[Trip]]) -> TypedTrips:
+    """Each period's trips, all driven by the fastest type whose score suffices. Empty if that is too often late."""
+    good = [w for w, kind in enumerate(day.workforce) if kind.score >= day.min_score]
+    if not good:
+        return []
+    w = max(good, key=lambda w: (day.workforce[w].speed, -day.workforce[w].fixed_cost))
+    trips = [trip for routing in routings for trip in routing]
+    if sum(trip.late[w] for trip in trips) > most_late(day):
+        trips = [trip for pair in zip(day_periods, routings, strict=True) for trip in shortened(*pair, w)]
+    return [(w, trip) for trip in trips] if sum(trip.late[w] for trip in trips) <= most_late(day) else []
 
 
 def _cut(period: Period, orders: Iterable[Order], speed: float, back_by: float) -> Iterator[list[str]]:

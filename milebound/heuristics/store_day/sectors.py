@@ -7,21 +7,21 @@ sector bounds nothing: an order may be better served from another sector.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
-from milebound.data.store_day.periods import Period, Trip
-from milebound.methods.parts import share_out
-from milebound.methods.run import Options
-from milebound.methods.schedule import brief_search
-from milebound.methods.store_day.crews import Crew, at_speed, with_crews
+from milebound.data.store_day.periods import Period, Trip, TypedTrips
+from milebound.heuristics.store_day.crews import Crew, at_speed, with_crews
 from milebound.runtime.deadlines import Deadline
+from milebound.runtime.parts import share_out
 
 _SECTOR_ORDERS = 200
 _MOST_SEARCHED = 1000  # orders; only a single trip can make a sector so large
+
+_Search = Callable[[Scoreboard, Deadline], object]
 
 
 class _Sector(NamedTuple):
@@ -31,26 +31,24 @@ class _Sector(NamedTuple):
 
 
 def improved(
-    spans: Sequence[Period], typed: Sequence[tuple[int, Trip]], deadline: Deadline, options: Options, turn: int
-) -> list[tuple[int, Trip]]:
+    day_periods: Sequence[Period], typed: TypedTrips, search: _Search, deadline: Deadline, workers: int, turn: int
+) -> TypedTrips:
     """The typed trips after one search of each sector. The periods' orders are lined up; the borders move each turn."""
     by_start = defaultdict(list)
     for w, trip in typed:
         by_start[trip.start].append((w, trip))
-    starts = [period.start for period in spans]
-    sectors = [sector for period in spans for sector in _sectors(period, by_start[period.start], starts, turn)]
+    starts = [period.start for period in day_periods]
+    sectors = [sector for period in day_periods for sector in _sectors(period, by_start[period.start], starts, turn)]
 
-    def search(sector: _Sector, until: Deadline) -> list[Trip]:
+    def improve(sector: _Sector, until: Deadline) -> list[Trip]:
         skipped = until.passed or len(sector.period.orders) > _MOST_SEARCHED
-        return sector.trips if skipped else _searched(sector, until, options, turn)
+        return sector.trips if skipped else _searched(sector, search, until)
 
-    found = share_out(search, sectors, [len(sector.period.orders) for sector in sectors], deadline, options.workers)
+    found = share_out(improve, sectors, [len(sector.period.orders) for sector in sectors], deadline, workers)
     return [(sector.crew.kind, trip) for sector, trips in zip(sectors, found, strict=True) for trip in trips]
 
 
-def _sectors(
-    period: Period, typed: Sequence[tuple[int, Trip]], starts: Sequence[float], turn: int
-) -> Iterator[_Sector]:
+def _sectors(period: Period, typed: TypedTrips, starts: Sequence[float], turn: int) -> Iterator[_Sector]:
     rank = {order.id: index for index, order in enumerate(period.orders)}
     later = [start for start in starts if start > period.start]
     alike = defaultdict(list)
@@ -66,7 +64,7 @@ def _sectors(
             yield _Sector(Period(period.day, period.start, orders), Crew(w, len(group), back_by), group)
 
 
-def _searched(sector: _Sector, deadline: Deadline, options: Options, turn: int) -> list[Trip]:
+def _searched(sector: _Sector, search: _Search, deadline: Deadline) -> list[Trip]:
     period, crew, trips = sector
     period = Period(period.day, period.start, period.orders)  # a copy, whose routing instance is not kept for the turn
     day, speed = period.day, period.day.workforce[crew.kind].speed
@@ -78,7 +76,7 @@ def _searched(sector: _Sector, deadline: Deadline, options: Options, turn: int) 
         network = punctual
     board = Scoreboard(network)
     board.offer(tours, "start")
-    brief_search(board, deadline, options, again=turn)
+    search(board, deadline)
     found = [period.trip([period.orders[index].id for index in tour.nodes]) for tour in board.tours or tours]
     shorter = sum(trip.distance for trip in found) < sum(trip.distance for trip in trips)
     return found if shorter and sum(trip.late[crew.kind] for trip in found) <= late else trips

@@ -7,7 +7,7 @@ import numpy as np
 from milebound.data.fields import TOLERANCE
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
-from milebound.models.help_me_buy.errands_kernel import ErrandLegs, Moves, PartialErrand, search
+from milebound.heuristics.help_me_buy.errand_kernel import ErrandLegs, Moves, PartialErrand, search
 from milebound.runtime.arrays import Floats, Ints
 
 _FEW_OFFERS = (1, 3)

@@ -1,0 +1,1 @@
+"""Making and improving the trips of a store's day."""
