@@ -20,7 +20,7 @@ from harness import Finding
 from scaling_cases import CASES, Fields
 
 import milebound as mb
-from milebound.data.problems import PROBLEMS, diagnose
+from milebound.data.problems import diagnose, find_problem
 
 _RUNS = 5
 _MOST_GROWTH = 20  # linear work grows 10 times, and quadratic work 100 times
@@ -75,7 +75,7 @@ def _timed_steps(problem: str, size: int) -> dict[str, float]:
             "check": lambda: mb.check(instance, plan),
             "diagnose": lambda: diagnose(instance),
         }
-        if PROBLEMS[problem].diagnose is None:
+        if find_problem(problem).diagnose is None:
             del steps["diagnose"]
         return {step: min(_cpu_seconds(call) for _ in range(_RUNS)) for step, call in steps.items()}
 

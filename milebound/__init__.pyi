@@ -8,6 +8,8 @@ from .data.errors import InputError as InputError
 from .data.errors import UnsupportedError as UnsupportedError
 from .data.fields import Instance as Instance
 from .data.fields import Matrix as Matrix
+from .data.fields import Record as Record
+from .data.fields import Site as Site
 from .data.generating import generate as generate
 from .data.help_me_buy.instance import HelpMeBuyInstance as HelpMeBuyInstance
 from .data.help_me_buy.stream import OrderStream as OrderStream
@@ -16,6 +18,8 @@ from .data.mixed_fleet.instance import MixedFleetInstance as MixedFleetInstance
 from .data.plan import Plan as Plan
 from .data.plan import Route as Route
 from .data.plan import Stop as Stop
+from .data.problems import Problem as Problem
+from .data.problems import register_problem as register_problem
 from .data.result import Event as Event
 from .data.result import Result as Result
 from .data.routing.instance import RoutingInstance as RoutingInstance
@@ -46,6 +50,9 @@ from .methods.catalogue import MethodInfo as MethodInfo
 from .methods.catalogue import list_methods as list_methods
 from .methods.export import export as export
 from .methods.own.prices import Prices as Prices
+from .methods.own.roles import heuristic as heuristic
+from .methods.own.roles import policy as policy
+from .methods.own.roles import pricing_routine as pricing_routine
 from .methods.solve import check as check
 from .methods.solve import formulate as formulate
 from .methods.solve import solve as solve

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from pkgutil import resolve_name
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
@@ -160,6 +161,8 @@ class Instance(Ruled):
     """What the instances of all problems have in common."""
 
     maximise: ClassVar[bool] = False
+    _speed_unit: ClassVar[float] = 1
+    """The distance that a `speed` of 1 covers in a unit of time."""
 
     format_version: Literal[1] = 1
     problem: str
@@ -176,9 +179,7 @@ class Instance(Ruled):
             yield name, _Counted(len(value)) if isinstance(value, tuple) and len(value) > _MOST_IN_A_REPR else value
 
     def _repr_html_(self) -> str:
-        from milebound.report.notebook import instance_html
-
-        return instance_html(self)
+        return str(resolve_name("milebound.report.notebook:instance_html")(self))
 
 
 InstanceT = TypeVar("InstanceT", bound=Instance)

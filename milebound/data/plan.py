@@ -1,7 +1,8 @@
 """Plans: who goes where, in which order."""
 
-from collections.abc import Collection, Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter
 
@@ -65,9 +66,12 @@ class Plan(Record):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with only what the plan itself states."""
-        from milebound.io.formats import stop_table
+        return stop_frame(self.routes, {})
 
-        return stop_table.frame(self.routes, {})
+
+def stop_frame(routes: Sequence[Route], details: Mapping[str, Any], problem: str | None = None) -> "pd.DataFrame":
+    frame: pd.DataFrame = resolve_name("milebound.io.formats.stop_table:frame")(routes, details, problem)
+    return frame
 
 
 def unused_route_fields(route: Route) -> Iterator[str]:

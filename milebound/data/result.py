@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, PrivateAttr
 
 from milebound.data.fields import Instance, Record
-from milebound.data.plan import Plan, Route
-from milebound.io.formats import stop_table
+from milebound.data.plan import Plan, Route, stop_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,12 +102,10 @@ class Result(Record):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with the checker's times. Without a plan it has the same columns and no rows."""
-        return stop_table.frame(self.routes, self.details, self.problem)
+        return stop_frame(self.routes, self.details, self.problem)
 
     def _repr_html_(self) -> str:
-        from milebound.report.notebook import result_html
-
-        return result_html(self)
+        return str(resolve_name("milebound.report.notebook:result_html")(self))
 
     def __str__(self) -> str:
         figures = [

@@ -6,7 +6,6 @@ from typing import Any
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Place, rounding_of
 from milebound.data.geometry import travel_matrices
-from milebound.data.store_day.periods import KM_A_MINUTE
 from milebound.runtime.arrays import Floats
 
 
@@ -25,6 +24,6 @@ def travel(instance: Instance, places: Iterable[Place]) -> tuple[Floats, Floats]
         if place.point is None if known is None else getattr(place, "id", None) not in known:
             raise InputError(f"places[{index}]: has no {'coordinates' if known is None else 'row in the matrix'}")
     detour = getattr(instance, "detour", 1)
-    speed = getattr(instance, "speed", 1) * (KM_A_MINUTE if instance.problem == "store-day" else 1)
+    speed = getattr(instance, "speed", 1) * instance._speed_unit
     distance, time = travel_matrices(listed, instance.matrix, speed / detour, rounding_of(instance))
     return distance * detour, time

@@ -1,5 +1,6 @@
 """What the checker says about a plan."""
 
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
@@ -35,6 +36,4 @@ class Verdict(Record):
         )
 
     def _repr_html_(self) -> str:
-        from milebound.report.notebook import verdict_html
-
-        return verdict_html(self)
+        return str(resolve_name("milebound.report.notebook:verdict_html")(self))

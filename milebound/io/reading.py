@@ -9,14 +9,12 @@ from typing import Any, get_args
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Rounding
 from milebound.data.plan import Plan
-from milebound.data.problems import instance_class
+from milebound.data.problems import instance_class, problems
 from milebound.data.result import Result
 from milebound.data.routing.instance import RoutingInstance
+from milebound.data.spelling import instance_from
 from milebound.data.validation.faults import blaming, suggestion, validated
-from milebound.data.validation.settings import with_settings
 from milebound.io import tables
-from milebound.io.dispatch import grubhub
-from milebound.io.fleet_settings import spelt_out
 from milebound.io.formats import cordeau, instance_tables, json_text, sol, solomon, vrp
 from milebound.io.formats.list_tables import TablePaths, filled
 from milebound.io.formats.text import code_page, decoded, read_bytes, read_text
@@ -77,7 +75,7 @@ def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object], lists
         raise InputError(_NOT_AN_INSTANCE)
     model = instance_class(mapping.get("problem"))
     with filled(model, mapping, lists or {}) as fields:
-        return validated(model, with_settings(model, fields, spelt_out(fields, settings)))
+        return instance_from(fields, settings)
 
 
 def read_plan(path: str | PathLike[str], instance: Instance) -> Plan:
@@ -149,7 +147,8 @@ def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None,
 def _from_folder(
     folder: Path, settings: Mapping[str, object], customers: int | None, rounding: str | None, lists: TablePaths
 ) -> Instance:
-    with grubhub.fields(folder) as fields:
+    reader = next(reader for problem in problems("read_folder") if (reader := problem.read_folder))
+    with reader(folder) as fields:
         _refuse_customers(customers, "a Grubhub folder")
         if lists:
             raise InputError("is a folder, and tables fill the lists of a JSON instance only")

@@ -14,10 +14,9 @@ from pydantic_core import to_json as encode
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
-from milebound.data.problems import check_plan
+from milebound.data.problems import check_plan, known_problem, require_instance
 from milebound.data.result import Result
 from milebound.data.validation.faults import blaming
-from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.io.formats import json_text, sol, stop_table
 from milebound.io.formats.instance_tables import TABLE_FORMS
 
@@ -29,7 +28,7 @@ def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: 
     with blaming(path):
         for given in (value, instance):
             if isinstance(given, Instance):
-                refuse_added_fields(given)
+                require_instance(given)
         text = _text(value, _suffix(path, SUFFIXES), instance)
     write_text(text, path)
 
@@ -40,8 +39,8 @@ def to_json(value: Record) -> str:
     fields = value.model_dump(mode="json" if given else "python", by_alias=True, exclude_none=given)
     if isinstance(value, Result):
         fields["routes"] = [route.model_dump(mode="json", by_alias=True, exclude_none=True) for route in value.routes]
-        if value.problem == "dispatch":
-            fields["metrics"] = value.metrics
+        if problem := known_problem(value.problem):
+            fields |= {name: value.details.get(name) for name in problem.lifted_details}
     # A method's statistics may hold NumPy values and infinities, for which JSON has no words.
     plain = encode(fields, inf_nan_mode="null", fallback=lambda array: array.tolist())
     return json_text.dumps(json.loads(plain))

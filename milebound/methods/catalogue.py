@@ -1,17 +1,12 @@
-"""Finding methods and formulations by name.
-
-The module named after a problem lists its `METHODS`, the default first, and its `FORMULATIONS`. Where the default
-proves no bound, it also names the method that does, `BOUND`.
-"""
+"""Finding a problem's methods and formulations by name."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
-from importlib import import_module
 from typing import Any, TypeVar
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance, Record
-from milebound.data.problems import PROBLEMS, require_instance
+from milebound.data.problems import find_problem, problems, require_instance
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation
 
@@ -42,30 +37,38 @@ def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
             summary=method.summary,
             parameters=method.parameters().model_dump(),
         )
-        for problem in ([instance.problem] if instance else PROBLEMS)
-        for index, method in enumerate(problem_module(problem).METHODS)
+        for problem in ([instance.problem] if instance else [problem.name for problem in problems()])
+        for index, method in enumerate(methods_of(problem))
         if instance is None or method.refusal(instance) is None
     ]
 
 
 def find_method(instance: Instance, name: str | None) -> Method[Any]:
-    methods: Sequence[Method[Any]] = problem_module(instance.problem).METHODS
+    methods = methods_of(instance.problem)
     return _find(instance, methods, methods[0].name if name is None else name, "method")
 
 
 def find_bounding_method(instance: Instance) -> Method[Any] | None:
     """The method that bounds an instance of any size, where the default method does not."""
-    return getattr(problem_module(instance.problem), "BOUND", None)
+    method: Method[Any] | None = find_problem(instance.problem).bounding_method
+    return method
+
+
+def find_quick_method(instance: Instance) -> Method[Any] | None:
+    """The method whose plan warm-starts a model."""
+    if name := find_problem(instance.problem).quick_method:
+        return find_method(instance, name)
+    return next((method for method in methods_of(instance.problem)[1:] if not method.exact), None)
 
 
 def find_formulation(instance: Instance, name: str) -> Formulation[Any]:
-    formulations: Sequence[Formulation[Any]] = problem_module(instance.problem).FORMULATIONS
+    formulations: Sequence[Formulation[Any]] = find_problem(instance.problem).formulations
     return _find(instance, formulations, name, "formulation")
 
 
 def refused(instance: Instance, name: str, reason: str, choices: Sequence[_Named] | None = None) -> UnsupportedError:
     """The error for a method that cannot take the instance. It names those that can."""
-    others = problem_module(instance.problem).METHODS if choices is None else choices
+    others = methods_of(instance.problem) if choices is None else choices
     able = [other.name for other in others if other.name != name and other.refusal(instance) is None]
     advice = f"Use {', '.join(able)}." if able else f"Solve it with the method {find_method(instance, None).name}."
     return UnsupportedError(f"{name} cannot take this instance: {reason.rstrip('.')}. {advice}")
@@ -82,5 +85,11 @@ def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -
     return choice
 
 
-def problem_module(problem: str) -> Any:
-    return import_module(f"milebound.methods.{problem.replace('-', '_')}")
+def methods_of(name: str) -> Sequence[Method[Any]]:
+    """The default first."""
+    problem = find_problem(name)
+    if isinstance(problem.methods, Sequence) and problem.methods and isinstance(problem.methods[0], Method):
+        return problem.methods
+    from milebound.methods.composing import composed_methods  # it needs `own`, which needs this module
+
+    return composed_methods(problem)

@@ -7,10 +7,10 @@ from typing import Any
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
-from milebound.data.problems import require_instance
+from milebound.data.problems import find_problem, require_instance
 from milebound.data.validation.faults import blaming
 from milebound.io.writing import ensure_writable, write_text
-from milebound.methods.catalogue import problem_module
+from milebound.methods.catalogue import methods_of
 from milebound.methods.own import MethodLike, Named, method_name
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.files import load, split_reference
@@ -41,7 +41,7 @@ def export(instance: Instance, method: MethodLike | None, path: str | PathLike[s
 
 def _first_model(instance: Instance) -> tuple[str, Model]:
     reasons = []
-    for formulation in problem_module(instance.problem).FORMULATIONS:
+    for formulation in find_problem(instance.problem).formulations:
         try:
             if (reason := formulation.refusal(instance)) is None:
                 return formulation.name, formulation.build(instance)
@@ -72,9 +72,8 @@ def _model(instance: Instance, method: MethodLike, name: str) -> Model:
 
 
 def _built_in(instance: Instance, name: str) -> Model:
-    problem = problem_module(instance.problem)
-    names = [formulation.name for formulation in problem.FORMULATIONS]
-    if name not in names and any(method.name == name for method in problem.METHODS):
+    names = [formulation.name for formulation in find_problem(instance.problem).formulations]
+    if name not in names and any(method.name == name for method in methods_of(instance.problem)):
         raise InputError(
             f"{name} is not a formulation, so it has no model to export. Those that are: {', '.join(names)}."
         )

@@ -14,7 +14,7 @@ from milebound.methods.engine import Engine, compile_search
 from milebound.methods.formulations import formulation_method
 from milebound.methods.ga_sa import compile_ga_sa, run_ga_sa
 from milebound.methods.run import Method, Run
-from milebound.models.routing import FORMULATIONS
+from milebound.models.routing import COMMODITY_FLOW, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
 
 ENGINE = Engine(to_network, to_plan, to_tours)
 
@@ -103,6 +103,8 @@ def needs_coordinates(instance: RoutingInstance) -> str | None:
     unplaced = next((site for site in (*instance.depots, *instance.customers) if site.point is None), None)
     return f"it needs coordinates, and {unplaced.id!r} has none" if unplaced else None
 
+
+FORMULATIONS = (THREE_INDEX, TWO_INDEX, COMMODITY_FLOW, SET_PARTITIONING)
 
 METHODS: list[Method[RoutingInstance]] = [
     *ENGINE.methods(),

@@ -2,9 +2,8 @@
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
-from milebound.data.problems import check_plan
+from milebound.data.problems import check_plan, require_instance
 from milebound.data.result import Result, is_proven
-from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.report import summary
 from milebound.report.bounds import bounds_chart
 from milebound.report.content import Chart
@@ -17,7 +16,7 @@ def rechecked(instance: Instance, result: Result) -> Result:
     for value, kind in ((result, Result), (instance, Instance)):
         if not isinstance(value, kind):
             raise InputError(f"{kind.__name__.lower()}: must be an mb.{kind.__name__}, not {type(value).__name__}")
-    refuse_added_fields(instance)
+    require_instance(instance)
     if result.problem != instance.problem:
         raise InputError(f"the result is for {result.problem}, but the instance is for {instance.problem}")
     if result.plan is None or result.objective is None:

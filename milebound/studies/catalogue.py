@@ -1,19 +1,16 @@
-"""Finding studies by name. The module or package named after a problem, if there is one, lists its `STUDIES`."""
+"""Finding studies by name."""
 
 import os
-from importlib import import_module
-from importlib.util import find_spec
 
 from milebound.data.errors import InputError
-from milebound.data.problems import PROBLEMS
+from milebound.data.problems import problems
 from milebound.data.validation.faults import suggestion
 from milebound.studies.study import Study
 
 
 def list_studies() -> list[Study]:
-    """The built-in studies of every problem."""
-    modules = (f"milebound.studies.{problem.replace('-', '_')}" for problem in PROBLEMS)
-    return [study for module in modules if find_spec(module) for study in import_module(module).STUDIES]
+    """The studies of every problem."""
+    return [study for problem in problems("studies") for study in problem.studies]
 
 
 def find_study(study: str | os.PathLike[str] | Study) -> Study:

@@ -6,9 +6,9 @@ from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
-from milebound.data.generating import GENERATORS
+from milebound.data.generating import generator_names
+from milebound.data.problems import Problem, find_problem, problems
 from milebound.data.validation.faults import blaming, input_error, suggestion
-from milebound.studies.dispatch import METRICS, day_measures
 from milebound.studies.rows import FIGURES
 from milebound.studies.study import Grid, Plot, Study
 from milebound.studies.study_file_form import PlotForm, StudyForm, read_form, value_faults
@@ -33,14 +33,14 @@ def read_study(path: str | os.PathLike[str]) -> Study:
         faults += _source_faults(form, faulty)
 
         files = {} if form.files is None else matching_files(folder, form.files, faults)
-        source = Source(files, form.generator if form.generator in GENERATORS else None, fixed, tuple(grid))
+        source = Source(files, form.generator if form.generator in generator_names() else None, fixed, tuple(grid))
         instances = samples(source, grid, faults)
         methods = located(folder, form.methods, faults)
         if instances:
             complete = "methods" not in faulty and len(methods) == len(form.methods)
             faults += method_faults(instances[0], methods, parameters, complete)
 
-        problem = instances[0].problem if instances else None
+        problem = find_problem(instances[0].problem) if instances else None
         whole = {**({"instance": list(files)} if files else {}), **grid, **parameters}
         faults += _plot_faults(
             form.plot, ["instance"] * (form.files is not None) + [*form.grid, *form.parameters], problem
@@ -49,7 +49,7 @@ def read_study(path: str | os.PathLike[str]) -> Study:
             raise input_error(list(dict.fromkeys(faults)))
     return Study(
         name=form.name or Path(path).stem,
-        problem=problem,
+        problem=problem.name,
         summary=form.summary,
         instance=source,
         grid=whole,
@@ -57,7 +57,7 @@ def read_study(path: str | os.PathLike[str]) -> Study:
         methods=methods,
         time_limit=form.time_limit,
         iterations=form.iterations,
-        measures=day_measures if problem == "dispatch" else None,
+        measures=problem.measures,
         trial=partial(solve_with, tuple(parameters), form.gap) if parameters or form.gap else None,
         true_gap=True,
         plot=_plot(form.plot, whole, any_exact(instances[0], methods)),
@@ -81,13 +81,14 @@ def _source_faults(form: StudyForm, faulty: set[str]) -> Iterator[str]:
         yield "files, generator: give one or the other"
     elif form.files is None and form.generator is None and not faulty & {"files", "generator"}:
         yield 'needs instances, as in files = ["data/*.json"] or generator = "routing"'
-    elif form.generator is not None and form.generator not in GENERATORS:
-        yield f"generator: there is none for {form.generator!r}{suggestion(form.generator, GENERATORS)}"
+    elif form.generator is not None and form.generator not in generator_names():
+        yield f"generator: there is none for {form.generator!r}{suggestion(form.generator, generator_names())}"
 
 
-def _plot_faults(plot: PlotForm, parameters: list[str], problem: str | None) -> Iterator[str]:
+def _plot_faults(plot: PlotForm, parameters: list[str], problem: Problem | None) -> Iterator[str]:
     factors = [*parameters, "method", "seed"]
-    figures = [*FIGURES, "best_bound", "true_gap", *(METRICS if problem in ("dispatch", None) else ())]
+    measures = [name for each in ([problem] if problem else problems()) for name in each.measure_names]
+    figures = [*FIGURES, "best_bound", "true_gap", *measures]
     named = {"x": [plot.x] if plot.x else [], "series": [plot.series], "facets": list(plot.facets)}
     for field, names in named.items():
         yield from (

@@ -6,14 +6,13 @@ from typing import Any, TypeAlias
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan
+from milebound.data.problems import find_problem
 from milebound.data.result import Result, is_proven
 from milebound.methods.catalogue import find_bounding_method
 from milebound.methods.own import MethodLike, Named
 from milebound.methods.solve import check, solve
 
 PlanLike: TypeAlias = Plan | Result | Mapping[str, Any] | Sequence[Any] | None
-
-_EXACT_METHODS = {"store-day": "set-partitioning", "dispatch": "hindsight"}  # for the others, the default is exact
 
 
 def is_plan(value: object) -> bool:
@@ -46,7 +45,7 @@ def checked(instance: Instance, subject: PlanLike | MethodLike, options: Mapping
 def reference(instance: Instance, start: Plan | None, gap: float, seconds: float) -> Result:
     """The exact method's best plan and bound or, where the instance is too large for it, the best that can be had."""
     try:
-        return run(instance, _EXACT_METHODS.get(instance.problem), start=start, gap=gap, time_limit=seconds)
+        return run(instance, find_problem(instance.problem).exact_method, start=start, gap=gap, time_limit=seconds)
     except UnsupportedError:
         result = run(instance, None, start=start, gap=gap, time_limit=seconds)
     if result.plan is None or find_bounding_method(instance) is None:

@@ -6,7 +6,7 @@ import pytest
 
 import milebound
 from milebound.data.cooperative.instance import CooperativeInstance
-from milebound.report.cooperative import PRESENTER
+from milebound.report.cooperative.presenter import PRESENTER
 from milebound.studies.catalogue import find_study
 from milebound.studies.rows import run_trial
 from milebound.studies.study import Trial

@@ -9,9 +9,9 @@ import pytest
 
 import milebound as mb
 from milebound.data.errors import InputError
-from milebound.data.problems import PROBLEMS
 from milebound.data.validation import limits
 from milebound.io.reading import as_plan, parse, read, read_plan
+from milebound.problems import BUILT_IN
 from tests.data.samples import CORDEAU, SOLOMON, VRPLIB, triangle, triangle_fields
 
 # Runs each command with little more memory than the imports took, and prints its exit status and its message.
@@ -96,7 +96,7 @@ def test_a_long_list_is_refused_before_its_records_are_looked_at(problem, name, 
         parse({"problem": problem, name: [None] * (most + 1)})
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", BUILT_IN)
 def test_every_problem_limits_its_matrix(problem):
     with pytest.raises(InputError, match=r"^matrix\.ids: has 6,001 entries"):
         parse({"problem": problem, "matrix": {"ids": ["a"] * 6001}})

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, create_model
 import milebound as mb
 from milebound import testing
 from milebound.data.help_me_buy.instance import Scenario
-from milebound.data.problems import PROBLEMS
+from milebound.problems import BUILT_IN
 from tests.studies.samples import line
 
 PLAIN = line({"length": 4}, 0, None)
@@ -61,7 +61,7 @@ def test_every_entry_refuses_an_added_field(entry, result, tmp_path, monkeypatch
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", BUILT_IN)
 def test_every_problem_refuses_it_in_every_list(problem):
     instance = mb.example(problem)
     lists = [name for name, value in instance if isinstance(value, tuple) and value and hasattr(value[0], "model_dump")]

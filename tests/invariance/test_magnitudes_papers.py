@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import milebound as mb
-from milebound.methods.catalogue import problem_module
+from milebound.data.problems import find_problem
 from milebound.models.dispatch.hindsight_stops import whole_day
 from tests.dispatch import brute_force as dispatch
 from tests.help_me_buy import brute_force as help_me_buy
@@ -25,13 +25,13 @@ UNIX_SECONDS = 1.7e9
 
 def exact_results(instance, start, solver):
     """By name: each exact method from the start, if there is one, and each formulation from nothing."""
-    module = problem_module(instance.problem)
-    for method in module.METHODS:
+    problem = find_problem(instance.problem)
+    for method in problem.methods:
         if method.exact and method.refusal(instance) is None:
             yield method.name, mb.solve(instance, method.name, start=start, solver=solver, iterations=1)
     if instance.problem == "mixed-fleet":
         yield "mip pricing", mb.solve(instance, "branch-and-price", start=start, solver=solver, pricing="mip")
-    for formulation in module.FORMULATIONS:
+    for formulation in problem.formulations:
         if formulation.refusal(instance) is None:
             yield f"cold {formulation.name}", solve_cold(instance, formulation.name, solver)
 

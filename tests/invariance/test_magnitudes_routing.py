@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import milebound as mb
-from milebound.methods.catalogue import problem_module
+from milebound.data.problems import find_problem
 from milebound.models.cooperative import COMPACT
 from milebound.models.gateway.program import compile_model
 from milebound.runtime.deadlines import Deadline
@@ -26,7 +26,7 @@ UNIX_SECONDS = 1.7e9
 
 
 def formulations(instance):
-    return [f.name for f in problem_module(instance.problem).FORMULATIONS if f.refusal(instance) is None]
+    return [f.name for f in find_problem(instance.problem).formulations if f.refusal(instance) is None]
 
 
 def solve(instance, name, solver, start):

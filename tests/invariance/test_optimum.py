@@ -5,7 +5,7 @@ from itertools import chain, count
 import pytest
 
 import milebound as mb
-from milebound.methods.catalogue import problem_module
+from milebound.data.problems import find_problem
 from tests.invariance import changes
 from tests.invariance.samples import assert_right, sample, solve_cold
 from tests.optima import INSTANCES
@@ -53,7 +53,7 @@ def test_the_best_method_and_every_formulation_prove_the_optimum(problem, change
     instance, turn = mb.parse(data), list(CHANGES).index(change) // 2
     method = "hindsight" if problem == "dispatch" else "auto"
     assert_right(mb.solve(instance, method, solver=SOLVERS[turn % 2], iterations=20), optimum)
-    formulations = [f.name for f in problem_module(problem).FORMULATIONS if f.refusal(instance) is None]
+    formulations = [f.name for f in find_problem(problem).formulations if f.refusal(instance) is None]
     for number, name in enumerate(formulations, turn + 1):
         assert_right(solve_cold(instance, name, SOLVERS[number % 2]), optimum)
 

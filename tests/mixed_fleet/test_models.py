@@ -13,10 +13,11 @@ from milebound.decomposition.master.rows import FlowRow
 from milebound.decomposition.pricing.labelling.neighbourhoods import WIDEST
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.techniques import Techniques
+from milebound.methods.mixed_fleet import FORMULATIONS
 from milebound.methods.mixed_fleet.pricing_mips import PaperMipSearch
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import compile_model
-from milebound.models.mixed_fleet import COMPACT, FORMULATIONS, SET_PARTITIONING
+from milebound.models.mixed_fleet import COMPACT, SET_PARTITIONING
 from milebound.runtime.deadlines import Deadline
 from tests.mixed_fleet.brute_force import best_plan, optimum, random_instance
 from tests.optima import INSTANCES, assert_proves, known_optima

@@ -11,9 +11,9 @@ import pyscipopt
 import pytest
 
 import milebound as mb
-from milebound.data.problems import PROBLEMS
-from milebound.methods.catalogue import problem_module
+from milebound.data.problems import find_problem
 from milebound.models.gateway import live_highs
+from milebound.problems import BUILT_IN
 from tests.cli.conftest import cli, triangle  # noqa: F401
 from tests.dispatch import brute_force as dispatch
 from tests.optima import INSTANCES, known_optima
@@ -91,8 +91,8 @@ def tiny_cases(problem):
     ("problem", "formulation"),
     [
         pytest.param(problem, formulation, id=f"{problem}-{formulation.name}")
-        for problem in PROBLEMS
-        for formulation in problem_module(problem).FORMULATIONS
+        for problem in BUILT_IN
+        for formulation in find_problem(problem).formulations
     ],
 )
 def test_every_formulation_solves_to_the_known_optimum(problem, formulation, suffix, tmp_path):
@@ -211,7 +211,7 @@ def crash(instance):
 def test_command(cli, triangle, tmp_path):  # noqa: F811
     status, out, err = cli("export", triangle, "--out", "m.MPS")
     assert (status, out) == (0, "")
-    assert f"Chose {problem_module('routing').FORMULATIONS[0].name}" in err
+    assert f"Chose {find_problem('routing').formulations[0].name}" in err
     assert optima(tmp_path / "m.MPS") == twice(12)
     (tmp_path / "own.py").write_text(OWN)
     for name in ("dearer", "wrapped"):

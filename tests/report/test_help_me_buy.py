@@ -1,5 +1,5 @@
 import milebound as mb
-from milebound.report.help_me_buy import PRESENTER
+from milebound.report.help_me_buy.presenter import PRESENTER
 
 NAME = "<b>A & $B^</b>"
 OFFERS = [{"store": NAME, "revenue": 10, "wait": 1}]

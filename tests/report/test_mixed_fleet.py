@@ -1,7 +1,7 @@
 import pytest
 
 import milebound as mb
-from milebound.report.mixed_fleet import PRESENTER
+from milebound.report.mixed_fleet.presenter import PRESENTER
 
 ODD = "<b>A & $B^</b>"
 

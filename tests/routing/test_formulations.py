@@ -15,8 +15,9 @@ from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan
 from milebound.io.reading import read
 from milebound.methods.formulations import formulation_method
+from milebound.methods.routing import FORMULATIONS
 from milebound.methods.run import Options, Run
-from milebound.models.routing import COMMODITY_FLOW, FORMULATIONS, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
+from milebound.models.routing import COMMODITY_FLOW, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
 from tests.optima import assert_proves, known_optima, with_solvers
 from tests.routing.brute_force import optimum, random_instance
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Spot
-from milebound.data.store_day.instance import Order, StoreDayInstance
-from milebound.data.store_day.periods import KM_A_MINUTE, periods
+from milebound.data.store_day.instance import KM_A_MINUTE, Order, StoreDayInstance
+from milebound.data.store_day.periods import periods
 from milebound.data.validation.across_records import listed
 
 # Sums taken in another order than the checker's may differ in their last digits.

@@ -30,6 +30,9 @@ from milebound.data.validation.limits import Limit
 
 _MOST_NAMED = 100
 
+KM_A_MINUTE = 0.06
+"""At 1 m/s."""
+
 
 class Order(Site):
     """`driver_type`, `rating` and `speed` record how it was really delivered; they serve to estimate the workforce."""
@@ -60,6 +63,7 @@ PAPER_WORKFORCE = (
 class StoreDayInstance(Instance):
     """Deliver every order within its period at least transport and employment cost."""
 
+    _speed_unit: ClassVar[float] = KM_A_MINUTE
     _limits: ClassVar = (
         Limit(("orders",), limits.DAY_ORDERS),
         Limit(("workforce",), limits.VEHICLES),

@@ -11,10 +11,7 @@ from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Matrix, Place
 from milebound.data.plan import Plan, Route
 from milebound.data.routing.instance import Customer, Depot, RoutingInstance, VehicleType
-from milebound.data.store_day.instance import Order, StoreDayInstance
-
-KM_A_MINUTE = 0.06
-"""One metre a second."""
+from milebound.data.store_day.instance import KM_A_MINUTE, Order, StoreDayInstance
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,12 @@ from milebound.data.errors import InputError
 from milebound.data.validation.drafts import Location, models_in
 from milebound.data.validation.faults import field_path
 
+_Kinds = tuple[type[BaseModel], ...]
 
-def refuse_added_fields(whole: BaseModel) -> None:
-    for location, record in _records(whole, ()):
-        base, declared, _ = _layout(type(record))
+
+def refuse_added_fields(whole: BaseModel, *expected: type[BaseModel]) -> None:
+    """The `expected` class, which may be an outside problem's, counts as ours, and so do those of its fields."""
+    for location, record, base, declared in _records(whole, expected, ()):
         if added := [*declared, *(record.model_extra or ())]:
             place = field_path(location) + ": " if location else ""
             raise InputError(
@@ -22,23 +24,26 @@ def refuse_added_fields(whole: BaseModel) -> None:
             )
 
 
-def _records(record: BaseModel, at: Location) -> Iterator[tuple[Location, BaseModel]]:
-    yield at, record
-    for name in _layout(type(record))[2]:
+def _records(
+    record: BaseModel, expected: _Kinds, at: Location
+) -> Iterator[tuple[Location, BaseModel, type[BaseModel], list[str]]]:
+    base, added, inner = _layout(type(record), expected)
+    yield at, record, base, added
+    for name, kinds in inner.items():
         value = getattr(record, name)
         if isinstance(value, BaseModel):
-            yield from _records(value, (*at, name))
+            yield from _records(value, kinds, (*at, name))
         elif isinstance(value, tuple | list):
             for index, entry in enumerate(value):
                 if isinstance(entry, BaseModel):
-                    yield from _records(entry, (*at, name, index))
+                    yield from _records(entry, kinds, (*at, name, index))
 
 
 @lru_cache(maxsize=256)
-def _layout(kind: type[BaseModel]) -> tuple[type[BaseModel], list[str], list[str]]:
-    """Our class behind this one, the fields added to it, and those of its own fields that hold records."""
+def _layout(kind: type[BaseModel], expected: _Kinds) -> tuple[type[BaseModel], list[str], dict[str, _Kinds]]:
+    """Our class behind this one, the fields added to it, and the classes of the records in each of its own fields."""
     parents = (parent for parent in kind.__mro__ if issubclass(parent, BaseModel))
-    base = next((parent for parent in parents if parent.__module__.startswith("milebound.")), BaseModel)
+    base = next((p for p in parents if p in expected or p.__module__.startswith("milebound.")), BaseModel)
     ours = base.model_fields
-    inner = [name for name, field in ours.items() if any(models_in(field.annotation))]
+    inner = {name: kinds for name, field in ours.items() if (kinds := tuple(models_in(field.annotation)))}
     return base, [name for name in kind.model_fields if name not in ours], inner

@@ -5,22 +5,26 @@ problems considering cooperation services for the store-depot-integrated retaile
 Engineering, under CC BY 4.0, converted to this format. The others are generated.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
+from milebound.data.problems import problems
 from milebound.data.validation.faults import suggestion
 from milebound.io.reading import read
 
-_FOLDER = Path(__file__).parent
+
+def _files() -> Iterator[Path]:
+    return (Path(file) for problem in problems("examples") for file in problem.examples)
 
 
 def example_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.json"))
+    return sorted({file.stem for file in _files()})
 
 
 def example(name: str = "routing") -> Instance:
     """The bundled instance of that name."""
-    if name not in example_names():
-        raise InputError(f"there is no example {name!r}{suggestion(name, example_names())}")
-    return read(_FOLDER / f"{name}.json")
+    if file := next((file for file in _files() if file.stem == name), None):
+        return read(file)
+    raise InputError(f"there is no example {name!r}{suggestion(name, example_names())}")

@@ -5,21 +5,13 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
 
 from milebound.data.plan import Route
+from milebound.data.problems import known_problem
 from milebound.io.formats.csv_text import dumps_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FIRST_COLUMNS = ("route", "vehicle", "position", "stop")
-# So that a problem's frames all have the same columns, whatever the plan holds, and also without one.
-_FURTHER_COLUMNS = {
-    "routing": ("arrive", "start"),
-    "store-day": ("type", "start", "arrive", "late"),
-    "mixed-fleet": ("kind", "arrive", "late"),
-    "help-me-buy": ("kind", "at", "item", "arrive", "leave"),
-    "cooperative": ("arrive", "start"),
-    "dispatch": ("kind", "at", "from", "arrive", "leave", "late"),
-}
 _TEXTS = ("vehicle", "stop", "type", "kind", "at", "from", "item")
 
 
@@ -30,17 +22,18 @@ def dumps(routes: Sequence[Route], details: Mapping[str, Any]) -> str:
     return dumps_table(columns, ([row.get(name) for name in columns] for row in rows))
 
 
-def frame(routes: Sequence[Route], details: Mapping[str, Any], problem: str = "") -> "pd.DataFrame":
-    """The rows of `dumps`, with every time as a number."""
+def frame(routes: Sequence[Route], details: Mapping[str, Any], name: str | None) -> "pd.DataFrame":
+    """The rows of `dumps`, with every time as a number, and all the columns of the named problem."""
     import pandas as pd
 
     rows = list(_rows(routes, details.get("routes") or (), "python"))
     dtypes: dict[str, Any] = {"route": "int64", "position": "int64"} | dict.fromkeys(_TEXTS, pd.Series([""]).dtype)
-    if problem == "store-day":
-        dtypes["late"] = "bool"
-    columns = dict.fromkeys(chain(_FIRST_COLUMNS, _FURTHER_COLUMNS.get(problem, ()), *rows))
+    dtypes |= {column: dtypes["stop"] for row in rows for column, cell in row.items() if isinstance(cell, str)}
+    problem = known_problem(name)
+    dtypes |= dict.fromkeys(problem.stop_flags if problem else (), "bool")
+    columns = dict.fromkeys(chain(_FIRST_COLUMNS, problem.stop_columns if problem else (), *rows))
     return pd.DataFrame(
-        {name: pd.Series([row.get(name) for row in rows], dtype=dtypes.get(name, "float64")) for name in columns}
+        {key: pd.Series([row.get(key) for row in rows], dtype=dtypes.get(key, "float64")) for key in columns}
     )
 
 

@@ -6,7 +6,9 @@ from milebound.methods.cooperative.paper import THREE_STAGE
 from milebound.methods.engine import compile_search
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Method
-from milebound.models.cooperative import FORMULATIONS
+from milebound.models.cooperative import COMPACT
+
+FORMULATIONS = (COMPACT,)
 
 METHODS: list[Method[CooperativeInstance]] = [
     *ENGINE.methods(),

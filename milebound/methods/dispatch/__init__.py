@@ -5,10 +5,7 @@ from milebound.methods.dispatch import hindsight
 from milebound.methods.dispatch.policies import AUTO, BALANCED, MYOPIC, PROACTIVE
 from milebound.methods.run import Method
 from milebound.models.dispatch.hindsight import HINDSIGHT
-from milebound.models.formulation import Formulation
 
-FORMULATIONS: list[Formulation[DispatchInstance]] = [HINDSIGHT]
+FORMULATIONS = (HINDSIGHT,)
 
 METHODS: list[Method[DispatchInstance]] = [AUTO, BALANCED, MYOPIC, PROACTIVE, hindsight.HINDSIGHT_METHOD]
-
-BOUND = hindsight.BOUND

@@ -7,9 +7,8 @@ from milebound.methods.help_me_buy.decomposition import DECOMPOSITION
 from milebound.methods.help_me_buy.default import AUTO, TIGHT
 from milebound.methods.help_me_buy.paper import PAPER_FORMULATIONS, PAPER_METHODS
 from milebound.methods.run import Method
-from milebound.models.formulation import Formulation
 
-FORMULATIONS: list[Formulation[HelpMeBuyInstance]] = [TIGHT, *PAPER_FORMULATIONS]
+FORMULATIONS = (TIGHT, *PAPER_FORMULATIONS)
 
 METHODS: list[Method[HelpMeBuyInstance]] = [
     AUTO,

@@ -6,7 +6,9 @@ from milebound.methods.formulations import formulation_method
 from milebound.methods.mixed_fleet import paper
 from milebound.methods.mixed_fleet.engine import ENGINE
 from milebound.methods.run import Method
-from milebound.models.mixed_fleet import FORMULATIONS
+from milebound.models.mixed_fleet import COMPACT, SET_PARTITIONING
+
+FORMULATIONS = (COMPACT, SET_PARTITIONING)
 
 METHODS: list[Method[MixedFleetInstance]] = [
     *ENGINE.methods(),

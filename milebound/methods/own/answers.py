@@ -7,8 +7,8 @@ from typing import Any
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan, Route
+from milebound.data.problems import find_problem
 from milebound.data.result import Result, is_proven
-from milebound.data.routing.instance import RoutingInstance
 from milebound.io.reading import as_plan
 from milebound.methods.run import Run
 
@@ -22,7 +22,7 @@ def offer_answer(run: Run, name: str, answer: object) -> None:
         run.explain(f"{name} returned no plan.")
         return
     try:
-        plan = _plan(run.instance, answer)
+        plan = plan_in(run.instance, answer)
     except InputError as error:
         run.fail(f"{name} did not return a plan: {'; '.join(str(error).splitlines())}")
         return
@@ -41,7 +41,7 @@ def offer_answer(run: Run, name: str, answer: object) -> None:
         run.statistics["note"] = f"The bound or status that {name} claimed cannot be checked, and is left out."
 
 
-def _plan(instance: Instance, answer: Any) -> Plan:
+def plan_in(instance: Instance, answer: Any) -> Plan:
     """Built anew from plain values: a record may have skipped validation, or hold a list that changes later."""
     if isinstance(answer, Plan | Result):
         answer = {"routes": answer.routes}
@@ -60,6 +60,7 @@ def _route(instance: Instance, route: object) -> object:
 
 def bare_route_vehicle(instance: Instance) -> str:
     """The vehicle of a route that is given as a list of stops."""
-    if not (isinstance(instance, RoutingInstance) and len(instance.vehicles) == 1):
+    sole_vehicle = find_problem(instance.problem).sole_vehicle
+    if not (vehicle := sole_vehicle and sole_vehicle(instance)):
         raise InputError("a bare list of stops is a route only in routing with one vehicle type; name its vehicle")
-    return instance.vehicles[0].id
+    return vehicle

@@ -9,7 +9,7 @@ from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.result import is_proven
 from milebound.data.validation.faults import blaming
-from milebound.methods.catalogue import find_formulation, find_method
+from milebound.methods.catalogue import find_formulation, find_quick_method
 from milebound.methods.formulations import load_start
 from milebound.methods.own.answers import offer_answer
 from milebound.methods.own.crashes import call_own, patience, surviving
@@ -19,17 +19,16 @@ from milebound.methods.run import Method, Run
 from milebound.models.formulation import Formulation, Model
 from milebound.models.gateway import solve_model
 
-_QUICK_METHODS = {"help-me-buy": "greedy", "dispatch": "auto", "store-day": "auto"}  # for the others, "search"
 _QUICK_ITERATIONS = 5000
 
 
-class _Parameters(Record):
+class _ModelParameters(Record):
     warm_start: bool = True
 
 
 def own_formulation_method(name: str, formulation: Formulation[Any]) -> Method[Any]:
     solve = partial(_solve, name, formulation)
-    return Method(name, formulation.summary, True, solve, parameters=_Parameters, keeps_start=False)
+    return Method(name, formulation.summary, True, solve, parameters=_ModelParameters, keeps_start=False)
 
 
 def changed_model_method(name: str, model: Model, instance: Instance) -> Method[Any]:
@@ -70,9 +69,8 @@ def _solve(name: str, formulation: Formulation[Any], instance: Instance, run: Ru
 
 def _quick_plan(run: Run) -> Plan | None:
     """From a run of its own: the plan may break the user's constraints, so it must not become the result."""
-    if not getattr(run.parameters, "warm_start", True):
+    if not getattr(run.parameters, "warm_start", True) or not (method := find_quick_method(run.instance)):
         return None
-    method = find_method(run.instance, _QUICK_METHODS.get(run.instance.problem, "search"))
     with run.clock_stopped():
         prepare(method, run.progress)
     options = run.options.model_copy(update={"iterations": run.options.iterations or _QUICK_ITERATIONS})

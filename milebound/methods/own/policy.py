@@ -5,6 +5,7 @@ from typing import Any
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
+from milebound.data.problems import find_problem, problems
 from milebound.methods.catalogue import find_method
 from milebound.methods.own.crashes import call_own, patience, surviving
 from milebound.methods.own.keywords import keywords_for, keywords_type
@@ -14,16 +15,16 @@ _DISPATCHER_KEYWORDS = ("reroute",)
 
 
 def policy_method(name: str, policy: Callable[..., Any], instance: Instance) -> Method[Any]:
-    if instance.problem != "dispatch":
-        raise UnsupportedError(f"{name} takes a decision, so it is a policy for dispatch, not for {instance.problem}.")
+    replay = find_problem(instance.problem).replay
+    if replay is None:
+        able = " or ".join(problem.name for problem in problems("replay"))
+        raise UnsupportedError(f"{name} takes a decision, so it is a policy for {able}, not for {instance.problem}.")
 
     def solve(day: Any, run: Run) -> None:
-        from milebound.methods.dispatch.policies import replay_day
-
         keywords, deadline = keywords_for(policy, run, without=_DISPATCHER_KEYWORDS), patience(run)
         with surviving(run, name):
             try:
-                replay_day(day, run, name, lambda decision: call_own(deadline, lambda: policy(decision, **keywords)))
+                replay(day, run, name, lambda decision: call_own(deadline, lambda: policy(decision, **keywords)))
             except InputError as error:  # the dispatcher refuses a choice that it did not offer
                 run.fail(f"{name}: {error}")
 

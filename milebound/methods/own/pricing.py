@@ -9,10 +9,10 @@ from pydantic import create_model, model_validator
 
 from milebound.data.errors import UnsupportedError
 from milebound.data.fields import Instance, Record
+from milebound.data.problems import find_problem, problems
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.validation.faults import validated
 from milebound.decomposition.techniques import Techniques
-from milebound.methods.catalogue import problem_module
 from milebound.methods.engine import Engine, branch_and_price, compile_labelling, compile_search
 from milebound.methods.own.keywords import keywords_for, keywords_type
 from milebound.methods.own.prices import Prices
@@ -24,16 +24,15 @@ from milebound.methods.schedule import planted_tree, quick_search
 if TYPE_CHECKING:
     from milebound.decomposition.master.route_master import RouteMaster
 
-_PROBLEMS = ("routing", "mixed-fleet", "cooperative")
-
 
 def pricing_method(name: str, routine: Callable[..., Any], instance: Instance) -> Method[Any]:
-    if instance.problem not in _PROBLEMS:
+    engine: Engine[Any] = find_problem(instance.problem).engine
+    if not engine:
+        *others, last = (problem.name for problem in problems("engine"))
         raise UnsupportedError(
-            f"{name} takes prices, so it is a pricing routine for {', '.join(_PROBLEMS[:-1])} or {_PROBLEMS[-1]}, "
+            f"{name} takes prices, so it is a pricing routine for {', '.join(others)} or {last}, "
             f"not for {instance.problem}."
         )
-    engine: Engine[Any] = problem_module(instance.problem).ENGINE
     switches = Techniques.model_fields.keys() - inspect.signature(routine).parameters.keys()
 
     def solve(instance: Instance, run: Run) -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
+from milebound.data.problems import find_problem
 from milebound.methods.catalogue import find_method
 from milebound.methods.own.files import load, split_reference
 from milebound.methods.own.heuristic import heuristic_method
@@ -55,7 +56,7 @@ def _resolve(instance: Instance, method: MethodLike, name: str) -> Method[Any]:
     takes = first_parameter(name, method)
     if takes == "prices":
         return pricing_method(name, method, instance)
-    if takes == "decision" or (instance.problem == "dispatch" and takes not in ("instance", "day")):
+    if takes == "decision" or (find_problem(instance.problem).has("replay") and takes not in ("instance", "day")):
         return policy_method(name, method, instance)
     return heuristic_method(name, method)
 

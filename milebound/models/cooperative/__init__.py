@@ -2,6 +2,4 @@
 
 from milebound.models.cooperative.compact import COMPACT
 
-FORMULATIONS = (COMPACT,)
-
-__all__ = ["COMPACT", "FORMULATIONS"]
+__all__ = ["COMPACT"]

@@ -5,6 +5,4 @@ from milebound.models.routing.set_partitioning import SET_PARTITIONING
 from milebound.models.routing.three_index import THREE_INDEX
 from milebound.models.routing.two_index import TWO_INDEX
 
-FORMULATIONS = (THREE_INDEX, TWO_INDEX, COMMODITY_FLOW, SET_PARTITIONING)
-
-__all__ = ["COMMODITY_FLOW", "FORMULATIONS", "SET_PARTITIONING", "THREE_INDEX", "TWO_INDEX"]
+__all__ = ["COMMODITY_FLOW", "SET_PARTITIONING", "THREE_INDEX", "TWO_INDEX"]

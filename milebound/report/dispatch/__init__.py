@@ -1,5 +1,1 @@
-"""The dispatch part of a report. `charts` needs Matplotlib, so it is imported late."""
-
-from milebound.report.dispatch.presenter import PRESENTER
-
-__all__ = ["PRESENTER"]
+"""The dispatch part of a report. `charts` needs Matplotlib, so it is imported lazily."""

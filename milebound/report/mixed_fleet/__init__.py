@@ -1,5 +1,1 @@
-"""The mixed-fleet part of a report. `charts` needs Matplotlib, so it is imported late."""
-
-from milebound.report.mixed_fleet.presenter import PRESENTER
-
-__all__ = ["PRESENTER"]
+"""The mixed-fleet part of a report. `charts` needs Matplotlib, so it is imported lazily."""

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance, Record
-from milebound.data.validation.subclasses import refuse_added_fields
+from milebound.data.problems import require_instance
 from milebound.io.reading import read
 from milebound.methods.own import MethodLike, resolve
 from milebound.studies.entrants import by_name
@@ -60,7 +60,7 @@ def _instance(source: object) -> Instance:
         return read(source)
     if not isinstance(source, Instance):
         raise InputError(f"instances: each must be an instance or a path, not {type(source).__name__}")
-    refuse_added_fields(source)
+    require_instance(source)
     return source
 
 

@@ -8,15 +8,16 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import CodeType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
+from milebound.data.problems import Problem, register_problem, registered_problems
 from milebound.methods.own.files import load
-from milebound.studies.fingerprints import is_own_file
+from milebound.runtime.fingerprints import is_own_file
 from milebound.studies.rows import Row
 
 
@@ -29,8 +30,16 @@ class Serialised(NamedTuple):
 
 
 def pack(work: Callable[[], Row], remote: bool) -> Serialised:
+    if problems := registered_problems():
+        work = partial(_knowing, problems, work)
     path = [str(Path(entry).resolve()) for entry in sys.path if is_own_file(str(Path(entry).resolve()))]
     return Serialised(_dumps(work), _with_own_modules(work) if remote else None, str(Path.cwd()), path)
+
+
+def _knowing(problems: list[Problem], work: Callable[[], Row]) -> Row:
+    for problem in problems:
+        register_problem(problem, replace=True)
+    return work()
 
 
 def unpack(serialised: Serialised) -> Any:

@@ -1,39 +1,25 @@
 """Settings that a planner gives without knowing the fields: `capacity`, `vehicles` as a number, and `30km/h`."""
 
-import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
 from milebound.data.errors import InputError
+from milebound.data.routing.instance import RoutingInstance
+from milebound.data.spelling import km_an_hour
 from milebound.data.validation.drafts import known
 from milebound.runtime.notes import note
 
-_KM_AN_HOUR = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:km/h|kmh|kph)\s*", re.IGNORECASE)
 _FASTEST_LIKELY = 3  # km a minute
-_INSTEAD = {
-    ("store-day", "capacity"): "--orders-per-trip limits a trip",
-    ("store-day", "vehicles"): "its drivers are unlimited",
-    ("mixed-fleet", "capacity"): "each vehicle has its own, as in --set dedicated.ID.capacity=100",
-    ("mixed-fleet", "vehicles"): "its vehicles are listed one by one",
-    ("help-me-buy", "capacity"): "--set orders_per_courier=N limits a courier",
-    ("help-me-buy", "vehicles"): "its couriers are listed one by one",
-    ("cooperative", "vehicles"): "its vans are unlimited",
-    ("dispatch", "capacity"): "its couriers carry any load",
-    ("dispatch", "vehicles"): "its couriers are listed one by one",
-}
 
 
-def spelt_out(fields: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings, each as a field of the instance."""
-    problem, spelt = fields["problem"], dict(settings)
-    for name in settings:
-        if instead := _INSTEAD.get((problem, name)):
-            raise InputError(f"{name}: does not apply to {problem} instances; {instead}")
-    if "speed" in spelt:
-        spelt["speed"] = _speed(fields, spelt["speed"])
-    if problem != "routing":
-        return spelt
+def sole_vehicle(instance: RoutingInstance) -> str | None:
+    return instance.vehicles[0].id if len(instance.vehicles) == 1 else None
+
+
+def spelt_out(fields: Mapping[str, Any], spelt: dict[str, Any]) -> dict[str, Any]:
+    if "speed" in spelt and _is_on_earth(fields) and not fields.get("matrix"):
+        spelt["speed"] = _km_a_minute(spelt["speed"])
     changes = {}
     if "capacity" in spelt:
         changes["capacity"] = _capacity(spelt.pop("capacity"))
@@ -82,19 +68,7 @@ def _is_on_earth(fields: Mapping[str, Any]) -> bool:
     return any(isinstance(stop, Mapping) and stop.get("lon") is not None for stops in lists for stop in stops)
 
 
-def _speed(fields: Mapping[str, Any], value: Any) -> Any:
-    unit: float | None
-    match fields:
-        case {"problem": "store-day"}:
-            unit = 3.6  # m/s
-        case {"problem": "routing"} if _is_on_earth(fields) and not fields.get("matrix"):
-            unit = 60  # km a minute
-            if isinstance(value, int | float) and _FASTEST_LIKELY < value < 1e100:
-                note(f"speed: {value:g} km a minute is {value * unit:g} km/h; for km an hour, write {value:g}km/h")
-        case _:
-            unit = None
-    if not isinstance(value, str) or not (match := _KM_AN_HOUR.fullmatch(value)):
-        return value
-    if unit is None:
-        raise InputError("speed: km/h needs a store's day, or routing by lon and lat; give distance a unit of time")
-    return float(match[1]) / unit
+def _km_a_minute(value: Any) -> Any:
+    if isinstance(value, int | float) and _FASTEST_LIKELY < value < 1e100:
+        note(f"speed: {value:g} km a minute is {value * 60:g} km/h; for km an hour, write {value:g}km/h")
+    return value if (speed := km_an_hour(value)) is None else speed / 60
