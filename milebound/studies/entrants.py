@@ -10,7 +10,7 @@ from milebound.methods.own import MethodLike, Named, method_name, portable
 from milebound.methods.own.files import load, split_reference
 from milebound.methods.own.origin import is_model
 from milebound.models.formulation import Formulation
-from milebound.studies.fingerprints import fingerprint
+from milebound.runtime.fingerprints import fingerprint
 from milebound.studies.workers.serialisation import FromFile
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # in the name of a partial, and different in each process

@@ -17,10 +17,10 @@ from milebound.data.fields import Instance
 from milebound.methods.own import resolve
 from milebound.methods.preparing import prepare
 from milebound.runtime.cores import usable_cores
+from milebound.runtime.fingerprints import fingerprint
 from milebound.studies.catalogue import find_study
 from milebound.studies.design import Design, design_of
 from milebound.studies.entrants import entrant
-from milebound.studies.fingerprints import fingerprint
 from milebound.studies.journal import Journal, digest
 from milebound.studies.rows import Row, failure, run_trial
 from milebound.studies.study import Methods, Point, Study, Trial

@@ -10,8 +10,8 @@ from functools import partial
 import pytest
 
 import milebound as mb
+from milebound.runtime.fingerprints import fingerprint
 from milebound.studies import journal
-from milebound.studies.fingerprints import fingerprint
 from milebound.studies.workers import watchdog
 from tests.studies.samples import line, study
 from tests.studies.waiting import until
@@ -92,11 +92,45 @@ unrelated = 80
 
 @pytest.mark.parametrize("number", ["1.5", "10", "20", "30", "40", "50", "60", "70", "80"])
 def test_a_fingerprint_follows_all_that_a_method_uses(number):
-    def of(code):
-        exec(code, names := {"__name__": "__main__"})
-        return fingerprint(names["method"])
+    assert (fingerprint_of(CODE) == fingerprint_of(CODE.replace(number, "9"))) == (number == "80")
 
-    assert (of(CODE) == of(CODE.replace(number, "9"))) == (number == "80")
+
+def fingerprint_of(code):
+    exec(code, names := {"__name__": "__main__"})
+    return fingerprint(names["method"])
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import re; method = re.compile('7').match",
+        "import numpy as np; method = np.random.RandomState(7).rand",
+        "import numpy as np; method = np.arange(10_000) == 7",
+        "import threading; LOCK = threading.Lock()\ndef method(): return LOCK, 7",
+        "import milebound as mb; method = mb.policy(lambda given: 7)",
+        "import abc, dataclasses\n@dataclasses.dataclass\nclass A(abc.ABC):\n  x: int = 7\nmethod = A()",
+        "import pydantic\nclass A(pydantic.BaseModel):\n  def __call__(self): return 7\nmethod = A()",
+        "import functools\nclass A:\n  def __init__(s, f, k): functools.update_wrapper(s, f).k = k\nmethod = A(len, 7)",
+        "import pyomo.environ as pyo; method = pyo.ConcreteModel(); method.x = pyo.Var(bounds=(0, 7))",
+    ],
+)
+def test_a_fingerprint_is_steady_and_sees_inside_values(code):
+    assert fingerprint_of(code) == fingerprint_of(code) != fingerprint_of(code.replace("7", "8"))
+
+
+def test_what_cannot_be_looked_into_never_passes_for_the_same():
+    numbers = (number for number in range(3))
+    assert fingerprint(lambda: next(numbers)) != fingerprint(lambda: next(numbers))
+
+
+def test_a_fingerprint_follows_modules_that_are_imported_during_the_run(tmp_path, monkeypatch):
+    (tmp_path / "outer_rules.py").write_text("from inner_rules import LIMIT")
+    (inner := tmp_path / "inner_rules.py").write_text("import outer_rules\nLIMIT = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    before = fingerprint_of(code := "def method():\n  import outer_rules")
+    assert fingerprint_of(code) == before
+    inner.write_text("import outer_rules\nLIMIT = 2")
+    assert fingerprint_of(code) != before
 
 
 def test_a_run_saved_in_format_1_is_used_unless_its_packages_differ(tmp_path, monkeypatch):

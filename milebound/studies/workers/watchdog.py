@@ -13,7 +13,7 @@ from typing import TextIO
 
 from milebound.data.result import Event
 from milebound.methods.run import Progress
-from milebound.studies.fingerprints import is_own_file
+from milebound.runtime.fingerprints import is_own_file
 
 GRACE_SECONDS = 60.0
 _LIMITS_A_SOLVE = 2
