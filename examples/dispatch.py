@@ -3,6 +3,7 @@
 import milebound as mb
 
 
+@mb.policy
 def least_harm(decision):
     return max(decision.candidates, key=lambda candidate: candidate.epsilon_change)
 

@@ -3,6 +3,7 @@
 import milebound as mb
 
 
+@mb.pricing_routine
 def greedy(prices):
     """From each customer, keep adding the one that gives the least reduced cost."""
     for first in prices.duals:

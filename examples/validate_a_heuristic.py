@@ -5,6 +5,7 @@ import math
 import milebound as mb
 
 
+@mb.heuristic
 def my_sweep(instance):
     depot, routes = instance.depots[0], [[]]
     for customer in sorted(instance.customers, key=lambda c: math.atan2(c.y - depot.y, c.x - depot.x)):

@@ -17,6 +17,7 @@ from milebound.methods.own.model import changed_model_method, own_formulation_me
 from milebound.methods.own.origin import is_model
 from milebound.methods.own.policy import policy_method
 from milebound.methods.own.pricing import pricing_method
+from milebound.methods.own.roles import Role, stated_role
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation, Model
 
@@ -54,11 +55,21 @@ def _resolve(instance: Instance, method: MethodLike, name: str) -> Method[Any]:
         kinds = "a name, 'file.py:function', a function, a Formulation or a model from formulate()"
         raise InputError(f"{name}: a method is {kinds}, not {type(method).__name__}")
     takes = first_parameter(name, method)
-    if takes == "prices":
+    role = stated_role(method) or _role_by_name(takes, instance)
+    if role == "pricing_routine":
         return pricing_method(name, method, instance)
-    if takes == "decision" or (find_problem(instance.problem).has("replay") and takes not in ("instance", "day")):
+    if role == "policy":
         return policy_method(name, method, instance)
     return heuristic_method(name, method)
+
+
+def _role_by_name(first: str, instance: Instance) -> Role:
+    """For a function that states no role, from the name of its first parameter."""
+    if first == "prices":
+        return "pricing_routine"
+    if first == "decision" or (find_problem(instance.problem).has("replay") and first not in ("instance", "day")):
+        return "policy"
+    return "heuristic"
 
 
 def method_name(method: MethodLike) -> str:
