@@ -11,6 +11,8 @@ Pyomo nor Numba.
 
 import lazy_loader as _lazy_loader
 
+from milebound import _aliases  # noqa: F401 (importing it keeps the old names of moved modules working)
+
 _load, _, _names = _lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name != "testing"]
 
