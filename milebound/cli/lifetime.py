@@ -1,6 +1,7 @@
 """The command's process, from its start to a prompt end."""
 
 import gc
+import importlib
 import logging
 import os
 import signal
@@ -35,11 +36,17 @@ def command(*, owns_process: bool) -> Iterator[None]:
 
 
 def shorten_imports() -> None:
-    """Keep Pyomo from loading scipy.stats along with SciPy: it takes a quarter of the start-up, and loads on use."""
-    from pyomo.common import dependencies
+    """Import SciPy without Pyomo's import hook, which would add scipy.stats: a quarter of the start-up.
 
-    with suppress(AttributeError):  # SciPy is loaded already, or Pyomo has changed
-        dependencies.scipy._indicator_flag._callback = None
+    Pyomo still loads it when it first uses SciPy itself.
+    """
+    importlib.import_module("pyomo.common.dependencies")  # first, as it loads all of a SciPy that is there already
+    finders = sys.meta_path
+    sys.meta_path = [finder for finder in finders if not type(finder).__module__.startswith("pyomo.")]
+    try:
+        importlib.import_module("scipy")
+    finally:
+        sys.meta_path = finders
 
 
 def _leave_now(status: int) -> None:

@@ -3,6 +3,8 @@
 They are loky's, which neither fork this process's threads nor import the caller's script again.
 """
 
+import importlib
+import multiprocessing
 import os
 import re
 import signal
@@ -115,14 +117,19 @@ def _settle(parent: int, report: str) -> None:
     # Ctrl-C would end a solve early with a result that looks finished. The parent hears it, and ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent, Path(report)), daemon=True).start()
-    _free_pyomos_semaphore()
+    _import_pyomo_without_a_named_lock()
 
 
-def _free_pyomos_semaphore() -> None:
-    """Pyomo makes a lock between processes at import. A worker that is killed would leak it, and Python would warn."""
-    from pyomo.common import dependencies
+def _import_pyomo_without_a_named_lock() -> None:
+    """Pyomo makes a lock between processes at import. A worker that is killed would leak it, and Python would warn.
 
-    dependencies.capture_output_lock = threading.Lock()
+    A lock that is made for forking has no name, so there is nothing to leak.
+    """
+    if "fork" in multiprocessing.get_all_start_methods():
+        usual = multiprocessing.get_start_method()
+        multiprocessing.set_start_method("fork", force=True)
+        importlib.import_module("pyomo.common.dependencies")
+        multiprocessing.set_start_method(usual, force=True)
 
 
 def _end_with(parent: int, report: Path) -> None:

@@ -1,7 +1,9 @@
 """One solve through a Pyomo interface, and a wary reading of what comes back. It runs in the worker."""
 
 import math
+import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -43,7 +45,7 @@ def solve_task(name: str, task: SolverTask) -> Reply:
         seconds = max(1, int(seconds)) if name == "glpk" else seconds
         _limit_time(name, keywords, seconds)
     began = time.time()
-    results = solver.solve(model, **keywords)
+    results, log = _solve(solver, model, keywords, logged=bool(dialect and dialect.read_log))
     in_time = time.time() - began < seconds
     termination = results.solver.termination_condition.name
     # Some interfaces call it an error to have reached a limit without a solution.
@@ -58,7 +60,7 @@ def solve_task(name: str, task: SolverTask) -> Reply:
     values = None if termination == "intermediateNonInteger" else _values(model, results, task)
     finished, bound = termination == "optimal", -math.inf
     if dialect and dialect.read_log:
-        logged, bound = dialect.read_log(solver._log, bool(program.integer.any()))
+        logged, bound = dialect.read_log(log, bool(program.integer.any()))
         finished = finished and logged
     elif (trusted or (program.linear and _reports_bounds(solver))) and (program.integer.any() or not program.linear):
         bound = _number(results.problem.lower_bound)  # for an unfinished LP, some give the objective here
@@ -68,6 +70,14 @@ def solve_task(name: str, task: SolverTask) -> Reply:
     return Reply(
         values, bound, _nodes(results), "finished" if finished else "stopped", timed_out and task.node_limit is None
     )
+
+
+def _solve(solver: Any, model: Model, keywords: dict[str, Any], logged: bool) -> tuple[Any, str]:
+    if not logged:
+        return solver.solve(model, **keywords), ""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "solver.log"
+        return solver.solve(model, logfile=str(log), **keywords), log.read_text(errors="replace")
 
 
 def _gap(task: SolverTask) -> float:
