@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from milebound.data.errors import UnsupportedError
 from milebound.data.fields import InstanceT
@@ -15,6 +16,23 @@ _TOO_MANY = "the instance has too many routes to list"
 
 class TooManyRoutes(Exception):
     """Enumeration gave up. Its limits count work, not seconds, so an instance is refused on every machine or none."""
+
+
+class PathEnumeration:
+    """Dynamic programming over sets. It counts its work, and the paths that it holds."""
+
+    steps = paths = 0
+
+    def keep(self, front: list[Any], path: tuple[Any, ...]) -> None:
+        """Add the path to the front, unless another is as cheap and as early. A path starts with its cost and clock."""
+        cost, clock = path[:2]
+        self.steps += 4 + len(front)  # making a path costs about as much as looking at four arcs
+        for other in front:
+            if other[0] <= cost and other[1] <= clock:
+                return
+        kept = [other for other in front if other[0] < cost or other[1] < clock]
+        self.paths += len(kept) + 1 - len(front)
+        front[:] = (*kept, path)
 
 
 def over_listed_routes(

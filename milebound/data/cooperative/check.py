@@ -1,12 +1,12 @@
 """The cooperative checker. It prices a plan from the instance alone and shares no code with the solvers."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from milebound.data.checking.counts import not_visited_once, second_routes
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.cooperative.instance import VAN, CooperativeInstance, DynamicCustomer, Shopper, StaticCustomer
 from milebound.data.cooperative.screening import screen
@@ -19,7 +19,7 @@ _Summary = dict[str, Any]
 _FIGURES = ("distance", "load", "waiting", "lateness", "cost")
 
 
-class _Trip(NamedTuple):
+class _Journey(NamedTuple):
     """A journey from the depot. Its length and the time of its end include the last leg."""
 
     length: float
@@ -33,12 +33,13 @@ def check(instance: CooperativeInstance, plan: Plan) -> Verdict:
     The routes' costs add up to the objective, and so do C1 (distance), C2 (fixed), C3 (waiting and lateness) and C4
     (shoppers' pay). `realised_cost` adds the pay and the denials of the requests that appear without being planned.
     """
-    driver = _Driver(instance)
-    routes = [driver.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
-    violations = (*driver.violations, *_miscounted_stops(instance, plan), *_overused_shoppers(instance, plan))
-    costs = {part: math.fsum(amounts) for part, amounts in driver.costs.items()}
+    replay = _CooperativeReplay(instance)
+    routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
+    overused = second_routes(plan, "shopper", (shopper.id for shopper in instance.shoppers))
+    violations = (*replay.violations, *_miscounted_stops(instance, plan), *overused)
+    costs = {part: math.fsum(amounts) for part, amounts in replay.costs.items()}
     objective = math.fsum(costs.values()) if all(route["cost"] is not None for route in routes) else None
-    late = _late_requests(instance, plan, driver)
+    late = _late_requests(instance, plan, replay)
     return Verdict(
         valid=not violations,
         objective=objective,
@@ -53,7 +54,7 @@ def check(instance: CooperativeInstance, plan: Plan) -> Verdict:
     )
 
 
-class _Driver:
+class _CooperativeReplay:
     """Follows routes one at a time, and notes their costs and the rules that they break."""
 
     def __init__(self, instance: CooperativeInstance) -> None:
@@ -88,14 +89,14 @@ class _Driver:
         if trip is None:
             return summary
         if shopper:
-            self.violations += (f"{name} {fault}" for fault in self._errand_faults(shopper, customers, trip))
+            self.violations += (f"{name} {fault}" for fault in self._detour_faults(shopper, customers, trip))
         figures = self._pay_shopper(customers) if shopper else self._pay_van(customers, trip)
         return summary | {"distance": trip.length, "visits": trip.visits} | figures
 
     def offer(self, shopper: Shopper, customer: StaticCustomer) -> float:
         """The shopper's pay for taking this customer; infinite where a rule forbids it."""
         trip = self._trip(shopper, [customer], "", [])
-        return math.inf if trip is None or any(self._errand_faults(shopper, [customer], trip)) else self.pay(customer)
+        return math.inf if trip is None or any(self._detour_faults(shopper, [customer], trip)) else self.pay(customer)
 
     def _unknown_ids(self, route: Route) -> Iterator[str]:
         if route.vehicle != VAN and route.vehicle not in self._shoppers:
@@ -116,7 +117,7 @@ class _Driver:
         if dynamic := [customer.id for customer in customers if isinstance(customer, DynamicCustomer)]:
             yield f"gives {listed(dynamic, 'dynamic customer')} to a shopper, who takes only static ones in a plan"
 
-    def _errand_faults(self, shopper: Shopper, customers: Sequence[StaticCustomer], trip: _Trip) -> Iterator[str]:
+    def _detour_faults(self, shopper: Shopper, customers: Sequence[StaticCustomer], trip: _Journey) -> Iterator[str]:
         for customer, visit in zip(customers, trip.visits, strict=True):
             arrival = f"brings shopper {shopper.id!r} to {customer.id!r} at {visit['arrive']:.12g}"
             if visit["arrive"] < customer.open - TOLERANCE:
@@ -131,7 +132,7 @@ class _Driver:
 
     def _trip(
         self, shopper: Shopper | None, customers: Sequence[StaticCustomer], name: str, violations: list[str]
-    ) -> _Trip | None:
+    ) -> _Journey | None:
         """A shopper's way home, or without one a van's round. Only a van waits."""
         depot = self._instance.depot
         legs = self._measure.legs([depot, *customers, shopper or depot], name, violations)
@@ -143,9 +144,9 @@ class _Driver:
             start = arrival if shopper else max(arrival, customer.open)
             visits.append({"stop": customer.id, "arrive": arrival, "start": start})
             clock = start + customer.service
-        return _Trip(math.fsum(distance for distance, _ in legs), visits, clock + legs[-1][1])
+        return _Journey(math.fsum(distance for distance, _ in legs), visits, clock + legs[-1][1])
 
-    def _pay_van(self, customers: Sequence[StaticCustomer], trip: _Trip) -> _Summary:
+    def _pay_van(self, customers: Sequence[StaticCustomer], trip: _Journey) -> _Summary:
         instance = self._instance
         arrivals = [*(visit["arrive"] for visit in trip.visits), trip.end]
         closes = [*(customer.close for customer in customers), instance.depot.close]
@@ -172,7 +173,7 @@ class _Driver:
         return self._instance.compensation * self._instance.cost_per_distance * leg[0] if leg else math.inf
 
 
-def _late_requests(instance: CooperativeInstance, plan: Plan, driver: _Driver) -> _Summary:
+def _late_requests(instance: CooperativeInstance, plan: Plan, replay: _CooperativeReplay) -> _Summary:
     """Unplanned requests, matched to free shoppers or denied at least total cost. Only scenario III matches any."""
     planned, busy = {c.id for c in instance.planned}, {route.vehicle for route in plan.routes if route.stops}
     requests = [customer for customer in instance.dynamic if customer.appears and customer.id not in planned]
@@ -182,9 +183,9 @@ def _late_requests(instance: CooperativeInstance, plan: Plan, driver: _Driver) -
         from scipy.optimize import linear_sum_assignment
 
         allowed, doubtful = screen(instance, requests, free)
-        offers = np.where(allowed, [[driver.pay(request)] for request in requests], math.inf)
+        offers = np.where(allowed, [[replay.pay(request)] for request in requests], math.inf)
         for c, h in np.argwhere(doubtful):
-            offers[c, h] = driver.offer(free[h], requests[c])
+            offers[c, h] = replay.offer(free[h], requests[c])
         # A pair that is forbidden, or dearer than a denial, stands for a denial.
         pairs = linear_sum_assignment(np.minimum(offers, instance.denial_cost))
         matches = [
@@ -199,17 +200,10 @@ def _late_requests(instance: CooperativeInstance, plan: Plan, driver: _Driver) -
 
 
 def _miscounted_stops(instance: CooperativeInstance, plan: Plan) -> Iterator[str]:
-    count = Counter(stop for route in plan.routes for stop in route.stops)
+    visited = {stop for route in plan.routes for stop in route.stops}
     required = dict.fromkeys(customer.id for customer in (*instance.customers, *instance.planned))
-    if missing := [name for name in required if not count[name]]:
-        yield f"{listed(missing, 'customer')} must be served, but no route does it"
-    yield from (f"customer {name!r} is visited {count[name]} times" for name in required if count[name] > 1)
-    if extra := [customer.id for customer in instance.dynamic if count[customer.id] and customer.id not in required]:
+    yield from not_visited_once(plan, "customer", required, "must be served, but no route does it")
+    if extra := [
+        customer.id for customer in instance.dynamic if customer.id in visited and customer.id not in required
+    ]:
         yield f"the plan visits {listed(extra, 'dynamic customer')}, not planned in scenario {instance.scenario}"
-
-
-def _overused_shoppers(instance: CooperativeInstance, plan: Plan) -> Iterator[str]:
-    count = Counter(route.vehicle for route in plan.routes if route.stops)
-    for shopper in instance.shoppers:
-        if count[shopper.id] > 1:
-            yield f"shopper {shopper.id!r} drives {count[shopper.id]} routes, but may drive only one"

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, pstdev
 from typing import Any, NamedTuple
 
+from milebound.data.checking.counts import second_routes
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder, ShiftCourier
 from milebound.data.fields import TOLERANCE
@@ -17,7 +18,7 @@ _Summary = dict[str, Any]
 _JobKey = tuple[str, str | None]  # an order's id, and the restaurant if the order is split
 
 
-class _Visit(NamedTuple):
+class _TimedVisit(NamedTuple):
     order: FoodOrder
     job: _JobKey
     at: str | None  # the restaurant of a pickup
@@ -29,9 +30,10 @@ class _Visit(NamedTuple):
 
 def check(instance: DispatchInstance, plan: Plan) -> Verdict:
     """Every broken rule, and the minutes late unless a faulty stop or a missing arc leaves a route without times."""
-    replay = _Replay(instance)
+    replay = _DispatchReplay(instance)
     routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
-    violations = (*replay.violations, *_miscounted_jobs(instance, replay.deliveries), *_overused_couriers(plan))
+    overused = second_routes(plan, "courier", (route.vehicle for route in plan.routes if route.stops))
+    violations = (*replay.violations, *_miscounted_jobs(instance, replay.deliveries), *overused)
     delays = {o.id: replay.delivered[o.id] - o.due for o in instance.orders if o.id in replay.delivered}
     late = {order: delay for order, delay in delays.items() if delay > TOLERANCE}
     early = [-delay for delay in delays.values() if delay < -TOLERANCE]
@@ -56,7 +58,7 @@ def check(instance: DispatchInstance, plan: Plan) -> Verdict:
     )
 
 
-class _Replay:
+class _DispatchReplay:
     """Follows routes one at a time, and notes their deliveries and the rules that they break."""
 
     def __init__(self, instance: DispatchInstance) -> None:
@@ -82,7 +84,7 @@ class _Replay:
         faults = [*unused_route_fields(route)]
         faults += unused_stop_fields(route, "dispatch", {"pickup", "deliver", "at", "from", "arrive"})
         for position, stop in enumerate(route.stops, 1):
-            if isinstance(visit := self._visit(stop), _Visit):
+            if isinstance(visit := self._visit(stop), _TimedVisit):
                 visits.append(visit)
             else:
                 faults.append(f"{visit} (stop {position})")
@@ -102,7 +104,7 @@ class _Replay:
         self.violations += (f"{name} {fault}" for fault in faults)
         return summary | travel
 
-    def _visit(self, stop: str | Stop) -> _Visit | str:
+    def _visit(self, stop: str | Stop) -> _TimedVisit | str:
         """What the stop does, or why that cannot be told."""
         if isinstance(stop, str):
             return f"has the plain id {stop!r}, but a dispatch stop is an object with 'pickup' or 'deliver'"
@@ -122,9 +124,9 @@ class _Replay:
         if stop.arrive is None:
             return f"{action} without 'arrive', the time"
         origin = (restaurant or next(iter(restaurants))) if order.split else None
-        return _Visit(order, (order.id, origin), stop.at, stop.arrive)
+        return _TimedVisit(order, (order.id, origin), stop.at, stop.arrive)
 
-    def _carrying_faults(self, visits: Sequence[_Visit]) -> Iterator[str]:
+    def _carrying_faults(self, visits: Sequence[_TimedVisit]) -> Iterator[str]:
         aboard: dict[_JobKey, set[str]] = {}
         for visit in visits:
             order, origin = visit.job
@@ -136,7 +138,7 @@ class _Replay:
                 yield f"delivers {visit} without having picked it up at {listed(sorted(missing))}"
         yield from (f"picks up {_job_name(job)}, but does not deliver it afterwards" for job in aboard)
 
-    def _travel(self, courier: ShiftCourier, visits: Sequence[_Visit], name: str) -> _Summary:
+    def _travel(self, courier: ShiftCourier, visits: Sequence[_TimedVisit], name: str) -> _Summary:
         places = [self._restaurants[visit.at] if visit.at else visit.order for visit in visits]
         if (legs := self._measure.legs([courier, *places], name, self.violations)) is None:
             return {}
@@ -161,7 +163,7 @@ class _Replay:
             rows.append(row)
         return {"distance": self._instance.detour * math.fsum(length for length, _ in legs), "visits": rows}
 
-    def _leave(self, visit: _Visit, arrive: float, stays: bool) -> float:
+    def _leave(self, visit: _TimedVisit, arrive: float, stays: bool) -> float:
         """A courier who `stays` for another pickup at the same restaurant pays the service only after that one."""
         if visit.at is None:
             return arrive + self._instance.dropoff_service
@@ -177,7 +179,7 @@ def _is_in_time(order: FoodOrder, off: float | None) -> bool:
     return off is None or order.placed <= off + TOLERANCE
 
 
-def _shift_faults(courier: ShiftCourier, visits: Sequence[_Visit]) -> Iterator[str]:
+def _shift_faults(courier: ShiftCourier, visits: Sequence[_TimedVisit]) -> Iterator[str]:
     for order in {visit.order.id: visit.order for visit in visits}.values():
         if not _is_in_time(order, courier.off):
             yield (
@@ -192,9 +194,3 @@ def _miscounted_jobs(instance: DispatchInstance, deliveries: Counter[_JobKey]) -
     if missing := [_job_name(job) for job in owed if job not in deliveries]:
         yield f"{', '.join(missing)} must be delivered, but no route does it"
     yield from (f"{_job_name(job)} is delivered {times} times" for job, times in deliveries.items() if times > 1)
-
-
-def _overused_couriers(plan: Plan) -> Iterator[str]:
-    for courier, routes in Counter(route.vehicle for route in plan.routes if route.stops).items():
-        if routes > 1:
-            yield f"courier {courier!r} drives {routes} routes, but may drive only one"

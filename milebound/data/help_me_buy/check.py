@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from milebound.data.checking.counts import second_routes
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.checking.pairwise_lengths import straight_lengths
 from milebound.data.fields import TOLERANCE, Place
@@ -20,7 +21,7 @@ from milebound.runtime.arrays import Floats
 _Summary = dict[str, Any]
 
 
-class _Visit(NamedTuple):
+class _OrderVisit(NamedTuple):
     order: BuyOrder
     place: Place
     offer: Offer | None = None  # None for the delivery
@@ -32,11 +33,11 @@ def check(instance: HelpMeBuyInstance, plan: Plan) -> Verdict:
     A route's `orders` are in the order of delivery, its `end` is the time of its last stop, and its `profit` is that
     of the first stage.
     """
-    driver = _Driver(instance)
-    routes = [driver.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
-    violations = (*driver.violations, *_repeats(instance, plan))
-    revenue, travel = math.fsum(route["revenue"] or 0 for route in routes), math.fsum(driver.travel_costs)
-    future = _expected_future(instance, list(driver.finishes.values()))
+    replay = _HelpMeBuyReplay(instance)
+    routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
+    violations = (*replay.violations, *_repeats(instance, plan))
+    revenue, travel = math.fsum(route["revenue"] or 0 for route in routes), math.fsum(replay.travel_costs)
+    future = _expected_future(instance, list(replay.finishes.values()))
     accepted = {order for route in routes for order in route["orders"]}
     return Verdict(
         valid=not violations,
@@ -51,7 +52,7 @@ def check(instance: HelpMeBuyInstance, plan: Plan) -> Verdict:
     )
 
 
-class _Driver:
+class _HelpMeBuyReplay:
     """Follows routes one at a time, and notes their costs, their last deliveries and the rules that they break."""
 
     def __init__(self, instance: HelpMeBuyInstance) -> None:
@@ -104,14 +105,14 @@ class _Driver:
             return f"buys {_goods(order, stop.item)} at {stop.at!r}, which does not offer it"
         return None
 
-    def _visit(self, stop: str | Stop) -> _Visit:
+    def _visit(self, stop: str | Stop) -> _OrderVisit:
         if isinstance(stop, str):
-            return _Visit(self._orders[stop], self._orders[stop])
+            return _OrderVisit(self._orders[stop], self._orders[stop])
         order = self._orders[stop.pickup or ""]
         offer = next(offer for offer in order.offers if (offer.store, offer.item) == (stop.at, stop.item))
-        return _Visit(order, self._stores[offer.store], offer)
+        return _OrderVisit(order, self._stores[offer.store], offer)
 
-    def _travel(self, courier: Courier, visits: list[_Visit], name: str) -> _Summary:
+    def _travel(self, courier: Courier, visits: list[_OrderVisit], name: str) -> _Summary:
         legs = self._measure.legs([courier, *(visit.place for visit in visits)], name, self.violations)
         if legs is None:
             return {}
@@ -144,7 +145,7 @@ def _overload(delivered: list[str], most: int) -> Iterator[str]:
         yield f"serves {listed(delivered, 'order')}, but orders_per_courier is {most}"
 
 
-def _order_faults(visits: list[_Visit]) -> Iterator[str]:
+def _order_faults(visits: list[_OrderVisit]) -> Iterator[str]:
     bought: Counter[tuple[str, str | None]] = Counter()
     for order, _, offer in visits:
         if offer:
@@ -158,7 +159,7 @@ def _order_faults(visits: list[_Visit]) -> Iterator[str]:
         yield f"buys for order {name!r}, but does not deliver it"
 
 
-def _returns(visits: list[_Visit]) -> Iterator[str]:
+def _returns(visits: list[_OrderVisit]) -> Iterator[str]:
     entries = Counter(store for store, _ in groupby(visit.offer and visit.offer.store for visit in visits) if store)
     yield from (f"enters store {store!r} {n} times, but may only once" for store, n in entries.items() if n > 1)
 
@@ -168,10 +169,7 @@ def _repeats(instance: HelpMeBuyInstance, plan: Plan) -> Iterator[str]:
     yield from (
         f"order {o.id!r} is delivered {deliveries[o.id]} times" for o in instance.orders if deliveries[o.id] > 1
     )
-    routes = Counter(route.vehicle for route in plan.routes if route.stops)
-    for courier in instance.couriers:
-        if routes[courier.id] > 1:
-            yield f"courier {courier.id!r} drives {routes[courier.id]} routes, but may drive only one"
+    yield from second_routes(plan, "courier", (courier.id for courier in instance.couriers))
 
 
 def _expected_future(instance: HelpMeBuyInstance, finishes: list[tuple[Courier, BuyOrder]]) -> float:

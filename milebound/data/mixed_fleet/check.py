@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from milebound.data.checking.counts import not_visited_once, second_routes
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, Place
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
@@ -16,7 +17,7 @@ from milebound.data.verdict import Verdict
 _Summary = dict[str, Any]
 
 
-class _Visit(NamedTuple):
+class _Waypoint(NamedTuple):
     id: str
     kind: str
     place: Place
@@ -29,27 +30,27 @@ def check(instance: MixedFleetInstance, plan: Plan) -> Verdict:
 
     A route's `cost` is its travel and lateness less the revenue of its tasks, so these costs add up to the objective.
     """
-    driver = _Driver(instance)
-    routes = [driver.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
-    violations = (*driver.violations, *_miscounted_stops(instance, plan), *_overused_vehicles(instance, plan))
+    replay = _MixedFleetReplay(instance)
+    routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
+    violations = (*replay.violations, *_miscounted_stops(instance, plan), *_overused_vehicles(instance, plan))
     lateness = math.fsum(route["lateness"] or 0 for route in routes)
-    travel, penalty = math.fsum(driver.travel_costs), instance.late_cost * lateness
-    revenue = math.fsum(task.revenue for task in instance.tasks if task.id in driver.accepted)
+    travel, penalty = math.fsum(replay.travel_costs), instance.late_cost * lateness
+    revenue = math.fsum(task.revenue for task in instance.tasks if task.id in replay.accepted)
     return Verdict(
         valid=not violations,
         objective=travel + penalty - revenue if all(route["cost"] is not None for route in routes) else None,
         violations=violations,
         details={
             "costs": {"travel": travel, "lateness": penalty, "revenue": revenue},
-            "accepted": [task.id for task in instance.tasks if task.id in driver.accepted],
-            "declined": [task.id for task in instance.tasks if task.id not in driver.accepted],
+            "accepted": [task.id for task in instance.tasks if task.id in replay.accepted],
+            "declined": [task.id for task in instance.tasks if task.id not in replay.accepted],
             "lateness": lateness,
             "routes": routes,
         },
     )
 
 
-class _Driver:
+class _MixedFleetReplay:
     """Follows routes one at a time, and notes their costs, their tasks and the rules that they break."""
 
     def __init__(self, instance: MixedFleetInstance) -> None:
@@ -62,10 +63,10 @@ class _Driver:
         self._vehicles |= {vehicle.id: vehicle for vehicle in instance.occasional}
         self._customers = {customer.id: customer for customer in instance.customers}
         self._tasks = {task.id: task for task in instance.tasks}
-        self._visits: dict[str | Stop, _Visit] = {d.id: _Visit(d.id, "depot", d) for d in instance.depots}
-        self._visits |= {c.id: _Visit(c.id, "customer", c, c.demand, c.due) for c in instance.customers}
-        self._visits |= {Stop(pickup=t.id): _Visit(t.id, "pickup", t.pickup, t.demand) for t in instance.tasks}
-        self._visits |= {t.id: _Visit(t.id, "dropoff", t.dropoff, due=t.due) for t in instance.tasks}
+        self._visits: dict[str | Stop, _Waypoint] = {d.id: _Waypoint(d.id, "depot", d) for d in instance.depots}
+        self._visits |= {c.id: _Waypoint(c.id, "customer", c, c.demand, c.due) for c in instance.customers}
+        self._visits |= {Stop(pickup=t.id): _Waypoint(t.id, "pickup", t.pickup, t.demand) for t in instance.tasks}
+        self._visits |= {t.id: _Waypoint(t.id, "dropoff", t.dropoff, due=t.due) for t in instance.tasks}
 
     def drive(self, route: Route, name: str) -> _Summary:
         """The route's summary. A figure that cannot be known is None."""
@@ -101,7 +102,7 @@ class _Driver:
             elif stop.pickup is not None and stop.pickup not in self._tasks:
                 yield f"picks up {stop.pickup!r}, which is not a task"
 
-    def _depot_faults(self, vehicle: Dedicated | Occasional, visits: list[_Visit]) -> Iterator[str]:
+    def _depot_faults(self, vehicle: Dedicated | Occasional, visits: list[_Waypoint]) -> Iterator[str]:
         depots = [visit.id for visit in visits if visit.kind == "depot"]
         passed = [vehicle.depot] if isinstance(vehicle, Dedicated) else []
         if passed and depots:
@@ -116,7 +117,7 @@ class _Driver:
             elif visit.kind == "customer" and not any(map(self._customers[visit.id].is_stocked_at, passed)):
                 yield f"serves customer {visit.id!r}, whose goods are not stocked at {listed(passed, 'depot')}"
 
-    def _accept(self, visits: list[_Visit]) -> float:
+    def _accept(self, visits: list[_Waypoint]) -> float:
         """The revenue of the tasks that this route is the first to pick up and then drop off."""
         aboard, revenues = set(), []
         for visit in visits:
@@ -127,11 +128,11 @@ class _Driver:
                 revenues.append(self._tasks[visit.id].revenue)
         return math.fsum(revenues)
 
-    def _travel(self, vehicle: Dedicated | Occasional, visits: list[_Visit], revenue: float, name: str) -> _Summary:
+    def _travel(self, vehicle: Dedicated | Occasional, visits: list[_Waypoint], revenue: float, name: str) -> _Summary:
         if isinstance(vehicle, Dedicated):
             path = [self._visits[vehicle.depot], *visits, self._visits[vehicle.depot]]
         else:
-            path = [_Visit(vehicle.id, "origin", vehicle), *visits]
+            path = [_Waypoint(vehicle.id, "origin", vehicle), *visits]
         legs = self._measure.legs([visit.place for visit in path], name, self.violations)
         if legs is None:
             return {}
@@ -155,7 +156,7 @@ def _overload(vehicle: Dedicated | Occasional, load: float) -> Iterator[str]:
         yield f"carries {load:.12g} in all, above the capacity of {vehicle.id!r}, {vehicle.capacity:.12g}"
 
 
-def _task_faults(visits: list[_Visit]) -> Iterator[str]:
+def _task_faults(visits: list[_Waypoint]) -> Iterator[str]:
     picked = {visit.id: position for position, visit in enumerate(visits) if visit.kind == "pickup"}
     dropped = {visit.id: position for position, visit in enumerate(visits) if visit.kind == "dropoff"}
     yield from (f"picks up task {task!r}, but does not drop it off" for task in picked if task not in dropped)
@@ -168,9 +169,8 @@ def _task_faults(visits: list[_Visit]) -> Iterator[str]:
 
 def _miscounted_stops(instance: MixedFleetInstance, plan: Plan) -> Iterator[str]:
     count = Counter(stop for route in plan.routes for stop in route.stops)
-    if missing := [customer.id for customer in instance.customers if not count[customer.id]]:
-        yield f"{listed(missing, 'customer')} must be served, but no route does it"
-    yield from (f"customer {c.id!r} is visited {count[c.id]} times" for c in instance.customers if count[c.id] > 1)
+    customers = (customer.id for customer in instance.customers)
+    yield from not_visited_once(plan, "customer", customers, "must be served, but no route does it")
     for task in instance.tasks:
         for action, times in (("picked up", count[Stop(pickup=task.id)]), ("dropped off", count[task.id])):
             if times > 1:
@@ -179,6 +179,4 @@ def _miscounted_stops(instance: MixedFleetInstance, plan: Plan) -> Iterator[str]
 
 def _overused_vehicles(instance: MixedFleetInstance, plan: Plan) -> Iterator[str]:
     known = {vehicle.id for vehicle in instance.dedicated} | {vehicle.id for vehicle in instance.occasional}
-    for vehicle, routes in Counter(route.vehicle for route in plan.routes if route.stops).items():
-        if routes > 1 and vehicle in known:
-            yield f"vehicle {vehicle!r} drives {routes} routes, but may drive only one"
+    return second_routes(plan, "vehicle", (r.vehicle for r in plan.routes if r.stops and r.vehicle in known))

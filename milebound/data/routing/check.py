@@ -14,20 +14,20 @@ from milebound.data.verdict import Verdict
 
 def check(instance: RoutingInstance, plan: Plan) -> Verdict:
     """Every broken rule, and the plan's cost unless an unknown id or a missing arc leaves a route without one."""
-    driver = _Driver(instance)
-    routes = [driver.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
+    replay = _RoutingReplay(instance)
+    routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
     visited = {stop for route in plan.routes for stop in route.stops}
     skipped = [customer for customer in instance.customers if customer.id not in visited]
     violations = (
-        *driver.violations,
+        *replay.violations,
         *_repeated_visits(instance, plan),
         *(f"customer {c.id!r} must be served, but is on no route" for c in skipped if c.penalty is None),
         *_overused_types(instance, plan),
     )
     priced = all(route["cost"] is not None for route in routes)
     costs = {
-        "fixed": math.fsum(driver.fixed_costs),
-        "distance": math.fsum(driver.distance_costs),
+        "fixed": math.fsum(replay.fixed_costs),
+        "distance": math.fsum(replay.distance_costs),
         "penalties": math.fsum(customer.penalty or 0 for customer in skipped),
     }
     return Verdict(
@@ -38,7 +38,7 @@ def check(instance: RoutingInstance, plan: Plan) -> Verdict:
     )
 
 
-class _Driver:
+class _RoutingReplay:
     """Follows routes one at a time, and notes their costs and the rules that they break."""
 
     def __init__(self, instance: RoutingInstance) -> None:

@@ -1,11 +1,12 @@
 """The store-day checker. It prices a plan from the instance alone and shares no code with the solvers."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
+from milebound.data.checking.counts import not_visited_once
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE, clock
 from milebound.data.plan import Plan, Route, unused_stop_fields
@@ -18,19 +19,19 @@ _Summary = dict[str, Any]
 
 def check(day: StoreDayInstance, plan: Plan) -> Verdict:
     """Every broken rule, and the plan's cost unless an unknown id or a missing arc leaves a trip without one."""
-    rider = _Rider(day)
-    routes = [rider.ride(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
+    replay = _StoreDayReplay(day)
+    routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
     trips = [trip for trip in routes if trip["stops"] and trip["distance"] is not None]
     priced = len(trips) == sum(bool(route.stops) for route in plan.routes)
     shifts = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip["start"]):
         shifts[trip["vehicle"]].append(trip)
-    costs = [_costs(day, rider.types, shift) for shift in shifts.values()]
+    costs = [_costs(day, replay.types, shift) for shift in shifts.values()]
     totals = {part: math.fsum(cost[part] for cost in costs) for part in ("transport", "fixed", "per_order")}
-    quality = _quality(rider.types, trips)
+    quality = _quality(replay.types, trips)
     violations = (
-        *rider.violations,
-        *_not_served_once(day, plan),
+        *replay.violations,
+        *not_visited_once(plan, "order", (order.id for order in day.orders), "must be delivered, but no trip does it"),
         *(fault for shift in shifts.values() for fault in _shift_faults(shift)),
         *(_quality_faults(day, quality) if priced and trips else ()),
     )
@@ -43,7 +44,7 @@ def check(day: StoreDayInstance, plan: Plan) -> Verdict:
     )
 
 
-class _Rider:
+class _StoreDayReplay:
     """Follows trips one at a time, and notes the rules that they break."""
 
     def __init__(self, day: StoreDayInstance) -> None:
@@ -53,7 +54,7 @@ class _Rider:
         self._orders = {order.id: order for order in day.orders}
         self._measure = LegMeasure(day.matrix, day.speed * 60 / 1000)
 
-    def ride(self, route: Route, name: str) -> _Summary:
+    def drive(self, route: Route, name: str) -> _Summary:
         """The trip's summary. A figure that cannot be known is None."""
         summary: _Summary = {"vehicle": route.vehicle, "type": route.type, "start": route.start, "back": None}
         summary |= {"stops": len(route.stops), "distance": None, "late": 0, "visits": []}
@@ -110,13 +111,6 @@ class _Rider:
             "late": sum(bool(visit["late"]) for visit in visits),
             "visits": visits,
         }
-
-
-def _not_served_once(day: StoreDayInstance, plan: Plan) -> Iterator[str]:
-    visits = Counter(stop for route in plan.routes for stop in route.stops)
-    if missing := [order.id for order in day.orders if not visits[order.id]]:
-        yield f"{listed(missing, 'order')} must be delivered, but no trip does it"
-    yield from (f"order {o.id!r} is visited {visits[o.id]} times" for o in day.orders if visits[o.id] > 1)
 
 
 def _shift_faults(shift: list[_Summary]) -> Iterator[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from milebound.data.network import Network, Tour
-from milebound.models.listed_routes import TooManyRoutes
+from milebound.models.listed_routes import PathEnumeration, TooManyRoutes
 from milebound.models.mixed_fleet.graph import END, START, VehicleGraph
 
 _MAX_STEPS = 3_000_000
@@ -19,15 +19,13 @@ def enumerate_tours(network: Network) -> list[Tour]:
     tours: list[Tour] = []
     steps = 0
     for vehicle in range(network.class_count):
-        enumeration = _Enumeration(VehicleGraph(network, vehicle), steps)
+        enumeration = _MixedFleetEnumeration(VehicleGraph(network, vehicle), steps)
         tours += enumeration.tours()
         steps = enumeration.steps
     return tours
 
 
-class _Enumeration:
-    """Dynamic programming over sets, by the number of nodes visited."""
-
+class _MixedFleetEnumeration(PathEnumeration):
     def __init__(self, graph: VehicleGraph, steps: int) -> None:
         self._graph = graph
         self.steps = steps + (len(graph.inner) + 1) ** 2
@@ -66,7 +64,7 @@ class _Enumeration:
                 kept = longer.setdefault((visited | 1 << j, j), [])
                 for cost, clock, nodes in front:
                     arrival = clock + duration if late_rate else 0.0  # where time is free, cost alone decides
-                    self._keep(kept, (cost + price + late_rate * max(0.0, arrival - due[j]), arrival, (*nodes, j)))
+                    self.keep(kept, (cost + price + late_rate * max(0.0, arrival - due[j]), arrival, (*nodes, j)))
         return longer
 
     def _successors(self, visited: int, i: int, nodes: tuple[int, ...]) -> Iterator[int]:
@@ -78,11 +76,3 @@ class _Enumeration:
                 continue
             if j not in self._needs or visited & self._needs[j]:
                 yield j
-
-    def _keep(self, front: list[_Path], path: _Path) -> None:
-        cost, clock, _ = path
-        self.steps += 4 + len(front)  # making a path costs about as much as looking at four arcs
-        for other in front:
-            if other[0] <= cost and other[1] <= clock:
-                return
-        front[:] = [*(other for other in front if other[0] < cost or other[1] < clock), path]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from milebound.data.network import Network, Tour
-from milebound.models.listed_routes import TooManyRoutes
+from milebound.models.listed_routes import PathEnumeration, TooManyRoutes
 from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 
 MAX_PATHS = 250_000
@@ -19,11 +19,11 @@ _Paths = dict[tuple[int, int], list[_Path]]
 
 
 def enumerate_tours(network: Network) -> list[Tour]:
-    enumeration = _Enumeration()
-    return [tour for graph in type_graphs(network) for tour in enumeration.tours(graph, _Times(network, graph))]
+    enumeration = _RoutingEnumeration()
+    return [tour for graph in type_graphs(network) for tour in enumeration.tours(graph, _CheckerTimes(network, graph))]
 
 
-class _Times:
+class _CheckerTimes:
     """By the graph's nodes, but as the checker adds them up, so that rounding makes the same routes legal for both.
 
     Where time cannot bind it stands still, so cost decides.
@@ -38,14 +38,8 @@ class _Times:
         self.departure = float(fleet.departure[k]) if graph.timed else 0.0
 
 
-class _Enumeration:
-    """Dynamic programming over sets, by the number of customers served."""
-
-    def __init__(self) -> None:
-        self._paths = 0
-        self._steps = 0
-
-    def tours(self, graph: TypeGraph, times: _Times) -> Iterator[Tour]:
+class _RoutingEnumeration(PathEnumeration):
+    def tours(self, graph: TypeGraph, times: _CheckerTimes) -> Iterator[Tour]:
         paths: _Paths = {(0, DEPOT): [(0.0, times.departure, 0.0, ())]}
         arcs = _ArcLists(graph, times)
         while paths := self._extended(paths, graph, arcs):
@@ -56,30 +50,20 @@ class _Enumeration:
         capacity = graph.capacity
         for (served, i), front in paths.items():
             for cost, clock, load, nodes in front:
-                self._steps += len(arcs[i])
-                if self._steps > MAX_STEPS or self._paths > MAX_PATHS:
+                self.steps += len(arcs[i])
+                if self.steps > MAX_STEPS or self.paths > MAX_PATHS:
                     raise TooManyRoutes
                 for j, bit, demand, travel, opens, latest, service, price in arcs[i]:
                     if load + demand <= capacity and clock + travel <= latest and not served & bit:
                         path = (cost + price, max(clock + travel, opens) + service, load + demand, (*nodes, j - 1))
-                        self._keep(longer.setdefault((served | bit, j), []), path)
+                        self.keep(longer.setdefault((served | bit, j), []), path)
         return longer
-
-    def _keep(self, front: list[_Path], path: _Path) -> None:
-        cost, clock = path[:2]
-        self._steps += 4 + len(front)  # making a path costs about as much as looking at four arcs
-        for other in front:
-            if other[0] <= cost and other[1] <= clock:
-                return
-        kept = [other for other in front if other[0] < cost or other[1] < clock]
-        self._paths += len(kept) + 1 - len(front)
-        front[:] = (*kept, path)
 
 
 class _ArcLists(dict[int, list[tuple[int, int, float, float, float, float, float, float]]]):
     """The arcs from a node to customers, as plain numbers."""
 
-    def __init__(self, graph: TypeGraph, times: _Times) -> None:
+    def __init__(self, graph: TypeGraph, times: _CheckerTimes) -> None:
         self._graph, self._times = graph, times
 
     def __missing__(self, i: int) -> list[tuple[int, int, float, float, float, float, float, float]]:
@@ -91,7 +75,7 @@ class _ArcLists(dict[int, list[tuple[int, int, float, float, float, float, float
         return self[i]
 
 
-def _cheapest_completions(paths: _Paths, graph: TypeGraph, times: _Times) -> list[Tour]:
+def _cheapest_completions(paths: _Paths, graph: TypeGraph, times: _CheckerTimes) -> list[Tour]:
     may_end, price, travel = (matrix[:, DEPOT].tolist() for matrix in (graph.usable, graph.cost, times.travel))
     deadline = float(times.latest[DEPOT])
     best: dict[int, tuple[float, tuple[int, ...]]] = {}
