@@ -18,7 +18,7 @@ _RETRY_SHARE = 0.75
 
 
 @dataclass(order=True)
-class _Node:
+class _TreeNode:
     bound: float
     order: int
     restriction: Branch = field(compare=False)
@@ -45,7 +45,7 @@ class Tree:
         self.lp_bound: float | None = None
         """The root's bound before any cut."""
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
-        self._open = [_Node(self.costs.floor, next(self._order), self.generation.master.restriction)]
+        self._open = [_TreeNode(self.costs.floor, next(self._order), self.generation.master.restriction)]
         self._least_closed = math.inf
 
     def run(self, deadline: Deadline, root_only: bool = False, last_run: bool = True) -> None:
@@ -62,12 +62,12 @@ class Tree:
             elif split := choose_split(master, relaxation, self.branching_rules, self.branching_trials, deadline):
                 heapq.heappop(self._open)
                 for side in split:
-                    heapq.heappush(self._open, _Node(node.bound, next(self._order), side, node.reduced_at))
+                    heapq.heappush(self._open, _TreeNode(node.bound, next(self._order), side, node.reduced_at))
             else:
                 self._close(node)  # rounding error left it short of the cutoff; its bound still counts
             self._publish("branching")
 
-    def _bound(self, node: _Node, deadline: Deadline, root_only: bool, last_run: bool) -> Any:
+    def _bound(self, node: _TreeNode, deadline: Deadline, root_only: bool, last_run: bool) -> Any:
         """Raise the node's bound by pricing and cutting, for as long as that pays. Returns its last relaxation."""
         self.generation.master.restrict(node.restriction)
         self.generation.master.add_columns(self.board.columns)
@@ -105,7 +105,7 @@ class Tree:
         self.nodes += not deadline.passed
         return relaxation
 
-    def _reduce(self, node: _Node, proof: Round, deadline: Deadline) -> bool:
+    def _reduce(self, node: _TreeNode, proof: Round, deadline: Deadline) -> bool:
         """Rule out what no better solution can use, once the gap has shrunk enough. Is the relaxation now stale?"""
         enough = self._enough()
         gap = enough - proof.bound
@@ -125,10 +125,10 @@ class Tree:
         """A bound that prunes."""
         return self.costs.just_rounding_to(self.board.cutoff)
 
-    def _is_pruned(self, node: _Node) -> bool:
+    def _is_pruned(self, node: _TreeNode) -> bool:
         return self.costs.round_up(node.bound) >= min(self.board.cutoff, self.costs.ceiling)
 
-    def _close(self, node: _Node) -> None:
+    def _close(self, node: _TreeNode) -> None:
         heapq.heappop(self._open)
         if (bound := self.costs.round_up(node.bound)) < self.costs.ceiling:
             self._least_closed = min(self._least_closed, bound)

@@ -84,7 +84,7 @@ def to_integers(network: Network) -> IntegerNetwork:
     )
 
 
-class _Clock(NamedTuple):
+class _IntegerTimes(NamedTuple):
     time: Ints
     service: Ints
     open: Ints
@@ -93,7 +93,7 @@ class _Clock(NamedTuple):
     deadline: Ints
 
 
-def _clock(network: Network, missing: Bools, cost_scale: float, dearest: float) -> _Clock:
+def _clock(network: Network, missing: Bools, cost_scale: float, dearest: float) -> _IntegerTimes:
     """Times count from the first departure."""
     fleet, nodes, jobs = network.fleet, network.nodes, network.job_count
     origin = min(fleet.departure, default=0.0)
@@ -112,7 +112,7 @@ def _clock(network: Network, missing: Bools, cost_scale: float, dearest: float) 
     # Rounding may turn a narrow window inside out. Service then starts at its close and lasts that much longer.
     close = np.maximum(close, 0)
     early = np.minimum(opens, close)
-    return _Clock(time, service + opens - early, early, close, departure, deadline)
+    return _IntegerTimes(time, service + opens - early, early, close, departure, deadline)
 
 
 def _scale(values: Floats, least: float = 1, dearest: float = 0) -> float:

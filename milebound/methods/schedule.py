@@ -61,12 +61,13 @@ def _in_turns(tree: "RouteTree", deadline: Deadline, options: Options) -> None:
     board, jobs = tree.board, tree.board.network.job_count
     large = jobs > _LARGE
     _first_bounds(tree, deadline.share(0.5 if large else 0.12))
-    for turn, (searching, proving) in enumerate([(0.7, 1.0)] if large else [(0.12, 0.5), (0.15, 1.0)], start=1):
+    shares = [(0.7, 1.0)] if large else [(0.12, 0.5), (0.15, 1.0)]
+    for turn, (searching, proving) in enumerate(shares, start=1):
         if not board.closed:
             plan_from_columns(tree, deadline.share(0.04), options)
             pool = _search_again(board, deadline.share(searching).within(0.01 * jobs**2), options, turn)
             tree.master.add_columns(pool[:_SEED_TOURS])
-            tree.run(deadline.share(proving), last_run=proving == 1)
+            tree.run(deadline.share(proving), last_run=turn == len(shares))
 
 
 def _first_bounds(tree: "RouteTree", deadline: Deadline) -> None:

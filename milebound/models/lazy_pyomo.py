@@ -16,7 +16,7 @@ def _from_pyomo(name: str) -> Any:
     return getattr(importlib.import_module("pyomo.environ"), name)
 
 
-class _LatePyomo:
+class _LazyPyomo:
     def __getattribute__(self, name: str) -> Any:
         if name.startswith("__"):  # such as isinstance asks for
             return object.__getattribute__(self, name)
@@ -24,4 +24,4 @@ class _LatePyomo:
         return _from_pyomo(name)
 
 
-pyo: Any = _LatePyomo()
+pyo: Any = _LazyPyomo()

@@ -26,7 +26,7 @@ from milebound.runtime.arrays import Floats
 START, END = -1, -2  # the two terminals get numbers of their own, since they may be one node
 
 
-class _Times(NamedTuple):
+class _PricingTimes(NamedTuple):
     """By the network's nodes and then END and START, so that the model's numbers index them."""
 
     opens: Floats
@@ -98,7 +98,7 @@ def add_times(
     return terms + add_idle_time(model, drive, windows, network)
 
 
-def _times(network: Network, vehicle: int, node: Mapping[int, int]) -> _Times:
+def _times(network: Network, vehicle: int, node: Mapping[int, int]) -> _PricingTimes:
     nodes, departure = network.nodes, float(network.fleet.departure[vehicle])
     close, deadline = lenient_limits(network)
     order = np.r_[: len(close), node[END], node[START]]
@@ -106,4 +106,6 @@ def _times(network: Network, vehicle: int, node: Mapping[int, int]) -> _Times:
     closes = np.minimum(close[order], deadline[vehicle]) - departure
     service = nodes.service[order]
     opens[START], closes[START], service[START] = 0.0, math.inf, 0.0
-    return _Times(opens, closes, nodes.due[order] - departure, service[:, None] + network.time[np.ix_(order, order)])
+    return _PricingTimes(
+        opens, closes, nodes.due[order] - departure, service[:, None] + network.time[np.ix_(order, order)]
+    )

@@ -24,7 +24,7 @@ from milebound.report.wording import printable, shortened
 _WORDS_INCHES = 0.7  # for the heading and the caption
 
 
-class _Picture(Figure):
+class _NotebookFigure(Figure):
     def _repr_png_(self) -> bytes:
         """For a notebook, which knows how to show a plain figure only once pyplot has drawn one."""
         return encode(self, "png", dpi=100)
@@ -87,7 +87,7 @@ def _drawn(instance: Instance, result: Result, chart: Chart) -> Figure:
     caption = [line for text in (summary.in_brief(instance, result), chart.caption) for line in _wrapped(text)]
     with canvas.styled():
         size = canvas.WIDTH_INCHES, canvas.WIDTH_INCHES * chart.height + _WORDS_INCHES
-        picture = _Picture(figsize=size, layout="constrained")
+        picture = _NotebookFigure(figsize=size, layout="constrained")
         canvas.fill(picture, chart.draw)
         picture.suptitle(heading, x=0.01, ha="left", size=12, weight="bold")
         picture.supxlabel("\n".join(caption), x=0.01, ha="left", size=8, color=MUTED, linespacing=1.5)

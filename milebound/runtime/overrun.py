@@ -24,7 +24,7 @@ class Overrun(Exception):
     """The deadline passed before the call returned."""
 
 
-class _Stop(BaseException):
+class _Abandon(BaseException):
     """Ends an abandoned call. Not an Exception, so that `except Exception` there lets it through."""
 
 
@@ -34,11 +34,11 @@ _abandoned: contextvars.ContextVar[threading.Event | None] = contextvars.Context
 def checkpoint() -> None:
     """End the present call if its caller has given up on it. For long loops that have no deadline to look at."""
     if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
-        raise _Stop
+        raise _Abandon
 
 
 def _is_no_stop(_: logging.LogRecord) -> bool:
-    return not isinstance(sys.exception(), _Stop)
+    return not isinstance(sys.exception(), _Abandon)
 
 
 # Pyomo prints an error for whatever ends the building of a component.
@@ -96,11 +96,11 @@ class Call(Generic[_T]):
 
     def _work(self, function: Callable[[], _T]) -> None:
         _abandoned.set(self._abandoned)
-        self._tripwire = Tripwire(_Stop)
+        self._tripwire = Tripwire(_Abandon)
         try:
             checkpoint()
             self._returned.append(function())
-        except _Stop:
+        except _Abandon:
             pass  # not kept, since its traceback would keep a half-built model in memory
         except BaseException as error:
             self._raised.append(error)

@@ -43,7 +43,7 @@ def assert_formulations_agree(
     for name, value, least in (("examples", examples, 1), ("seed", seed, 0)):
         if type(value) is not int or value < least:
             raise InputError(f"{name}: must be a whole number of at least {least}, not {value!r}")
-    search = _Search((first, second), {"workers": 1, "seed": seed, **options})
+    search = _CounterexampleSearch((first, second), {"workers": 1, "seed": seed, **options})
     if (found := _smallest(strategy, search, examples, seed)) is not None:
         raise search.refuted[instance_json(found)].error(found, at_any_size=True)
     if search.unproven:
@@ -59,7 +59,7 @@ def assert_formulations_agree(
     return compared
 
 
-class _Search:
+class _CounterexampleSearch:
     """Remembers each outcome, since shrinking comes back to an instance often and needs the same answer each time."""
 
     def __init__(self, methods: Sequence[MethodLike], options: Mapping[str, Any]) -> None:
@@ -102,7 +102,9 @@ class _Search:
             self.unproven = failure, instance
 
 
-def _smallest(strategy: "SearchStrategy[Instance]", search: _Search, examples: int, seed: int) -> Instance | None:
+def _smallest(
+    strategy: "SearchStrategy[Instance]", search: _CounterexampleSearch, examples: int, seed: int
+) -> Instance | None:
     settings = hypothesis.settings(
         max_examples=examples,
         deadline=None,

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 
-class _Late:
+class _LazyModule:
     def __init__(self, module: str) -> None:
         self._module = module
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from hypothesis import configuration
     from hypothesis import strategies as st
 else:
-    hypothesis, configuration, st = map(_Late, ("hypothesis", "hypothesis.configuration", "hypothesis.strategies"))
+    hypothesis, configuration, st = map(
+        _LazyModule, ("hypothesis", "hypothesis.configuration", "hypothesis.strategies")
+    )
 
 __all__ = ["configuration", "hypothesis", "st"]

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import milebound as mb
-from milebound.data.help_me_buy.stream_scenarios import History
+from milebound.data.help_me_buy.stream_scenarios import PastOrders
 from tests.cli.conftest import cli  # noqa: F401
 
 
@@ -90,7 +90,7 @@ def test_empty_lists_earn_nothing(hour, emptied):
 
 def test_scenarios_follow_the_time_of_day_round_midnight():
     past = [{"x": x, "y": 0, "placed": placed} for x, placed in ((1, 1438), (2, 3), (3, 7), (4, 1440 + 600))]
-    scenarios = History(street(past=past).past).scenarios(1435, 12, 2, Random(0))
+    scenarios = PastOrders(street(past=past).past).scenarios(1435, 12, 2, Random(0))
     assert sorted([spot.x for spot in scenario.orders] for scenario in scenarios) == [[], [1, 2]]
 
 

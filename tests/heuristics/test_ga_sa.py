@@ -48,16 +48,16 @@ def test_split_and_repair_price_waiting_and_lateness():
         network, rng = to_network(random_instance(seed).replace(shoppers=[])), np.random.default_rng(seed)
         if not (jobs := network.job_count):
             continue
-        tour, shop = rng.permutation(jobs), Workspace(network, None, rng)
+        tour, workspace = rng.permutation(jobs), Workspace(network, None, rng)
         best = min(
             network.cost([Tour(0, tuple(route)) for route in np.split(tour, cuts)])
             for count in range(jobs)
             for cuts in itertools.combinations(range(1, jobs), count)
         )
-        shop.split(tour)
-        assert network.cost(shop.individual().tours()) == pytest.approx(best)
-        shop.rebuild(operators.victims(tour, shop.land.near, 20, 4, rng))
-        rebuilt = shop.individual()
+        workspace.split(tour)
+        assert network.cost(workspace.individual().tours()) == pytest.approx(best)
+        workspace.rebuild(operators.victims(tour, workspace.data.near, 20, 4, rng))
+        rebuilt = workspace.individual()
         assert sorted(rebuilt.tour) == list(range(jobs))
         if best < math.inf:
             assert network.cost(rebuilt.tours()) == pytest.approx(rebuilt.cost) and rebuilt.cost <= best + 1e-9

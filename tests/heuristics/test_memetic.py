@@ -43,14 +43,14 @@ def test_it_finds_the_enumerated_optimum_and_claims_no_bound():
 def test_split_finds_the_cheapest_cuts():
     for seed in range(40):
         network, rng = to_network(one_type(seed, 6, count=None)), np.random.default_rng(seed)
-        tour, shop = rng.permutation(6), Workspace(network, None, rng)
+        tour, workspace = rng.permutation(6), Workspace(network, None, rng)
         best = min(
             network.cost([Tour(0, tuple(route)) for route in np.split(tour, cuts)])
             for count in range(6)
             for cuts in itertools.combinations(range(1, 6), count)
         )
-        shop.split(tour)
-        individual = shop.individual()
+        workspace.split(tour)
+        individual = workspace.individual()
         assert network.cost(individual.tours()) == pytest.approx(best)
         assert best == math.inf or individual.cost == pytest.approx(best)
 
@@ -76,10 +76,10 @@ def test_no_operator_improves_on_the_local_search():
     tested = 0
     for seed in range(40):
         network, rng = to_network(one_type(seed, 10, count=None)), np.random.default_rng(seed)
-        shop = Workspace(network, None, rng)
-        shop.split(rng.permutation(10))
-        shop.improve(Deadline())
-        tours = shop.individual().tours()
+        workspace = Workspace(network, None, rng)
+        workspace.split(rng.permutation(10))
+        workspace.improve(Deadline())
+        tours = workspace.individual().tours()
         if (cost := network.cost(tours)) < math.inf:
             tested += 1
             for routes in neighbours([list(tour.nodes) for tour in tours]):

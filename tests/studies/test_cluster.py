@@ -200,10 +200,10 @@ def test_a_run_is_taken_back_from_a_paused_worker_only_if_it_has_not_begun(clust
     first, second = sorted(pids)
     run, held_back, asked = dask_workers.DaskWorkers.run, dask_workers.DaskWorkers._is_held_back, []
 
-    def run_on_a_worker_just_paused(self, worker, parcel):
+    def run_on_a_worker_just_paused(self, worker, payload):
         if worker == first:
             pause(first)
-        return run(self, worker, parcel)
+        return run(self, worker, payload)
 
     def noted(self, future):
         asked.append(held_back(self, future))

@@ -17,7 +17,7 @@ _DOUBT = 1e-7  # relative: far more than two ways of working out a length differ
 def screen(
     instance: CooperativeInstance, requests: Sequence[StaticCustomer], shoppers: Sequence[Shopper]
 ) -> tuple[Bools, Bools]:
-    """[request, shopper]: the errands that surely keep every rule, and those that must be followed step by step."""
+    """[request, shopper]: the matches that surely keep every rule, and those that must be followed step by step."""
     measure = LegMeasure(instance.matrix, instance.speed)
     departs = np.array([shopper.depart for shopper in shoppers], dtype=np.float64)
     dues = np.array([math.inf if shopper.due is None else shopper.due for shopper in shoppers], dtype=np.float64)

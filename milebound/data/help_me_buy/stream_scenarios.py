@@ -10,7 +10,7 @@ from milebound.data.help_me_buy.instance import Scenario
 from milebound.data.help_me_buy.stream import PastOrder
 
 
-class History:
+class PastOrders:
     """Past orders, day by day."""
 
     def __init__(self, past: Sequence[PastOrder]) -> None:

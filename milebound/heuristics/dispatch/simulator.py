@@ -8,7 +8,7 @@ from milebound.heuristics.dispatch.dispatcher import Dispatcher
 from milebound.runtime.overrun import checkpoint
 
 
-class _Event(NamedTuple):
+class _OrderEvent(NamedTuple):
     time: float
     order: FoodOrder
     restaurant: str | None = None  # where its food becomes ready; None for its being placed
@@ -18,9 +18,9 @@ def replay(day: DispatchInstance, dispatcher: Dispatcher) -> Plan:
     events = []
     for order in day.orders:
         last = {item.restaurant: item.ready for item in sorted(order.items, key=lambda item: item.ready)}
-        events += [_Event(ready, order, restaurant) for restaurant, ready in last.items() if ready > order.placed]
+        events += [_OrderEvent(ready, order, restaurant) for restaurant, ready in last.items() if ready > order.placed]
     # The sort is stable: food that is ready at the moment of an order is known to it, and ties keep file order.
-    events += [_Event(order.placed, order) for order in day.orders]
+    events += [_OrderEvent(order.placed, order) for order in day.orders]
     for time, order, restaurant in sorted(events, key=lambda event: event.time):
         checkpoint()
         if restaurant is None:

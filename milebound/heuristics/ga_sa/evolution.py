@@ -63,12 +63,12 @@ class _Breeder:
         self, board: Scoreboard, deadline: Deadline, parameters: GaSaParameters, rng: np.random.Generator
     ) -> None:
         self._board, self._deadline, self._parameters, self._rng = board, deadline, parameters, rng
-        self._shop = Workspace(board.network, None, rng)
+        self._workspace = Workspace(board.network, None, rng)
 
     def founders(self) -> Iterator[Individual]:
         """The board's plan if it has one, then the savings tour, begun at evenly spread jobs."""
         count, start = self._parameters.population, self._board.tours
-        tour = savings_tour(self._shop.land.cost)
+        tour = savings_tour(self._workspace.data.cost)
         if start is not None:
             yield self._grow(np.array([job for route in start for job in route.nodes], dtype=np.int64))
             count -= 1
@@ -91,11 +91,11 @@ class _Breeder:
         return sorted((first, (first + int(self._rng.integers(1, max(2, jobs)))) % jobs))
 
     def _grow(self, tour: Ints) -> Individual:
-        shop, parameters = self._shop, self._parameters
-        shop.split_within_fleet(tour)
+        workspace, parameters = self._workspace, self._parameters
+        workspace.split_within_fleet(tour)
         for done in range(0, parameters.repairs, _ROUNDS_AT_ONCE):
             if self._deadline.passed:
                 break
             rounds = min(_ROUNDS_AT_ONCE, parameters.repairs - done)
-            shop.rebuild(victims(tour, shop.land.near, rounds, parameters.removals, self._rng))
-        return shop.individual()
+            workspace.rebuild(victims(tour, workspace.data.near, rounds, parameters.removals, self._rng))
+        return workspace.individual()

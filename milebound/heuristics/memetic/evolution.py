@@ -35,11 +35,11 @@ def memetic(
         board.offer([], "memetic")
         return 0
     rng = np.random.default_rng(seed)
-    shop, pool = Workspace(board.network, points, rng), Population(population, board.network.job_count)
+    workspace, pool = Workspace(board.network, points, rng), Population(population, board.network.job_count)
     incumbent = Incumbent(board, "memetic")
     generation = last_gain = 0
     try:
-        for founder in _founders(shop, board, population, deadline):
+        for founder in _founders(workspace, board, population, deadline):
             pool.admit(founder)
             incumbent.challenge(founder)
         while generation != generations and generation - last_gain < patience:
@@ -49,9 +49,9 @@ def memetic(
                 tour = pool.tournament(tournament, rng).tour
                 if rng.random() < crossover:
                     tour = order_crossover(tour, pool.tournament(tournament, rng).tour, rng)
-                shop.split(mutate(tour, rng) if rng.random() < mutation else tour)
-                shop.improve(deadline)
-                pool.admit(child := shop.individual())
+                workspace.split(mutate(tour, rng) if rng.random() < mutation else tour)
+                workspace.improve(deadline)
+                pool.admit(child := workspace.individual())
                 if incumbent.challenge(child):
                     last_gain = generation + 1
             generation += 1
@@ -66,14 +66,14 @@ def compile_memetic() -> None:
     memetic(board, None, Deadline(), population=1, tournament=1, crossover=0, mutation=0, patience=1)
 
 
-def _founders(shop: Workspace, board: Scoreboard, count: int, deadline: Deadline) -> Iterator[Individual]:
+def _founders(workspace: Workspace, board: Scoreboard, count: int, deadline: Deadline) -> Iterator[Individual]:
     """The board's plan if it has one, then sweeps from evenly spread starts, each cluster's tour optimised alone."""
     if board.tours is not None:
-        shop.split(np.array([job for tour in board.tours for job in tour.nodes], dtype=np.int64))
-        yield shop.individual()
+        workspace.split(np.array([job for tour in board.tours for job in tour.nodes], dtype=np.int64))
+        yield workspace.individual()
     for start in range(count):
-        shop.sweep(start / count)
-        shop.improve(deadline, between_routes=False)
-        yield shop.individual()
+        workspace.sweep(start / count)
+        workspace.improve(deadline, between_routes=False)
+        yield workspace.individual()
         if deadline.passed:
             return

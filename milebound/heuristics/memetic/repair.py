@@ -6,7 +6,7 @@ It lives beside the kernels that it calls, because a cached kernel is renewed on
 import math
 
 from milebound.heuristics.memetic.routes import (
-    add_span,
+    add_segment,
     adopt,
     clear_drafts,
     detour,
@@ -16,7 +16,7 @@ from milebound.heuristics.memetic.routes import (
     price,
     service_start,
 )
-from milebound.heuristics.memetic.state import FIRST_SLOT, MOVES, USED, Landscape, Routes
+from milebound.heuristics.memetic.state import FIRST_SLOT, MOVES, USED, MemeticData, Routes
 from milebound.runtime.arrays import Ints
 from milebound.runtime.compiling import entry, inner, whole
 
@@ -24,21 +24,21 @@ _OUT = -1  # the slot of a job that is taken out
 
 
 @entry
-def destroy_and_repair(land: Landscape, routes: Routes, kept: Routes, victims: Ints) -> None:
+def destroy_and_repair(data: MemeticData, routes: Routes, kept: Routes, victims: Ints) -> None:
     """One round for each row of `victims`, undone if it makes the solution dearer. `kept` is scratch."""
     _copy_changes(routes, kept, routes.changed, whole(-1))
-    cost = _total(land, routes)
+    cost = _total(data, routes)
     for row in range(len(victims)):
         since = routes.tally[MOVES]
         for column in range(victims.shape[1]):
             job = victims[row, column]
             if job >= 0 and routes.slot_of[job] != _OUT:
-                _take_out(land, routes, job)
+                _take_out(data, routes, job)
         for column in range(victims.shape[1]):
             job = victims[row, column]
             if job >= 0 and routes.slot_of[job] == _OUT:
-                _put_back(land, routes, job)
-        new_cost = _total(land, routes)
+                _put_back(data, routes, job)
+        new_cost = _total(data, routes)
         if new_cost <= cost:
             cost = new_cost
             _copy_changes(routes, kept, routes.changed, since)
@@ -47,8 +47,8 @@ def destroy_and_repair(land: Landscape, routes: Routes, kept: Routes, victims: I
 
 
 @inner
-def _total(land: Landscape, routes: Routes) -> float:
-    cost = fleet_penalty(land, routes.tally[USED])
+def _total(data: MemeticData, routes: Routes) -> float:
+    cost = fleet_penalty(data, routes.tally[USED])
     for slot in range(FIRST_SLOT, len(routes.cost)):
         cost += routes.cost[slot]
     return cost
@@ -68,41 +68,41 @@ def _copy_changes(source: Routes, target: Routes, changed: Ints, since: int) -> 
 
 
 @inner
-def _take_out(land: Landscape, routes: Routes, job: int) -> None:
+def _take_out(data: MemeticData, routes: Routes, job: int) -> None:
     """The job stays if its route is illegal without it, as when the shortcut is slower or is no arc."""
     slot, place = routes.slot_of[job], routes.place_of[job]
     draft, _ = clear_drafts(routes)
-    add_span(routes, draft, slot, whole(1), place - 1)
-    add_span(routes, draft, slot, place + 1, routes.length[slot])
-    cost = price(land, routes, draft)
+    add_segment(routes, draft, slot, whole(1), place - 1)
+    add_segment(routes, draft, slot, place + 1, routes.length[slot])
+    cost = price(data, routes, draft)
     if cost < math.inf:
-        adopt(land, routes, draft, slot, cost)
+        adopt(data, routes, draft, slot, cost)
         routes.slot_of[job] = _OUT
 
 
 @inner
-def _put_back(land: Landscape, routes: Routes, job: int) -> None:
+def _put_back(data: MemeticData, routes: Routes, job: int) -> None:
     best_slot, best_place, used = free_slot(routes), whole(0), routes.tally[USED]
-    least = price(land, routes, draft_with(routes, best_slot, best_place, job))
-    least += fleet_penalty(land, used + 1) - fleet_penalty(land, used)
+    least = price(data, routes, draft_with(routes, best_slot, best_place, job))
+    least += fleet_penalty(data, used + 1) - fleet_penalty(data, used)
     for slot in range(FIRST_SLOT, len(routes.length)):
-        if routes.length[slot] == 0 or routes.load[slot] + land.demand[job] > land.capacity:
+        if routes.length[slot] == 0 or routes.load[slot] + data.demand[job] > data.capacity:
             continue
         # A new stop can save at most what the route pays beyond its vehicle and its arcs.
-        savable, clock = routes.cost[slot] - land.fixed_cost, land.departure
-        if land.prices_time or routes.length[slot] == 1:
+        savable, clock = routes.cost[slot] - data.fixed_cost, data.departure
+        if data.prices_time or routes.length[slot] == 1:
             for place in range(routes.length[slot] + 1):
-                savable -= land.cost[routes.paths[slot, place], routes.paths[slot, place + 1]]
+                savable -= data.cost[routes.paths[slot, place], routes.paths[slot, place + 1]]
         else:
             savable = 0.0
         for place in range(routes.length[slot] + 1):
             before, after = routes.paths[slot, place], routes.paths[slot, place + 1]
-            if detour(land, before, job, after) - savable < least:
-                done = service_start(land, clock, before, job) + land.service[job]
-                if service_start(land, done, job, after) < math.inf:
-                    extra = price(land, routes, draft_with(routes, slot, place, job)) - routes.cost[slot]
+            if detour(data, before, job, after) - savable < least:
+                done = service_start(data, clock, before, job) + data.service[job]
+                if service_start(data, done, job, after) < math.inf:
+                    extra = price(data, routes, draft_with(routes, slot, place, job)) - routes.cost[slot]
                     if extra < least:
                         least, best_slot, best_place = extra, slot, place
-            clock = service_start(land, clock, before, after) + land.service[after]
+            clock = service_start(data, clock, before, after) + data.service[after]
     draft = draft_with(routes, best_slot, best_place, job)
-    adopt(land, routes, draft, best_slot, price(land, routes, draft))
+    adopt(data, routes, draft, best_slot, price(data, routes, draft))

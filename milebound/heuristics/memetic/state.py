@@ -15,7 +15,7 @@ DRAFT_A, DRAFT_B, FIRST_SLOT = 0, 1, 2
 USED, MOVES = 0, 1
 
 
-class Landscape(NamedTuple):
+class MemeticData(NamedTuple):
     """The depot's row holds the arcs from the vehicles' start, and its column those to their end."""
 
     cost: Floats
@@ -52,7 +52,7 @@ class Routes(NamedTuple):
     tally: Ints
 
 
-def landscape(network: Network) -> Landscape:
+def memetic_data(network: Network) -> MemeticData:
     """Of the network's first class of vehicles."""
     fleet, nodes, jobs = network.fleet, network.nodes, network.job_count
     tails, heads = np.r_[:jobs, fleet.start[0]], np.r_[:jobs, fleet.end[0]]
@@ -62,7 +62,7 @@ def landscape(network: Network) -> Landscape:
     fault_cost = float(2 * jobs * (cost.max() + fleet.fixed_cost[0] + _dearest_timing(network))) or 1.0
     cost[~exists] = fault_cost
     np.fill_diagonal(cost, 0.0)
-    return Landscape(
+    return MemeticData(
         cost=cost,
         time=np.where(exists, network.time[np.ix_(tails, heads)], np.inf),
         demand=nodes.demand[heads],

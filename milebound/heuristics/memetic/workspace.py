@@ -10,7 +10,7 @@ from milebound.data.network import Network, Tour
 from milebound.heuristics.memetic import decoding
 from milebound.heuristics.memetic.operators import improve_once
 from milebound.heuristics.memetic.repair import destroy_and_repair
-from milebound.heuristics.memetic.state import USED, Routes, empty_routes, landscape
+from milebound.heuristics.memetic.state import USED, Routes, empty_routes, memetic_data
 from milebound.runtime.arrays import Floats, Ints
 from milebound.runtime.deadlines import Deadline
 
@@ -36,41 +36,41 @@ class Workspace:
     def __init__(self, network: Network, points: Floats | None, rng: np.random.Generator) -> None:
         _SUPPORT.require(network.features)
         jobs = network.job_count
-        self.land, self._routes, self._rng = landscape(network), empty_routes(jobs), rng
-        self._circle = _nearest_first(self.land.cost) if points is None else _by_angle(network, points)
+        self.data, self._routes, self._rng = memetic_data(network), empty_routes(jobs), rng
+        self._circle = _nearest_first(self.data.cost) if points is None else _by_angle(network, points)
         self._scratch = np.zeros(jobs + 1), np.zeros(jobs + 1, dtype=np.int64)
 
     def sweep(self, turn: float) -> None:
         """Cluster the jobs as a ray meets them, starting this share of the way round."""
-        decoding.cluster(self.land, self._routes, np.roll(self._circle, -int(turn * len(self._circle))))
+        decoding.cluster(self.data, self._routes, np.roll(self._circle, -int(turn * len(self._circle))))
 
     def split(self, tour: Ints) -> None:
-        decoding.split(self.land, self._routes, tour, 0.0, *self._scratch)
+        decoding.split(self.data, self._routes, tour, 0.0, *self._scratch)
 
     def split_within_fleet(self, tour: Ints) -> None:
         """Like `split`, but into the fewest routes if the cheapest cuts need too many vehicles."""
         self.split(tour)
-        if self._routes.tally[USED] > self.land.vehicles:
-            decoding.split(self.land, self._routes, tour, self.land.fault_cost, *self._scratch)
+        if self._routes.tally[USED] > self.data.vehicles:
+            decoding.split(self.data, self._routes, tour, self.data.fault_cost, *self._scratch)
 
     def rebuild(self, victims: Ints) -> None:
         """Take out and put back each row's jobs, and keep the changes that cost no more. -1 is a blank."""
-        destroy_and_repair(self.land, self._routes, self._kept, victims)
+        destroy_and_repair(self.data, self._routes, self._kept, victims)
 
     @cached_property
     def _kept(self) -> Routes:
-        return empty_routes(self.land.depot)
+        return empty_routes(self.data.depot)
 
     def improve(self, deadline: Deadline, *, between_routes: bool = True) -> None:
         """Apply the four operators until none pays."""
         order = self._rng.permutation(len(self._circle))
         self._routes.tested.fill(0)
-        while improve_once(self.land, self._routes, order, between_routes) and not deadline.passed:
+        while improve_once(self.data, self._routes, order, between_routes) and not deadline.passed:
             pass
 
     def individual(self) -> Individual:
         tour, successor = np.empty_like(self._circle), np.empty_like(self._circle)
-        return Individual(decoding.encode(self.land, self._routes, self._circle, tour, successor), tour, successor)
+        return Individual(decoding.encode(self.data, self._routes, self._circle, tour, successor), tour, successor)
 
 
 def _by_angle(network: Network, points: Floats) -> Ints:

@@ -65,7 +65,7 @@ def parse(text: str) -> tuple[dict[str, Any], list[str]]:
     """
     from vrplib.parse import parse_vrplib
 
-    layout = _Layout()
+    layout = _VrpLayout()
     layout.scan(lines_of(text))
     if faults := layout.faults or list(layout.size_faults()) or list(layout.data_faults()):
         raise input_error([*faults, *layout.cell_faults])
@@ -90,7 +90,7 @@ def _has_shape(name: str, rows: list[Line]) -> bool:
 
 
 @dataclass
-class _Layout:
+class _VrpLayout:
     specifications: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)

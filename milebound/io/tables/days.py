@@ -11,7 +11,7 @@ from milebound.io.tables.columns import Column
 from milebound.runtime.notes import note
 
 
-class _Entry(NamedTuple):
+class _TimeCell(NamedTuple):
     row: int
     values: dict[str, Any]
     name: str
@@ -23,7 +23,7 @@ def settle_times(rows: Sequence[tuple[int, dict[str, Any]]], columns: Sequence[C
     """Replace the moments in the rows, and return the faults. Without `in_minutes`, the unit of time is unknown."""
     timed = {n: c for c in columns if c.kind in ("time", "clock", "span", "date") for n in c.parts or (c.name,)}
     found = [
-        _Entry(number, values, name, column, values[name])
+        _TimeCell(number, values, name, column, values[name])
         for number, values in rows
         for name, column in timed.items()
         if values.get(name, UNKNOWN) is not UNKNOWN
@@ -45,7 +45,7 @@ def settle_times(rows: Sequence[tuple[int, dict[str, Any]]], columns: Sequence[C
     return faults
 
 
-def _read_excel_numbers(found: list[_Entry], in_minutes: bool) -> None:
+def _read_excel_numbers(found: list[_TimeCell], in_minutes: bool) -> None:
     """A time that has lost its format is a fraction of a day, perhaps on top of the day's number."""
     bare = [index for index, entry in enumerate(found) if entry.moment.bare]
     written = [found[index].moment.minutes for index in bare]
@@ -64,7 +64,7 @@ def _read_excel_numbers(found: list[_Entry], in_minutes: bool) -> None:
         found[index] = found[index]._replace(moment=times.of_excel(value))
 
 
-def _faults(found: Sequence[_Entry], dated: Sequence[_Entry]) -> Iterator[tuple[str, list[_Entry]]]:
+def _faults(found: Sequence[_TimeCell], dated: Sequence[_TimeCell]) -> Iterator[tuple[str, list[_TimeCell]]]:
     """Each with the entries that it leaves in doubt."""
     if odd := _odd_ones(dated, "date"):
         cure = "keep one day a file, and write a time after midnight without its date, as 24:30"
@@ -77,12 +77,12 @@ def _faults(found: Sequence[_Entry], dated: Sequence[_Entry]) -> Iterator[tuple[
         yield f"row {closes[0].row}, {closes[0].name}: {cause}", closes
 
 
-def _commonest(entries: Sequence[_Entry], part: str) -> Any:
+def _commonest(entries: Sequence[_TimeCell], part: str) -> Any:
     counts = Counter(getattr(entry.moment, part) for entry in entries)
     return counts.most_common(1)[0][0] if counts else None
 
 
-def _odd_ones(entries: Sequence[_Entry], part: str) -> tuple[list[_Entry], int] | None:
+def _odd_ones(entries: Sequence[_TimeCell], part: str) -> tuple[list[_TimeCell], int] | None:
     """The entries that depart from the commonest date or zone, and the first row that has it."""
     usual = _commonest(entries, part)
     if odd := [entry for entry in entries if getattr(entry.moment, part) != usual]:

@@ -22,7 +22,7 @@ def _three_stage(instance: CooperativeInstance, run: Run) -> None:
     shoppers, customers = instance.willing_shoppers, instance.customers
     heavy = np.array([_too_heavy(instance, customer) for customer in customers], dtype=np.bool_)
     pairs = match(shopper_pay(instance, shoppers, customers), heavy)
-    errands = tuple(Route(vehicle=shoppers[s].id, stops=(customers[c].id,)) for s, c in pairs)
+    by_shoppers = tuple(Route(vehicle=shoppers[s].id, stops=(customers[c].id,)) for s, c in pairs)
     run.statistics["matches"] = len(pairs)
 
     matched = {c for _, c in pairs}
@@ -35,7 +35,7 @@ def _three_stage(instance: CooperativeInstance, run: Run) -> None:
     for_vans = instance.model_copy(update={"customers": unmatched, "shoppers": ()})
 
     def offer(tours: Sequence[Tour], by: str) -> None:
-        run.offer(Plan(routes=(*to_plan(for_vans, tours).routes, *errands)), by)
+        run.offer(Plan(routes=(*to_plan(for_vans, tours).routes, *by_shoppers)), by)
 
     run_ga_sa(Scoreboard(to_network(for_vans), on_solution=offer), run)
 

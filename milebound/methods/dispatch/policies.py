@@ -21,7 +21,7 @@ class _Rerouted(Record):
     reroute: Literal["compiled", "milp"] = "compiled"
 
 
-class _Auto(_Rerouted, PricedPolicy):
+class _AutoParameters(_Rerouted, PricedPolicy):
     policy: Callable[..., Any] | None = None
     """A user's own function, which decides instead."""
 
@@ -36,15 +36,15 @@ class _Auto(_Rerouted, PricedPolicy):
         return self
 
 
-class _Balanced(_Rerouted, Balanced):
+class _BalancedParameters(_Rerouted, Balanced):
     pass
 
 
-class _Myopic(_Rerouted, Myopic):
+class _MyopicParameters(_Rerouted, Myopic):
     pass
 
 
-class _Proactive(_Rerouted, Proactive):
+class _ProactiveParameters(_Rerouted, Proactive):
     pass
 
 
@@ -74,9 +74,13 @@ def replay_day(day: DispatchInstance, run: Run, name: str, policy: Policy) -> No
             run.remark(run.statistics["note"])
 
 
-AUTO = _method("auto", "Live dispatch by the change in a courier's ε, with prices on late jobs and workload.", _Auto)
-BALANCED = _method("balanced", "Live dispatch by the paper's scheme: a near-best ε, then responsiveness.", _Balanced)
-MYOPIC = _method("myopic", "Live dispatch to the courier with the largest ε.", _Myopic)
+AUTO = _method(
+    "auto", "Live dispatch by the change in a courier's ε, with prices on late jobs and workload.", _AutoParameters
+)
+BALANCED = _method(
+    "balanced", "Live dispatch by the paper's scheme: a near-best ε, then responsiveness.", _BalancedParameters
+)
+MYOPIC = _method("myopic", "Live dispatch to the courier with the largest ε.", _MyopicParameters)
 PROACTIVE = _method(
-    "proactive", "Live dispatch by a near-best ε, then equity and dispersion (our reading).", _Proactive
+    "proactive", "Live dispatch by a near-best ε, then equity and dispersion (our reading).", _ProactiveParameters
 )

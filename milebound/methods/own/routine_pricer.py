@@ -67,7 +67,7 @@ class RoutinePricer(Pricer):
         return Round(added, -math.inf, duals)
 
     def observe(self, relaxation: Relaxation) -> None:
-        """Neither a tour with a cycle, which the routine may not offer, nor a shopper's errand counts as missed."""
+        """Neither a tour with a cycle, which the routine may not offer, nor a shopper's offer counts as missed."""
         tariff, routed = self._fruitless, self._translation.network.fleet.routed
         if tariff is None or tariff.duals is not relaxation.duals:
             return

@@ -34,8 +34,8 @@ def build_model(stops: HindsightStops, upper_bound: float = math.inf) -> Model:
     model.x = pyo.Var(list(arcs), domain=pyo.Binary)
     model.t = pyo.Var(range(len(early)), bounds=lambda _, j: (early[j], latest[j]))
     _add_lateness(model, stops, clock)
-    spans = [latest[i] + stops.step[i][j] - early[j] for i, j in arcs if i < len(early)]
-    big_m = max([0.0, *spans, *(time - early[j] for (_, j), time in arcs.items())])
+    overshoots = [latest[i] + stops.step[i][j] - early[j] for i, j in arcs if i < len(early)]
+    big_m = max([0.0, *overshoots, *(time - early[j] for (_, j), time in arcs.items())])
     _add_paths(model, stops, arcs, big_m)
     _add_couriers(model, stops)
     _add_times(model, stops, clock, big_m)

@@ -101,8 +101,8 @@ def _uncountable(scaled: Program, kept: Ints) -> int | None:
     entries = entries[limits[scaled.rows[entries]] > _MOST_STEPS * sizes[entries]]
     if len(entries):
         lower, upper = implied_ranges(scaled)
-        spans = np.bincount(scaled.rows[kept], (upper - lower)[scaled.columns[kept]] * sizes[kept], len(limits))
-        entries = entries[spans[scaled.rows[entries]] > _MOST_STEPS * sizes[entries]]
+        row_ranges = np.bincount(scaled.rows[kept], (upper - lower)[scaled.columns[kept]] * sizes[kept], len(limits))
+        entries = entries[row_ranges[scaled.rows[entries]] > _MOST_STEPS * sizes[entries]]
     return int(entries[0]) if len(entries) else None
 
 

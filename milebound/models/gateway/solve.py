@@ -109,7 +109,7 @@ def _solve_in_attempts(
     warm_start: bool,
     trusted: bool,
 ) -> Attempt:
-    """SolverRun, and again to confirm infeasibility, or if capped costs or finer units may close the gap."""
+    """Solve, and again to confirm infeasibility, or if capped costs or finer units may close the gap."""
     # In a coarse unit, a limit's allowance for rounding shrinks to just that size.
     program, cap, presolve = task.program, math.inf, not units.coarse
 

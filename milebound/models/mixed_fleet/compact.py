@@ -82,8 +82,8 @@ def _add_symmetry(model: Model, fleet: list[VehicleGraph]) -> None:
     def symmetry(_: Model, k: int, j: int) -> Model:
         return model.vehicle[k].gamma[j] <= total(model.vehicle[k - 1].gamma[i] for i in fleet[k].jobs if i < j)
 
-    twins = [k for k in range(1, len(fleet)) if fleet[k] is fleet[k - 1]]
-    model.symmetry = pyo.Constraint([(k, j) for k in twins for j in fleet[k].jobs], rule=symmetry)
+    like_previous = [k for k in range(1, len(fleet)) if fleet[k] is fleet[k - 1]]
+    model.symmetry = pyo.Constraint([(k, j) for k in like_previous for j in fleet[k].jobs], rule=symmetry)
 
 
 def _home(network: Network, vehicle: int) -> int:

@@ -124,11 +124,11 @@ def within_m1(instance: HelpMeBuyInstance) -> HelpMeBuyInstance:
 
 def _bundles(order: BuyOrder) -> tuple[Offer, ...]:
     """An offer of all the order's items, for each store that has them."""
-    shelves: dict[str, list[Offer]] = {}
+    by_store: dict[str, list[Offer]] = {}
     for offer in order.offers:
-        shelves.setdefault(offer.store, []).append(offer)
+        by_store.setdefault(offer.store, []).append(offer)
     return tuple(
-        Offer(store=store, revenue=sum(offer.revenue for offer in shelf), wait=sum(offer.wait for offer in shelf))
-        for store, shelf in shelves.items()
-        if len(shelf) == len(order.items)
+        Offer(store=store, revenue=sum(offer.revenue for offer in offers), wait=sum(offer.wait for offer in offers))
+        for store, offers in by_store.items()
+        if len(offers) == len(order.items)
     )

@@ -13,7 +13,7 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Count, NonNegative, Place, Positive, Record
 from milebound.data.help_me_buy.instance import Courier, HelpMeBuyInstance
 from milebound.data.help_me_buy.stream import OrderStream, StreamOrder
-from milebound.data.help_me_buy.stream_scenarios import History
+from milebound.data.help_me_buy.stream_scenarios import PastOrders
 from milebound.data.plan import Plan
 from milebound.data.result import Result
 from milebound.data.validation.faults import validated
@@ -23,7 +23,7 @@ from milebound.models.gateway import SolverName
 from milebound.studies.help_me_buy.simulation import Batch, Delivery, Simulation
 
 
-class _Settings(Record):
+class _HorizonSettings(Record):
     batch: Annotated[Positive, Field(ge=0.01, le=1440)]
     scenarios: Annotated[Count, Field(le=10_000)]
     method: str | None
@@ -55,7 +55,7 @@ def simulate(
         raise InputError(f"expected an order stream, not {type(stream).__name__}; read_stream() reads one")
     refuse_added_fields(stream)
     given = {"batch": batch, "scenarios": scenarios, "method": method, "gap": gap, "time_limit": time_limit}
-    settings = validated(_Settings, given | {"seed": seed, "solver": solver})
+    settings = validated(_HorizonSettings, given | {"seed": seed, "solver": solver})
     started, interrupted = time.monotonic(), False
     batches: list[Batch] = []
     try:
@@ -82,8 +82,8 @@ def simulate(
     )
 
 
-def _decisions(stream: OrderStream, settings: _Settings) -> Iterator[Batch]:
-    history = History(stream.past)
+def _decisions(stream: OrderStream, settings: _HorizonSettings) -> Iterator[Batch]:
+    history = PastOrders(stream.past)
     couriers = {courier.id: courier for courier in stream.couriers}
     errand_ends: dict[str, float] = {}
     for now, orders in _waves(stream, settings.batch):
