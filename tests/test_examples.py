@@ -17,6 +17,7 @@ SAYS = {
     "own_pricing": "optimal",
     "solve_in_tests": "passed",
     "store_day": "crowdsourced -> store-day by auto",
+    "travelling_repairman": "repairman by auto: optimal",
     "validate_a_heuristic": "my_sweep",
     "write_a_formulation": "routing by mtz: feasible",
 }
@@ -25,5 +26,6 @@ SAYS = {
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.stem)
 def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("milebound.data.problems._registered", {})
     runpy.run_path(str(script), run_name="__main__")
     assert SAYS[script.stem] in capsys.readouterr().out

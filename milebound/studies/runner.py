@@ -14,8 +14,10 @@ import pandas as pd
 
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance
+from milebound.data.problems import find_problem
 from milebound.methods.own import resolve
 from milebound.methods.preparing import prepare
+from milebound.problems import BUILT_IN
 from milebound.runtime.cores import usable_cores
 from milebound.runtime.fingerprints import fingerprint
 from milebound.studies.catalogue import find_study
@@ -78,6 +80,15 @@ def _own_steps(study: Study) -> dict[str, str]:
     return {name: fingerprint(step) for name, step in steps.items() if step is not None and not _is_built_in(step)}
 
 
+def _own_problem(instance: object) -> dict[str, str]:
+    """An edit to the checker or a method of a user's problem outdates its saved runs."""
+    if not isinstance(instance, Instance) or instance.problem in BUILT_IN:
+        return {}
+    problem = find_problem(instance.problem)
+    parts = problem.instance, problem.check, problem.diagnose, problem.methods, problem.formulations
+    return {"problem_sha256": fingerprint((*parts, problem.quick_method))}
+
+
 def _is_built_in(step: object) -> bool:
     return isinstance(step, FunctionType) and str(step.__module__).startswith("milebound.") and not step.__closure__
 
@@ -111,6 +122,7 @@ class _Runner:
 
     def _jobs_on(self, instance: Any, point: Point, seed: int) -> Iterator[QueuedRun]:
         design, instance_hash = self._design, digest(instance)
+        own_problem = _own_problem(instance)
         for method in design.methods:
             entry = self._enter(point, seed, method, instance_hash, getattr(instance, "maximise", False))
             settings = {
@@ -123,6 +135,7 @@ class _Runner:
                 "instance_sha256": instance_hash,
                 **self._entrants[method].settings,
                 **self._own_steps,
+                **own_problem,
             }
             if (saved := self._journal.recall(settings)) is not None:
                 self._finish(entry, saved, " (saved earlier)")

@@ -8,6 +8,7 @@ from pydantic import Field, StrictBool
 
 from milebound.data.cooperative import forecast
 from milebound.data.fields import MATRIX_LIMITS, Instance, NonNegative, Number, Positive, Site, Time
+from milebound.data.place_faults import geometry_faults
 from milebound.data.routing.instance import Depot
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
@@ -113,6 +114,6 @@ class CooperativeInstance(Instance):
             (f"{path}.id: {VAN!r} names the vans in a plan" for path, shopper in shoppers.items() if shopper.id == VAN),
             across_records.reversed_windows(stops),
             across_records.reversed_windows(shoppers, "depart", "due"),
-            across_records.geometry_faults(stops | shoppers, self.matrix),
+            geometry_faults(stops | shoppers, self.matrix),
             self._unweighted_attributes(),
         )

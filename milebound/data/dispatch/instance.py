@@ -7,6 +7,7 @@ from typing import ClassVar, Literal, NamedTuple
 from pydantic import Field, StrictBool
 
 from milebound.data.fields import MATRIX_LIMITS, Id, Instance, NonNegative, Positive, Record, Site, Time
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
 from milebound.data.validation.limits import Limit
@@ -97,5 +98,5 @@ class DispatchInstance(Instance):
             (f"{path}.items: {_name(order)} has no items" for path, order in orders.items() if not order.items),
             across_records.unknown_references(items, "restaurant", self.restaurants, "restaurant"),
             across_records.reversed_windows(couriers, "on", "off"),
-            across_records.geometry_faults(restaurants | couriers | orders, self.matrix),
+            geometry_faults(restaurants | couriers | orders, self.matrix),
         )

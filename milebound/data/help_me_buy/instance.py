@@ -22,6 +22,7 @@ from milebound.data.fields import (
     Spot,
     Time,
 )
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
 from milebound.data.validation.limits import Limit
@@ -94,7 +95,7 @@ class HelpMeBuyInstance(Instance):
         return chain(
             market_faults(self.stores, self.couriers, self.orders),
             self._improper_probabilities(),
-            across_records.geometry_faults(places, self.matrix),
+            geometry_faults(places, self.matrix),
         )
 
     def _improper_probabilities(self) -> Iterator[str]:

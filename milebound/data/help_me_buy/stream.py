@@ -8,6 +8,7 @@ from pydantic import Field
 
 from milebound.data.fields import Count, Id, NonNegative, Place, Positive, Ruled, Site, Time
 from milebound.data.help_me_buy.instance import BuyOrder, Courier, Offer, market_faults
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.faults import validated
 from milebound.data.validation.limits import Limit
@@ -68,7 +69,7 @@ class OrderStream(Ruled):
         places = across_records.by_path(stores=self.stores, couriers=self.couriers, orders=self.orders, past=self.past)
         return chain(
             market_faults(self.stores, self.couriers, self.orders),
-            across_records.geometry_faults(places, None, cure="x and y, or lon and lat"),
+            geometry_faults(places, None, cure="x and y, or lon and lat"),
             self._early_orders(),
             self._undated_past(),
         )

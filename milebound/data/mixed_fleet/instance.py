@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from milebound.data.fields import MATRIX_LIMITS, Id, Instance, NonNegative, Positive, Record, Site, Spot, Time
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -82,5 +83,5 @@ class MixedFleetInstance(Instance):
             across_records.unknown_references(
                 across_records.by_path(customers=self.customers), "depots", self.depots, "depot"
             ),
-            across_records.geometry_faults(places, self.matrix),
+            geometry_faults(places, self.matrix),
         )

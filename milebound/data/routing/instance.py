@@ -18,6 +18,7 @@ from milebound.data.fields import (
     Site,
     Time,
 )
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -75,5 +76,5 @@ class RoutingInstance(Instance):
             across_records.duplicate_ids(vehicles),
             across_records.unknown_references(vehicles, "depot", self.depots, "depot"),
             across_records.reversed_windows(sites),
-            across_records.geometry_faults(sites, self.matrix),
+            geometry_faults(sites, self.matrix),
         )

@@ -23,6 +23,7 @@ from milebound.data.fields import (
     Spot,
     clock,
 )
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
 from milebound.data.validation.faults import suggestion
@@ -91,7 +92,7 @@ class StoreDayInstance(Instance):
             across_records.duplicate_ids(sites),
             across_records.duplicate_ids(across_records.by_path(workforce=self.workforce)),
             () if self.workforce else ["workforce: needs at least one type"],
-            across_records.geometry_faults(sites if self.orders else {}, self.matrix),
+            geometry_faults(sites if self.orders else {}, self.matrix),
             self._time_faults(),
         )
 

@@ -6,6 +6,7 @@ from typing import Any
 from milebound.data.dispatch.instance import DispatchInstance, FoodOrder
 from milebound.data.errors import InputError
 from milebound.data.fields import Id, Record, Time
+from milebound.data.place_faults import geometry_faults
 from milebound.data.validation import across_records
 from milebound.data.validation.faults import blaming, input_error, validated
 
@@ -34,7 +35,7 @@ def placed_order(given: Mapping[str, Any] | FoodOrder, day: DispatchInstance, no
             *["items: the order has no items"] * (not items),
             *[f"placed: {order.placed:g} is before the last event, at {now:g}"] * (order.placed < now),
             *across_records.unknown_references(items, "restaurant", day.restaurants, "restaurant"),
-            *across_records.geometry_faults({"couriers[0]": day.couriers[0], "place": order}, day.matrix),
+            *geometry_faults({"couriers[0]": day.couriers[0], "place": order}, day.matrix),
             *(
                 f"{path}.ready: {item.ready:g} is still to come; leave it out, and call ready() then"
                 for path, item in items.items()
