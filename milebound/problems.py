@@ -23,6 +23,7 @@ ROUTING = Problem(
     stop_columns=("arrive", "start"),
     sole_vehicle="milebound.data.routing.fleet_settings:sole_vehicle",
     spell_settings="milebound.data.routing.fleet_settings:spelt_out",
+    tables="milebound.io.routing.tables:TABLES",
 )
 
 STORE_DAY = Problem(
@@ -44,6 +45,7 @@ STORE_DAY = Problem(
     stop_flags=("late",),
     spell_settings="milebound.data.store_day.settings:spelt_out",
     refused_settings={"capacity": "--orders-per-trip limits a trip", "vehicles": "its drivers are unlimited"},
+    tables="milebound.io.store_day.tables:TABLES",
 )
 
 MIXED_FLEET = Problem(
@@ -66,6 +68,7 @@ MIXED_FLEET = Problem(
         "capacity": "each vehicle has its own, as in --set dedicated.ID.capacity=100",
         "vehicles": "its vehicles are listed one by one",
     },
+    tables="milebound.io.mixed_fleet.tables:TABLES",
 )
 
 HELP_ME_BUY = Problem(
@@ -86,6 +89,7 @@ HELP_ME_BUY = Problem(
         "capacity": "--set orders_per_courier=N limits a courier",
         "vehicles": "its couriers are listed one by one",
     },
+    tables="milebound.io.help_me_buy.tables:TABLES",
 )
 
 COOPERATIVE = Problem(
@@ -105,6 +109,7 @@ COOPERATIVE = Problem(
     presenter="milebound.report.cooperative.presenter:PRESENTER",
     stop_columns=("arrive", "start"),
     refused_settings={"vehicles": "its vans are unlimited"},
+    tables="milebound.io.cooperative.tables:TABLES",
 )
 
 DISPATCH = Problem(
@@ -129,6 +134,7 @@ DISPATCH = Problem(
     lifted_details=("metrics",),
     measures="milebound.studies.dispatch:day_measures",
     measure_names="milebound.studies.dispatch:METRICS",
+    tables="milebound.io.dispatch.tables:TABLES",
 )
 
 BUILT_IN = {problem.name: problem for problem in (ROUTING, STORE_DAY, MIXED_FLEET, HELP_ME_BUY, COOPERATIVE, DISPATCH)}

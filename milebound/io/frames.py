@@ -8,13 +8,13 @@ import pandas as pd
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import instance_class, require_instance
-from milebound.io.exchange import cells
-from milebound.io.exchange.assembly import Assembly
-from milebound.io.exchange.layout import COORDINATES, Table, settings_of, tables_of
-from milebound.io.exchange.matrices import matrix_frames, matrix_of_frames
-from milebound.io.exchange.rows import flattened
+from milebound.io.tables.frames import cells
+from milebound.io.tables.frames.assembly import Assembly
+from milebound.io.tables.frames.grids import flattened
+from milebound.io.tables.frames.matrices import matrix_frames, matrix_of_frames
+from milebound.io.tables.layout import COORDINATES, TableLayout, settings_of, tables_of
 
-_DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "time", "duration"), "float64")
+_DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "minutes", "elapsed"), "float64")
 
 
 def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
@@ -61,7 +61,7 @@ def _spread(parts: Mapping[str, Any]) -> dict[str, Any]:
     return own | {name: part for name, part in parts.items() if name != "settings"}
 
 
-def _rows(instance: Instance, table: Table) -> Iterator[dict[str, Any]]:
+def _rows(instance: Instance, table: TableLayout) -> Iterator[dict[str, Any]]:
     if table.parent is None:
         held = getattr(instance, table.field)
         for number, record in enumerate([held] if table.single else held):
@@ -72,12 +72,12 @@ def _rows(instance: Instance, table: Table) -> Iterator[dict[str, Any]]:
             yield from (flattened(record) | link for record in getattr(owner, table.field))
 
 
-def _frame(table: Table, rows: list[dict[str, Any]]) -> pd.DataFrame:
+def _frame(table: TableLayout, rows: list[dict[str, Any]]) -> pd.DataFrame:
     columns = {}
-    for name, cell in table.cells.items():
+    for name, column in table.columns.items():
         values: list[Any] = [list(value) if isinstance(value := row[name], tuple) else value for row in rows]
         unused = rows and name.rpartition(".")[2] in COORDINATES and all(value is None for value in values)
-        if cell.kind != "records" and not unused:
-            too_large = cell.kind == "count" and any((value or 0) >= 2**63 for value in values)
-            columns[name] = pd.Series(values, dtype=object if too_large else _DTYPES.get(cell.kind))
+        if column.kind != "records" and not unused:
+            too_large = column.kind == "count" and any((value or 0) >= 2**63 for value in values)
+            columns[name] = pd.Series(values, dtype=object if too_large else _DTYPES.get(column.kind))
     return pd.DataFrame(columns)

@@ -11,14 +11,14 @@ from milebound.data.fields import Instance, Rounding
 from milebound.data.plan import Plan
 from milebound.data.problems import instance_class, problems
 from milebound.data.result import Result
-from milebound.data.routing.instance import RoutingInstance
 from milebound.data.spelling import instance_from
 from milebound.data.validation.faults import blaming, suggestion, validated
-from milebound.io import tables
-from milebound.io.formats import cordeau, instance_tables, json_text, sol, solomon, vrp
-from milebound.io.formats.list_tables import TablePaths, filled
+from milebound.io.formats import cordeau, json_text, sol, solomon, vrp
 from milebound.io.formats.text import code_page, decoded, read_bytes, read_text
-from milebound.io.routing import customer_table
+from milebound.io.tables.files import single
+from milebound.io.tables.files.lists import TablePaths, filled
+from milebound.io.tables.files.sheets import Sheet, text_sheets, workbook_sheets
+from milebound.io.tables.files.workbooks import is_workbook
 from milebound.runtime.notes import noting
 
 _BENCHMARK_FORMATS = (solomon, cordeau, vrp)
@@ -122,12 +122,12 @@ def _as_result(content: Any) -> Result:
 
 
 def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None, lists: TablePaths) -> Instance:
-    if tables.is_workbook(raw):
-        return _from_table(tables.workbook_sheets(raw), settings, customers, lists)
+    if is_workbook(raw):
+        return _from_table(workbook_sheets(raw), settings, customers, lists)
     if encoding := code_page(raw):  # in which only a table may be
-        sheets = tables.text_sheets(text := decoded(raw, encoding))
+        sheets = text_sheets(text := decoded(raw, encoding))
         is_other = any(form.recognises(text) for form in (json_text, *_BENCHMARK_FORMATS))
-        if instance_tables.problem_of(sheets) or (not is_other and any(mark in text for mark in ",;\t")):
+        if single.recognised(sheets) or (not is_other and any(mark in text for mark in ",;\t")):
             return _from_table(sheets, settings, customers, lists)
     text = decoded(raw)
     if json_text.recognises(text):
@@ -138,8 +138,8 @@ def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None,
             if lists:
                 raise InputError(_NO_LISTS)
             return parse_with(_first_customers({"problem": "routing", **form.fields(text)}, customers), settings)
-    sheets = tables.text_sheets(text)
-    if sol.recognises(text) and not instance_tables.problem_of(sheets):  # a title may start with `Route 1:`
+    sheets = text_sheets(text)
+    if sol.recognises(text) and not single.recognised(sheets):  # a title may start with `Route 1:`
         raise InputError(_NOT_AN_INSTANCE)
     return _from_table(sheets, settings, customers, lists)
 
@@ -157,17 +157,16 @@ def _from_folder(
 
 
 def _from_table(
-    sheets: Sequence[tables.Sheet], settings: Mapping[str, object], customers: int | None, lists: TablePaths
+    sheets: Sequence[Sheet], settings: Mapping[str, object], customers: int | None, lists: TablePaths
 ) -> Instance:
-    if lists.keys() - {"vehicles", "workforce"}:
+    if lists.keys() - {name for form in single.single_tables() for name in form.side_lists}:
         raise InputError(_NO_LISTS)
-    with instance_tables.fields(sheets, {*settings, *lists}) as fields:
+    form = single.form_in(sheets)
+    with form.fields(sheets, settings, lists) as fields:
         _refuse_customers(customers, "a table")
-        if lists and any(kind.keys() & {"capacity", "count"} for kind in fields.pop("vehicles", ())):
-            raise InputError("vehicles: are given both in the depots' rows and in a table of their own; remove one")
         instance = parse_with(fields, settings, lists)
-    if isinstance(instance, RoutingInstance):
-        customer_table.note_loads(instance)
+    if form.review:
+        form.review(instance)
     return instance
 
 

@@ -18,7 +18,7 @@ from milebound.data.problems import check_plan, known_problem, require_instance
 from milebound.data.result import Result
 from milebound.data.validation.faults import blaming
 from milebound.io.formats import json_text, sol, stop_table
-from milebound.io.formats.instance_tables import TABLE_FORMS
+from milebound.io.tables.form import form_of
 
 SUFFIXES = (".json", ".csv", ".sol")
 
@@ -111,8 +111,8 @@ def _text(value: Result | Plan | Instance, suffix: str, instance: Instance | Non
     if suffix == ".json":
         return to_json(value) + "\n"
     if isinstance(value, Instance):
-        if suffix == ".csv" and value.problem in TABLE_FORMS:
-            return TABLE_FORMS[value.problem].dumps(value)
+        if suffix == ".csv" and (table := form_of(type(value)).single_table) and table.dumps:
+            return table.dumps(value)
         raise InputError(f"a {value.problem} instance is written as .json, not as {suffix}")
     checked = check_plan(instance, value) if isinstance(value, Plan) and instance is not None else value
     if suffix == ".csv":

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import milebound as mb
-from milebound.io.tables import limits
+from milebound.io.tables.files import limits
 
 SHEET = "xl/worksheets/sheet1.xml"
 

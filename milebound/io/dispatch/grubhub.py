@@ -5,15 +5,17 @@ the same share and the same preparation time.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from milebound.data.errors import InputError
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import input_error, refusing
-from milebound.io import tables
-from milebound.io.tables import Column, Row
+from milebound.io.tables.columns import Column
+from milebound.io.tables.files.body import read_rows
+from milebound.io.tables.files.sheets import file_sheets
+from milebound.io.tables.rows import Row, naming, origins_of
 
 _Fields = dict[str, Any]
 
@@ -47,9 +49,10 @@ def fields(folder: Path) -> Iterator[_Fields]:
     restaurants, couriers, orders = (
         [row.values for row in rows[name]] for name in ("restaurants", "couriers", "orders")
     )
-    with refusing(faults), ExitStack() as naming:
-        for name, table in rows.items():
-            naming.enter_context(tables.naming_rows(name, table, source=f"{name}.txt: "))
+    origins: dict[str, Row] = {}
+    for name, table in rows.items():
+        origins |= origins_of(name, (row.within(f"{name}.txt") for row in table))
+    with refusing(faults), naming(origins):
         yield {
             "problem": "dispatch",
             "speed": parameters[_SPEED],
@@ -76,7 +79,7 @@ def _read(folder: Path) -> tuple[dict[str, list[Row]], list[str]]:
     faults: list[str] = []
     for name, columns in _TABLES.items():
         try:
-            rows[name], found = tables.read_rows(tables.file_sheets(folder / f"{name}.txt"), columns)
+            rows[name], found = read_rows(file_sheets(folder / f"{name}.txt"), columns)
         except InputError as error:
             found = str(error).splitlines()
         faults += (f"{name}.txt: {fault}" for fault in found)
@@ -92,13 +95,13 @@ def _parameters(rows: Sequence[Row], faults: list[str]) -> _Fields:
     if len(rows) != 1:
         faults.append(f"{_PARAMETERS}.txt: needs one row below the header, not {len(rows)}")
         return {column.name: UNKNOWN for column in _TABLES[_PARAMETERS]}
-    number, values = rows[0]
+    place, values, _ = rows[0]
     rules = {name: (values[name] < 0, "at least 0") for name in (_PICKUP, _DROPOFF, _TARGET)}
     rules[_SPEED] = values[_SPEED] <= 0, "above 0"
     rules[_MAXIMUM] = values[_MAXIMUM] < values[_TARGET], f"at least the target, {values[_TARGET]:g}"
     for name, (broken, rule) in rules.items():
         if broken:
-            faults.append(f"{_PARAMETERS}.txt: row {number}, {name}: must be {rule}, not {values[name]:g}")
+            faults.append(f"{_PARAMETERS}.txt: {place}, {name}: must be {rule}, not {values[name]:g}")
             values[name] = UNKNOWN
     return values
 

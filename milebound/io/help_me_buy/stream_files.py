@@ -10,19 +10,22 @@ from milebound.data.help_me_buy.stream import OrderStream
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import blaming, refusing, validated
 from milebound.data.validation.subclasses import refuse_added_fields
-from milebound.io import tables
 from milebound.io.formats import json_text
 from milebound.io.formats.text import read_text
 from milebound.io.tables import times
+from milebound.io.tables.columns import Column
+from milebound.io.tables.files.body import read_rows
+from milebound.io.tables.files.sheets import file_sheets
 from milebound.io.tables.places import any_place_columns, strike_swapped
+from milebound.io.tables.rows import naming, origins_of
 from milebound.io.writing import ensure_writable, write_text
 
 _PLACED = ("placed", "placed at", "order time", "ordered at", "created at", "timestamp", "datetime", "time", "下单时间")
 _WRITTEN = "placed as written"
 _PAST_COLUMNS = (
-    tables.Column("placed", "time", _PLACED, required=True, any_date=True),
-    tables.Column(_WRITTEN, "id", _PLACED),  # the same cell again, for the date that a time of day leaves out
-    tables.Column("day", "id", ("date", "order date", "日期")),
+    Column("placed", "time", _PLACED, required=True, any_date=True),
+    Column(_WRITTEN, "id", _PLACED),  # the same cell again, for the date that a time of day leaves out
+    Column("day", "id", ("date", "order date", "日期")),
     *any_place_columns("", ("", "customer", "delivery")),
 )
 
@@ -45,12 +48,12 @@ def write_stream(stream: OrderStream, path: str | PathLike[str]) -> None:
 def with_past(stream: OrderStream, table: str | PathLike[str]) -> OrderStream:
     """The stream with the table's rows as its past orders."""
     with blaming(table):
-        rows, faults = tables.read_rows(tables.file_sheets(Path(table)), _PAST_COLUMNS, note_unread=True)
+        rows, faults = read_rows(file_sheets(Path(table)), _PAST_COLUMNS, note_unread=True)
         if not rows:
             raise InputError("holds no past orders")
         near = next((store.point for store in stream.stores if store.lon is not None), None)
         faults += strike_swapped(rows, near=near)
-        with refusing(faults), tables.naming_rows("past", rows):
+        with refusing(faults), naming(origins_of("past", rows)):
             return stream.replace(past=[_past_order(row.values) for row in rows])
 
 

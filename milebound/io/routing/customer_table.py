@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from milebound.data.errors import InputError
@@ -10,12 +11,15 @@ from milebound.data.routing.instance import Customer, Depot, RoutingInstance
 from milebound.data.validation import limits
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import refusing
-from milebound.io import tables
-from milebound.io.exchange import records
-from milebound.io.formats.list_columns import file_columns, id_names
 from milebound.io.routing import depot_rows
-from milebound.io.tables import Column, Row
+from milebound.io.tables.columns import Column
+from milebound.io.tables.files.body import read_rows
+from milebound.io.tables.files.sheets import Sheet
+from milebound.io.tables.layout import tables_of
 from milebound.io.tables.places import strike_swapped_places
+from milebound.io.tables.records import Records
+from milebound.io.tables.rows import Row
+from milebound.io.tables.usual_names import file_columns, id_names
 from milebound.runtime.notes import note
 
 _FLEET = {"capacity": "capacity", "vehicles": "count"}  # a column of the depots' rows, and its vehicle type's field
@@ -23,40 +27,50 @@ _HOURS_A_DAY = 24
 _CHINESE_IDS, _CHINESE_NAMES = ("编号", "客户编号"), ("名称", "客户名称")
 _PLACE = ("x", "y", "lon", "lat")
 
-COLUMNS = (
-    Column(
-        "id", "id", (*id_names("customer", "cust", "order", "stop", "node"), "location id", "store id", *_CHINESE_IDS)
-    ),
-    Column(
-        "name", "id", ("customer name", "stop name", "location name", "store name", "store", "label", *_CHINESE_NAMES)
-    ),
-    *(column for column in file_columns(RoutingInstance, "customers") if column.name != "id"),
-    *depot_rows.COLUMNS,
-    Column("capacity", "number", ("vehicle capacity",)),
-    Column("vehicles", "count", ("number of vehicles", "vehicle count")),
-)
+
+@cache
+def columns() -> Sequence[Column]:
+    return (
+        Column(
+            "id",
+            "id",
+            (*id_names("customer", "cust", "order", "stop", "node"), "location id", "store id", *_CHINESE_IDS),
+        ),
+        Column(
+            "name",
+            "id",
+            ("customer name", "stop name", "location name", "store name", "store", "label", *_CHINESE_NAMES),
+        ),
+        *(column for column in file_columns(tables_of(RoutingInstance)["customers"]) if column.name != "id"),
+        *depot_rows.COLUMNS,
+        Column("capacity", "number", ("vehicle capacity",)),
+        Column("vehicles", "count", ("number of vehicles", "vehicle count")),
+    )
 
 
 @contextmanager
-def fields(sheets: Sequence[tables.Sheet], given: Collection[str]) -> Iterator[dict[str, Any]]:
-    """The instance's fields. `given` names the settings and lists that come from elsewhere."""
-    rows, faults = tables.read_rows(sheets, COLUMNS, note_unread=True, most=limits.STOPS + limits.DEPOTS)
+def fields(sheets: Sequence[Sheet], settings: Collection[str], lists: Collection[str]) -> Iterator[dict[str, Any]]:
+    """The instance's fields. `settings` and `lists` name those that come from elsewhere."""
+    given = {*settings, *lists}
+    rows, faults = read_rows(sheets, columns(), note_unread=True, most=limits.STOPS + limits.DEPOTS)
     if not rows:
         raise InputError("has no rows below its header; a customer table needs a depot")
     with refusing(faults):
         depots, customers = _parted(rows, faults)
         _require_places(rows, given)
-        faults += strike_swapped_places(rows, COLUMNS)
-        lists = records.Records(
+        faults += strike_swapped_places(rows, columns())
+        records = Records(
             RoutingInstance,
             {
                 "depots": [_record(row, Depot.model_fields) for row in depots],
                 "customers": [_record(row, Customer.model_fields) for row in customers],
-                "vehicles": [_fleet(row, alone=len(depots) == 1) for row in depots],
-            },
+            }
+            | ({} if lists else {"vehicles": [_fleet(row, alone=len(depots) == 1) for row in depots]}),
         )
-        with lists.naming():
-            yield lists.fields({"problem": "routing"})
+        with records.naming():
+            if lists and any(row.values.keys() & _FLEET for row in depots):
+                raise InputError("vehicles: are given both in the depots' rows and in a table of their own; remove one")
+            yield records.fields({"problem": "routing"})
     _check_times(depots, customers, given)
 
 
@@ -73,16 +87,16 @@ def note_loads(instance: RoutingInstance) -> None:
 def _parted(rows: Sequence[Row], faults: list[str]) -> tuple[list[Row], list[Row]]:
     """The depots and the customers, with ids. If the depots are in doubt, all rows are examined as customers."""
     try:
-        numbers = depot_rows.depot_numbers(rows)
+        marked = depot_rows.depot_places(rows)
     except InputError as error:
         faults.append(str(error))
-        numbers = set()
-    if not numbers:
+        marked = set()
+    if not marked:
         for row in rows:
             row.values.setdefault("id", UNKNOWN)
         place = [name for name in _PLACE if any(name in row.values for row in rows)]
-        return [Row(0, dict.fromkeys(("id", *place), UNKNOWN))], list(rows)
-    depots, customers = [row for row in rows if row.number in numbers], [r for r in rows if r.number not in numbers]
+        return [Row("row 0", dict.fromkeys(("id", *place), UNKNOWN))], list(rows)
+    depots, customers = [row for row in rows if row.place in marked], [r for r in rows if r.place not in marked]
     faults += _misplaced(depots, customers)
     _give_ids(depots, customers)
     return depots, customers
@@ -98,36 +112,36 @@ def _require_places(rows: Sequence[Row], given: Collection[str]) -> None:
 
 def _misplaced(depots: Sequence[Row], customers: Sequence[Row]) -> Iterator[str]:
     """A zero in another kind of row's column is a convention, and so is one fleet stated in every row."""
-    for number, values in depots:
+    for place, values, _ in depots:
         for name in ("demand", "service", "penalty"):
             if values.get(name) and known(values[name]):
-                yield f"row {number}, {name}: a depot has none, but this has {values[name]:g}; leave the cell empty"
+                yield f"{place}, {name}: a depot has none, but this has {values[name]:g}; leave the cell empty"
     for name in _FLEET:
         stated = {None, 0, *(row.values.get(name) for row in depots)}
         odd = next((row for row in customers if row.values.get(name) not in stated | {UNKNOWN}), None)
         if odd and known(*stated):
-            yield f"row {odd.number}, {name}: belongs in a depot's row; move it there, or rename the column"
+            yield f"{odd.place}, {name}: belongs in a depot's row; move it there, or rename the column"
 
 
 def _give_ids(depots: Sequence[Row], customers: Sequence[Row]) -> None:
     """Without ids the names serve, and without those the customers are numbered from 1."""
     named = (name for name in ("id", "name") if any(known(row.values.get(name, UNKNOWN)) for row in customers))
     column = next(named, None)
-    for position, (_, values) in enumerate(customers, 1):
+    for position, (_, values, _) in enumerate(customers, 1):
         if column is None or column in values:
             values["id"] = str(position) if column is None else values[column]
-    for position, (_, values) in enumerate(depots, 1):
+    for position, (_, values, _) in enumerate(depots, 1):
         values.setdefault("id", values.get("name", "depot" if len(depots) == 1 else f"depot-{position}"))
 
 
-def _record(row: Row, names: Collection[str]) -> records.Row:
-    return records.Row(f"row {row.number}", {}, {name: row.values[name] for name in names if name in row.values})
+def _record(row: Row, names: Collection[str]) -> Row:
+    return Row(row.place, {name: row.values[name] for name in names if name in row.values})
 
 
-def _fleet(depot: Row, alone: bool) -> records.Row:
+def _fleet(depot: Row, alone: bool) -> Row:
     values = {"id": "vehicle" if alone else f"vehicle-{depot.values['id']}", "depot": depot.values["id"]}
     values |= {field: depot.values[column] for column, field in _FLEET.items() if column in depot.values}
-    return records.Row(f"row {depot.number}", {"count": "vehicles"}, values)
+    return Row(depot.place, values, {"count": "vehicles"})
 
 
 def _check_times(depots: Sequence[Row], customers: Sequence[Row], given: Collection[str]) -> None:
@@ -144,7 +158,7 @@ def _check_times(depots: Sequence[Row], customers: Sequence[Row], given: Collect
     if on_earth and closes and max(closes) <= _HOURS_A_DAY:
         note("all windows close by 00:24, since plain numbers are minutes; write a time of day as 17:00")
     elif on_earth and (early := [row for row in customers if row.values.get("close", math.inf) <= _HOURS_A_DAY]):
-        note(f"row {early[0].number} closes by 00:24, since plain numbers are minutes; write a time of day as 17:00")
+        note(f"{early[0].place} closes by 00:24, since plain numbers are minutes; write a time of day as 17:00")
     elif on_earth and any(row.values.get("open") for row in customers):
         for depot in (row for row in depots if "open" not in row.values):
-            note(f"row {depot.number}: the depot has no opening time, so its vehicles leave at 00:00")
+            note(f"{depot.place}: the depot has no opening time, so its vehicles leave at 00:00")

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from milebound.data.errors import InputError
 from milebound.data.validation.drafts import known
-from milebound.io.tables import Column, Row
 from milebound.io.tables.cells import NO_VALUE, read_flag
+from milebound.io.tables.columns import Column
+from milebound.io.tables.rows import Row
 from milebound.runtime.notes import note
 
 COLUMNS = (
@@ -22,14 +23,14 @@ _MOST_NAMED = 5
 _MARKS = ("type", "is_depot", "id", "name")
 
 
-def depot_numbers(rows: Sequence[Row]) -> set[int]:
-    """The numbers of the rows that a column marks, or else of those whose id or name says depot.
+def depot_places(rows: Sequence[Row]) -> set[str]:
+    """The places of the rows that a column marks, or else of those whose id or name says depot.
 
     There are none only if a row that could not be read may be the depot.
     """
     count, rows = len(rows), [row for row in rows if known(*map(row.values.get, _MARKS))]
     if pickup := next((row for row in rows if _PICKUP.fullmatch(row.values.get("type", ""))), None):
-        note(f"row {pickup.number} is a {pickup.values['type']!r}, but every stop is planned as a delivery")
+        note(f"{pickup.place} is a {pickup.values['type']!r}, but every stop is planned as a delivery")
     depots = [row for row in rows if _is_flagged(row) or _DEPOT.fullmatch(row.values.get("type", ""))]
     depots = depots or next(_named(rows), [])
     if not depots and len(rows) == count:
@@ -39,7 +40,7 @@ def depot_numbers(rows: Sequence[Row]) -> set[int]:
         )
     if len(depots) == count > 1:
         raise InputError("every row is marked as a depot; mark only the rows from which vehicles leave")
-    return {row.number for row in depots}
+    return {row.place for row in depots}
 
 
 def _is_flagged(row: Row) -> bool:
@@ -49,7 +50,7 @@ def _is_flagged(row: Row) -> bool:
         return mark not in NO_VALUE and read_flag(mark)
     except ValueError:
         raise InputError(
-            f"row {row.number}, is_depot: {row.values['is_depot']!r} is neither yes nor no. This column marks the "
+            f"{row.place}, is_depot: {row.values['is_depot']!r} is neither yes nor no. This column marks the "
             "depots' own rows; if it says which depot serves a customer, rename it, since any depot may serve any"
         ) from None
 
@@ -64,8 +65,8 @@ def _named(rows: Sequence[Row]) -> Iterator[list[Row]]:
         ]
         if sure and likely:
             raise InputError(
-                f"row {likely[0].number}: {likely[0].values[column]!r} may be a customer, or a depot like row "
-                f"{sure[0].number}; add a column type with depot in the depots' rows"
+                f"{likely[0].place}: {likely[0].values[column]!r} may be a customer, or a depot like "
+                f"{sure[0].place}; add a column type with depot in the depots' rows"
             )
         if depots := sure or likely:
             if likely or len(sure) > 1:

@@ -1,19 +1,7 @@
-"""The one way in which tables are read: CSV, TSV and xlsx, as people and spreadsheets save them."""
+"""The one way in which tables are read: cells → columns → rows → records.
 
-from milebound.io.tables.columns import Column
-from milebound.io.tables.sheets import Sheet, file_sheets, text_sheets, workbook_sheets
-from milebound.io.tables.table import Row, likeliest_header, naming_rows, read_rows
-from milebound.io.tables.workbooks import is_workbook
-
-__all__ = [
-    "Column",
-    "Row",
-    "Sheet",
-    "file_sheets",
-    "is_workbook",
-    "likeliest_header",
-    "naming_rows",
-    "read_rows",
-    "text_sheets",
-    "workbook_sheets",
-]
+A source finds its cells and words the faults of its header: `files` for CSV and xlsx, and `frames` for DataFrames,
+dicts and a graph's attributes. The rest is shared. `matching` reads headers, `cells` converts, `rows` collects, and
+`records` builds an instance's lists and names their faults by row. `layout` reads the tables off an instance class,
+and what is a problem's own is its `form`.
+"""

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from milebound.io.tables import numbers, times
-from milebound.io.tables.columns import Column
+from milebound.io.tables.columns import Column, Kind
 
 NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
@@ -13,42 +13,65 @@ _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "否"), False)
 
 
 def values(column: Column, cell: Any, decimal_comma: bool) -> dict[str, Any]:
-    """By column name, with a pair spread over its parts. Times of day are left as moments."""
-    if cell == "" or (column.kind not in ("id", "ids") and isinstance(cell, str) and cell.lower() in NO_VALUE):
-        if column.required or column.kind == "pair":
-            raise ValueError("is empty" if cell == "" else f"needs a value, not {cell!r}")
-        return {}
-    if column.kind == "pair":
-        return dict(zip(column.parts, numbers.pair(cell), strict=True))
-    if column.kind == "span":
-        return dict(zip(column.parts, times.span(cell, decimal_comma), strict=True))
-    return {column.name: _value(column, cell, decimal_comma)}
+    """By column name, with a pair spread over its parts."""
+    if (found := value(column.kind, cell, decimal_comma)) is not None:
+        return dict(zip(column.parts, found, strict=True)) if column.parts else {column.name: found}
+    if cell is not None and (column.required or column.kind == "pair"):
+        raise ValueError("is empty" if cell == "" else f"needs a value, not {cell!r}")
+    return {}
 
 
-def _value(column: Column, cell: Any, decimal_comma: bool) -> Any:
-    match column.kind:
-        case "id":
+def value(kind: Kind, cell: Any, decimal_comma: bool = False) -> Any:
+    """None for an empty cell. Times of day are left as moments, for `days` to settle."""
+    if cell is None or (isinstance(cell, str) and _is_empty(kind, cell)):
+        return None
+    match kind:
+        case "number":
+            return numbers.number(cell, decimal_comma)
+        case "id" | "text":
             return read_id(cell)
         case "ids":
-            return read_ids(read_id(cell))
+            return [read_id(entry) for entry in _entries(cell)]
+        case "numbers":
+            return [numbers.number(entry, decimal_comma) for entry in _entries(cell)]
+        case "count":
+            count = cell if type(cell) is int else numbers.number(cell, decimal_comma)
+            return int(count) if count % 1 == 0 else count
+        case "rating" | "grade":
+            if isinstance(cell, str) and cell.isalpha():
+                return cell.lower() if kind == "rating" else cell
+            return numbers.number(cell, decimal_comma)
+        case "flag":
+            return read_flag(cell)
+        case "pair":
+            return cell if isinstance(cell, tuple) else numbers.pair(cell)
+        case "minutes":
+            return times.minutes(cell)
         case "time":
             return times.moment(cell, decimal_comma)
         case "clock":
             return times.moment(cell, decimal_comma, serials=False)
         case "elapsed":
             return times.elapsed(cell, decimal_comma)
+        case "span":
+            return times.span(cell, decimal_comma)
         case "date":
             return times.Moment(0, times.date(cell))
-        case "flag":
-            return read_flag(cell)
-        case "rating" if isinstance(cell, str) and cell.isalpha():
-            return cell.lower()
-        case "count":
-            return int(count) if (count := numbers.number(cell, decimal_comma)).is_integer() else count
-    return numbers.number(cell, decimal_comma)
+        case "records":
+            return cell
+
+
+def _is_empty(kind: Kind, text: str) -> bool:
+    """A customer may be called NA."""
+    return kind != "text" and (not text or (kind not in ("id", "ids") and text.lower() in NO_VALUE))
+
+
+def _entries(cell: Any) -> list[Any]:
+    return cell if isinstance(cell, list) else _split(cell) if isinstance(cell, str) else [cell]
 
 
 def read_id(cell: Any) -> str:
+    """7, 7.0 and "7" are one id, since pandas turns a column of integers into floats at its first gap."""
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
@@ -58,7 +81,7 @@ def read_flag(cell: Any) -> bool:
     return flag
 
 
-def read_ids(text: str) -> list[str]:
+def _split(text: str) -> list[str]:
     """Spaces do not separate ids, since an id may hold them."""
     if names := [name for part in re.split("[;,|\n，；、]", text) if (name := part.strip())]:
         return names

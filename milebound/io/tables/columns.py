@@ -1,15 +1,14 @@
-"""What a table's columns hold, and how their names are compared."""
+"""What a table's columns hold."""
 
-import re
-import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Literal
 
-Kind = Literal["id", "ids", "number", "count", "rating", "flag", "pair", "time", "clock", "elapsed", "span", "date"]
+Kind = Literal[
+    "id", "ids", "text", "number", "numbers", "count", "rating", "grade", "flag", "records", "pair",
+    "minutes", "time", "clock", "elapsed", "span", "date",
+]  # fmt: skip
 
-TIMES = ("time", "clock", "elapsed", "span")
+TIMES = ("minutes", "time", "clock", "elapsed", "span")
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,9 @@ class Column:
 
     A `time` is a time of day, in minutes. A `clock` is the same, or a number in the instance's own unit. An `elapsed`
     time counts from zero, and so has no date. A time with `any_date` may fall on another day than the table's, and
-    a `date` only serves to tell days apart. `ids` lists several in one cell. A `rating` is a number or a word.
+    a `date` only serves to tell days apart. In `minutes`, a number is never one of Excel's.
+
+    `ids` and `numbers` list several in one cell. A `grade` is a number or a word, and a `rating` is one in any case.
 
     A `pair` of numbers or a `span` of clock times holds the two columns in `parts` in one cell. It is read where
     neither they nor its `rivals` have columns of their own.
@@ -35,20 +36,7 @@ class Column:
     any_date: bool = False
     binding: bool = False
 
-
-def letters(name: str) -> str:
-    """What is left of a name without case, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def misspelt(header: str, absent: Iterable[Column]) -> str | None:
-    """The absent column that an unknown header was probably meant for."""
-    columns, written = [column for column in absent if not column.parts], letters(header)
-    own = {letters(column.name): column.name for column in columns}
-    usual = {letters(name): column.name for column in columns for name in column.synonyms if column.name != "id"}
-    for names, cutoff in ((own, 0.75), (usual, 0.88)):
-        # Nearly anything is close to a name as short as `lon`, and a much longer header is another word.
-        alike = [name for name in names if len(name) > 3 and abs(len(name) - len(written)) <= 1]
-        if near := get_close_matches(written, alike, 1, cutoff):
-            return names[near[0]]
-    return None
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The names under which a row holds its values."""
+        return self.parts or (self.name,)

@@ -1,48 +1,63 @@
-"""A table's moments as minutes, which takes the whole table: it is one day, on one clock."""
+"""Moments as minutes, which takes all rows at once, since they must share a first day and a clock."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from milebound.data.errors import InputError
 from milebound.data.fields import MINUTES_A_DAY
 from milebound.data.validation.drafts import UNKNOWN
 from milebound.io.tables import times
 from milebound.io.tables.columns import Column
+from milebound.io.tables.rows import Row
 from milebound.runtime.notes import note
 
 
 class _TimeCell(NamedTuple):
-    row: int
-    values: dict[str, Any]
+    row: Row
     name: str
     column: Column
     moment: times.Moment
 
 
-def settle_times(rows: Sequence[tuple[int, dict[str, Any]]], columns: Sequence[Column], in_minutes: bool) -> list[str]:
+def settle_one_day(rows: Sequence[Row], columns: Sequence[Column], in_minutes: bool) -> list[str]:
     """Replace the moments in the rows, and return the faults. Without `in_minutes`, the unit of time is unknown."""
-    timed = {n: c for c in columns if c.kind in ("time", "clock", "span", "date") for n in c.parts or (c.name,)}
+    timed = {n: c for c in columns if c.kind in ("time", "clock", "span", "date") for n in c.fields}
     found = [
-        _TimeCell(number, values, name, column, values[name])
-        for number, values in rows
+        _TimeCell(row, name, column, row.values[name])
+        for row in rows
         for name, column in timed.items()
-        if values.get(name, UNKNOWN) is not UNKNOWN
+        if row.values.get(name, UNKNOWN) is not UNKNOWN
     ]
     _read_excel_numbers(found, in_minutes)
     dated = [entry for entry in found if entry.moment.date and not entry.column.any_date]
     day = _commonest(dated, "date")
-    for _, values, name, _, moment in found:
-        days = moment.date.days_after(day) if moment.date and day else 0
-        values[name] = moment.minutes + days * MINUTES_A_DAY
+    for row, name, _, moment in found:
+        row.values[name] = moment.since(day)
     faults = []
     for fault, entries in _faults(found, dated):
         faults.append(fault)
         for entry in entries:
-            entry.values[entry.name] = UNKNOWN
+            entry.row.values[entry.name] = UNKNOWN
     for name in (name for name, column in timed.items() if column.kind == "date"):
-        for _, values in rows:
-            values.pop(name, None)
+        for row in rows:
+            row.values.pop(name, None)
     return faults
+
+
+def settle_from_first_day(rows: Sequence[Row], any_date: Collection[str]) -> None:
+    """Replace the moments with minutes from the first day's midnight. The fields `any_date` may come before it."""
+    found = [(row, name, value) for row in rows for name, value in row.values.items() if type(value) is times.Moment]
+    zoned = [(row, name, moment.zone) for row, name, moment in found if moment.zone]
+    for (before, _, usual), (row, name, zone) in pairwise(zoned):
+        if zone != usual:
+            raise InputError(f"{row.name(name)}: has another time zone than {before.place}; convert all times to one")
+    dates = [moment.date for _, name, moment in found if moment.date and name not in any_date]
+    dates = dates or sorted(moment.date for _, _, moment in found if moment.date)[-1:]
+    first = min(dates, key=lambda date: date.days_after(dates[0]), default=None)
+    for row, name, moment in found:
+        row.values[name] = moment.since(first)
 
 
 def _read_excel_numbers(found: list[_TimeCell], in_minutes: bool) -> None:
@@ -68,13 +83,13 @@ def _faults(found: Sequence[_TimeCell], dated: Sequence[_TimeCell]) -> Iterator[
     """Each with the entries that it leaves in doubt."""
     if odd := _odd_ones(dated, "date"):
         cure = "keep one day a file, and write a time after midnight without its date, as 24:30"
-        yield f"row {odd[0][0].row}: has another date than row {odd[1]}, so there are several dates; {cure}", odd[0]
+        yield f"{odd[0][0].row.place}: has another date than {odd[1]}, so there are several dates; {cure}", odd[0]
     if odd := _odd_ones([entry for entry in found if entry.moment.zone], "zone"):
-        yield f"row {odd[0][0].row}: has another time zone than row {odd[1]}; write all times in local time", odd[0]
+        yield f"{odd[0][0].row.place}: has another time zone than {odd[1]}; write all times in local time", odd[0]
     closes = [entry for entry in found if entry.name in ("close", "due")]
     if closes and all(entry.moment.date and not entry.moment.minutes for entry in closes):
         cause = "holds a date but no time of day; add it, or rename the column"
-        yield f"row {closes[0].row}, {closes[0].name}: {cause}", closes
+        yield f"{closes[0].row.name(closes[0].name)}: {cause}", closes
 
 
 def _commonest(entries: Sequence[_TimeCell], part: str) -> Any:
@@ -82,9 +97,9 @@ def _commonest(entries: Sequence[_TimeCell], part: str) -> Any:
     return counts.most_common(1)[0][0] if counts else None
 
 
-def _odd_ones(entries: Sequence[_TimeCell], part: str) -> tuple[list[_TimeCell], int] | None:
+def _odd_ones(entries: Sequence[_TimeCell], part: str) -> tuple[list[_TimeCell], str] | None:
     """The entries that depart from the commonest date or zone, and the first row that has it."""
     usual = _commonest(entries, part)
     if odd := [entry for entry in entries if getattr(entry.moment, part) != usual]:
-        return odd, next(entry.row for entry in entries if getattr(entry.moment, part) == usual)
+        return odd, next(entry.row.place for entry in entries if getattr(entry.moment, part) == usual)
     return None

@@ -6,7 +6,7 @@ from statistics import median_low
 
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.io.tables.columns import Column
-from milebound.io.tables.table import Row
+from milebound.io.tables.rows import Row
 
 _LONGITUDE = ("lon", "longitude", "lng", "long", "经度")
 _LATITUDE = ("lat", "latitude", "纬度")
@@ -75,7 +75,7 @@ def strike_swapped(
         return []
     first, more = wrong[0], f", as in {len(wrong) - 1} more row{'s' * (len(wrong) > 2)}" if len(wrong) > 1 else ""
     fault = (
-        f"row {first.number}: {lon} {first.values[lon]:.10g} and {lat} {first.values[lat]:.10g} "
+        f"{first.place}: {lon} {first.values[lon]:.10g} and {lat} {first.values[lat]:.10g} "
         f"look swapped{more}; exchange them or their headers (a pair is [lon, lat])"
     )
     for row in wrong:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -38,6 +39,10 @@ class Moment(NamedTuple):
     zone: str | None = None
     bare: bool = False  # a plain number, which is minutes or else a fraction of a day
 
+    def since(self, day: Date | None) -> float:
+        """Minutes from that day's midnight."""
+        return self.minutes + (self.date.days_after(day) if self.date and day else 0) * MINUTES_A_DAY
+
 
 @lru_cache(maxsize=4096, typed=True)
 def moment(cell: Any, decimal_comma: bool, serials: bool = True) -> Moment:
@@ -46,10 +51,10 @@ def moment(cell: Any, decimal_comma: bool, serials: bool = True) -> Moment:
         return Moment(round(cell.total_seconds()) / 60)
     if isinstance(cell, dt.datetime):
         if cell.year <= 1900:  # how Excel keeps 24:00 and later
-            return Moment((cell.date() - dt.date(1899, 12, 31)).days * MINUTES_A_DAY + _minutes(cell.time()))
-        return Moment(_minutes(cell.time()), Date(cell.date(), cell.date()))
+            return Moment((cell.date() - dt.date(1899, 12, 31)).days * MINUTES_A_DAY + _since_midnight(cell.time()))
+        return Moment(_since_midnight(cell.time()), Date(cell.date(), cell.date()))
     if isinstance(cell, dt.time):
-        return Moment(_minutes(cell))
+        return Moment(_since_midnight(cell))
     if len(text := plain(cell)) < 80 and (match := _TIME.fullmatch(text)):
         return _written(match)
     try:
@@ -59,6 +64,19 @@ def moment(cell: Any, decimal_comma: bool, serials: bool = True) -> Moment:
             raise
         raise ValueError(f"{text!r} is not a time; write it as 08:30, 8:30 AM or 2024-03-01 08:30:00") from None
     return of_excel(value) if serials and is_serial(value) else Moment(value, bare=True)
+
+
+def minutes(cell: Any) -> float | Moment:
+    """A number as it stands. A time stays a moment only if it has a date or a zone."""
+    if isinstance(cell, dt.datetime | dt.time):
+        found = moment(cell.replace(tzinfo=None), False)._replace(zone=cell.strftime("%z") or None)
+    elif isinstance(cell, str | dt.timedelta):
+        with suppress(ValueError):
+            return number(cell, False)
+        found = moment(cell, False)
+    else:
+        return number(cell, False)
+    return found if found.date or found.zone else found.minutes
 
 
 def is_serial(value: float) -> bool:
@@ -84,8 +102,8 @@ def span(cell: Any, decimal_comma: bool) -> tuple[Moment, Moment]:
 
 def elapsed(cell: Any, decimal_comma: bool) -> float:
     """A number as it stands, however small or large, or a time on the clock in minutes."""
-    if isinstance(cell, str) and (minutes := _MINUTES.fullmatch(cell)):
-        return number(minutes[1], decimal_comma)
+    if isinstance(cell, str) and (match := _MINUTES.fullmatch(cell)):
+        return number(match[1], decimal_comma)
     if not isinstance(cell, dt.date | dt.time | dt.timedelta) and not _TIME.fullmatch(plain(cell)[:80]):
         return number(cell, decimal_comma)
     found = moment(cell, decimal_comma)
@@ -109,7 +127,7 @@ def date(cell: Any) -> Date:
         raise ValueError(f"{str(cell)!r} is not a date; write it as 2024-03-01") from None
 
 
-def _minutes(time: dt.time) -> float:
+def _since_midnight(time: dt.time) -> float:
     return time.hour * 60 + time.minute + round(time.second + time.microsecond / 1e6) / 60
 
 

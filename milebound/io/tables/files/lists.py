@@ -10,11 +10,13 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.validation.drafts import known
 from milebound.data.validation.faults import input_error, refusing, suggestion
-from milebound.io import tables
-from milebound.io.exchange.layout import Table, tables_of
-from milebound.io.exchange.records import Records, Row
-from milebound.io.formats.list_columns import file_columns
+from milebound.io.tables.files.body import read_rows
+from milebound.io.tables.files.sheets import file_sheets
+from milebound.io.tables.layout import TableLayout, tables_of
 from milebound.io.tables.places import strike_swapped_places
+from milebound.io.tables.records import Records
+from milebound.io.tables.rows import Row
+from milebound.io.tables.usual_names import file_columns
 from milebound.runtime.notes import noting
 
 TablePaths: TypeAlias = Mapping[str, str | PathLike[str]]
@@ -35,10 +37,10 @@ def filled(model: type[Instance], fields: Mapping[str, Any], paths: TablePaths) 
         inner = next((t for t in lists.values() if t.parent == name and not t.has_places and t.name not in paths), None)
         try:
             with noting(path):
-                read, found = _read(model, lists[name], inner, path)
+                read, found = _read(lists[name], inner, path)
         except InputError as error:
             read, found = {}, str(error).splitlines()
-        rows |= read
+        rows |= {table: [row.within(path) for row in own] for table, own in read.items()}
         faults += (f"{path}: {fault}" for fault in found)
     if paths.keys() - rows.keys():
         raise input_error(faults)
@@ -50,35 +52,31 @@ def filled(model: type[Instance], fields: Mapping[str, Any], paths: TablePaths) 
 
 
 def _read(
-    model: type[Instance], table: Table, inner: Table | None, path: str | PathLike[str]
+    table: TableLayout, inner: TableLayout | None, path: str | PathLike[str]
 ) -> tuple[dict[str, list[Row]], list[str]]:
     """The table's rows and faults. If it must have an `inner` table and has none, it holds those columns as well."""
-    columns = list(file_columns(model, table.name))
-    if inner is not None and table.cells[inner.field].required:
-        columns += (column for column in file_columns(model, inner.name) if column.name != inner.link)
+    columns = list(file_columns(table))
+    if inner is not None and table.columns[inner.field].required:
+        columns += (column for column in file_columns(inner) if column.name != inner.link)
     else:
         inner = None
-    rows, faults = tables.read_rows(tables.file_sheets(Path(path)), columns, note_unread=True)
+    rows, faults = read_rows(file_sheets(Path(path)), columns, note_unread=True)
     faults += strike_swapped_places(rows, columns)
-    if inner is None:
-        return {table.name: [Row(f"{path}: row {number}", {}, values) for number, values in rows]}, faults
-    return _parted(rows, table, inner, f"{path}: ", faults), faults
+    return {table.name: rows} if inner is None else _parted(rows, table, inner, faults), faults
 
 
-def _parted(
-    rows: Sequence[tables.Row], table: Table, inner: Table, source: str, faults: list[str]
-) -> dict[str, list[Row]]:
+def _parted(rows: Sequence[Row], table: TableLayout, inner: TableLayout, faults: list[str]) -> dict[str, list[Row]]:
     """An order has a row for each item or offer, and its own cells are the same in all of them."""
-    first: dict[str | int, tables.Row] = {}
+    first: dict[tuple[bool, str], Row] = {}
     entries = []
-    for number, values in rows:
-        own = {name: value for name, value in values.items() if name in table.cells}
-        earlier = first.setdefault(own["id"] if known(own["id"]) else number, tables.Row(number, own))
+    for place, values, _ in rows:
+        own = {name: value for name, value in values.items() if name in table.columns}
+        earlier = first.setdefault((True, own["id"]) if known(own["id"]) else (False, place), Row(place, own))
         faults += (
-            f"row {number}, {name}: differs from row {earlier.number}, which has the same id, {own['id']!r}"
+            f"{place}, {name}: differs from {earlier.place}, which has the same id, {own['id']!r}"
             for name, value in own.items()
             if known(earlier.values.setdefault(name, value), value) and earlier.values[name] != value
         )
         entry = {name: value for name, value in values.items() if name not in own} | {str(inner.link): own["id"]}
-        entries.append(Row(f"{source}row {number}", {}, entry))
-    return {table.name: [Row(f"{source}row {n}", {}, own) for n, own in first.values()], inner.name: entries}
+        entries.append(Row(place, entry))
+    return {table.name: list(first.values()), inner.name: entries}

@@ -1,4 +1,4 @@
-"""Instances to and from networkx graphs."""
+"""An instance or a plan as a graph, and a graph as an instance."""
 
 import hashlib
 import math
@@ -18,14 +18,15 @@ from milebound.data.problems import instance_class, require_instance
 from milebound.data.result import Result
 from milebound.data.travel import travel as checked_travel
 from milebound.data.validation.faults import blaming, suggestion
-from milebound.io.exchange import cells
-from milebound.io.exchange.assembly import Assembly
-from milebound.io.exchange.layout import settings_of, tables_of
-from milebound.io.exchange.matrices import matrix_fields
-from milebound.io.exchange.places import Node, Ways, kinds_of, nodes_of
-from milebound.io.exchange.roads import Roads
-from milebound.io.exchange.stops import stops_of
+from milebound.io.graphs.nodes import PlaceNode, kinds_of, nodes_of
+from milebound.io.graphs.roads import RoadNetwork
+from milebound.io.graphs.stops import stops_of
+from milebound.io.graphs.ways import Ways
 from milebound.io.reading import as_plan
+from milebound.io.tables.frames import cells
+from milebound.io.tables.frames.assembly import Assembly
+from milebound.io.tables.frames.matrices import matrix_fields
+from milebound.io.tables.layout import settings_of, tables_of
 from milebound.runtime.arrays import Floats
 
 _TRAVEL = ("paths", "edges", "coordinates")
@@ -41,10 +42,11 @@ def to_graph(instance: Instance, plan: Plan | Result | Mapping[str, Any] | None 
     require_instance(instance)
     nodes = nodes_of(instance)
     graph: nx.DiGraph[str] = nx.DiGraph() if plan is None else nx.MultiDiGraph()
-    on_nodes: dict[str, Any] = dict.fromkeys(kinds_of(type(instance)).values(), True)
-    graph.graph.update(
-        instance.model_dump(exclude_none=True, exclude=on_nodes | {"scenarios": {"__all__": {"orders"}}})
-    )
+    on_nodes: dict[str, Any] = {}
+    for name in kinds_of(type(instance)).values():
+        table = tables_of(type(instance))[name]
+        on_nodes.setdefault(table.parent or name, {"__all__": {table.field}} if table.parent else True)
+    graph.graph.update(instance.model_dump(exclude_none=True, exclude=on_nodes))
     graph.add_nodes_from((key, node.attributes) for key, node in nodes.items())
     distance, time = (part.tolist() for part in _travel(instance, nodes))
     if plan is None:
@@ -61,7 +63,7 @@ def to_graph(instance: Instance, plan: Plan | Result | Mapping[str, Any] | None 
         with blaming(f"route {number}"):
             way = ways.of(route) if route.stops else []
         for position, (start, end) in enumerate(pairwise(way), 1):
-            own_speed = nodes[way[0]].attributes.get("speed")  # a help-me-buy courier's
+            own_speed = nodes[way[0]].attributes.get("speed")  # a courier's
             pace = graph.graph["speed"] / own_speed if own_speed else 1
             leg = {"distance": distance[row[start]][row[end]], "time": pace * time[row[start]][row[end]]}
             if start != end:
@@ -91,7 +93,7 @@ def from_graph(
     if travel is not None and travel not in _TRAVEL:
         raise InputError(f"travel: there is no way {travel!r}{suggestion(str(travel), _TRAVEL)}")
     model = instance_class(graph.graph.get("problem", "routing") if problem is None else problem)
-    known = {"matrix", *tables_of(model), *settings_of(model).cells} - {"problem"}
+    known = {"matrix", *tables_of(model), *settings_of(model).columns} - {"problem"}
     for name in graph.graph.keys() - known - {"problem"}:
         for meant in get_close_matches(str(name), known - graph.graph.keys() - given.keys(), 1, 0.8):
             raise InputError(f"graph attribute {name!r}: is unknown; did you mean {meant!r}? Rename it or drop it")
@@ -105,9 +107,10 @@ def from_graph(
         raise InputError(f"matrix: is given beside travel={travel!r}; remove one")
     elif travel == "coordinates" and (distance or time):
         raise InputError('distance and time name attributes of edges, which travel="coordinates" does not use')
-    named = {name: parts.pop(name) for name in set(kinds_of(model).values()) - {"tasks"} if name in parts}
-    if "tasks" in parts and "tasks" in known:
-        raise InputError("tasks: come from the nodes of kind 'pickup' and 'dropoff', paired by their attribute 'task'")
+    if (tasks := kinds_of(model).get("pickup")) in parts:
+        cause = "come from the nodes of kind 'pickup' and 'dropoff', paired by their attribute 'task'"
+        raise InputError(f"{tasks}: {cause}")
+    named = {name: parts.pop(name) for name in set(kinds_of(model).values()) if name in parts}
     stops = stops_of(graph, model, named, has_roads=travel in ("paths", "edges"))
     assembly = Assembly(model, parts | {name: found.table for name, found in stops.items()})
     if (travel is None and matrix is None) or travel == "coordinates":
@@ -120,7 +123,9 @@ def from_graph(
         for column, node in nodes.items()
     ]
     if travel is not None:
-        lengths, durations = Roads(graph, distance, time).between([node for _, node in located], travel == "paths")
+        lengths, durations = RoadNetwork(graph, distance, time).between(
+            [node for _, node in located], travel == "paths"
+        )
         # `to_graph` has put a dispatch day's detour into its edges, and the instance would apply it again.
         matrix = _matrix(located, lengths / (graph.graph.get("detour", 1) if _MADE in graph.graph else 1), durations)
     return assembly.instance(matrix)
@@ -146,7 +151,7 @@ def _matrix(located: list[tuple[str, Hashable]], distance: Floats, time: Floats 
     return matrix_fields(list(rows), distance[kept], None if time is None else time[kept])
 
 
-def _travel(instance: Any, nodes: Mapping[str, Node]) -> tuple[Floats, Floats]:
+def _travel(instance: Any, nodes: Mapping[str, PlaceNode]) -> tuple[Floats, Floats]:
     """Distances and times as the checker counts them."""
     places = [node.place for node in nodes.values()]
     if len(places) < 2:  # a store without orders need not say where it is

@@ -9,7 +9,7 @@ import pandas as pd
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Matrix
-from milebound.io.exchange import cells
+from milebound.io.tables.frames import cells
 from milebound.runtime.arrays import Floats
 
 
@@ -70,7 +70,7 @@ def _numbers(name: str, column: "pd.Series[Any]", rows: list[str], label: str) -
     numbers = []
     for row, cell in zip(rows, column, strict=True):
         try:
-            numbers.append(cells.value("duration" if name == "time" else "number", cell))
+            numbers.append(cells.value("elapsed" if name == "time" else "number", cell))
         except ValueError as error:
             raise InputError(f"{name}, row {row!r}, column {label!r}: {error}") from None
     return np.array(numbers, dtype=np.float64)

@@ -1,28 +1,15 @@
 """Rows of tables as an instance's lists of records, with every fault named by the row that it came from."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import refusing
-from milebound.io.exchange.layout import Table, tables_of
-
-_PATH = re.compile(r"(?m)(?:^|(?<= id of )|(?<=, but ))(\w+(?:\[\d+\])?(?:\.\w+\[\d+\])?)(?:\.([\w.]+))?")
-
-
-class Row(NamedTuple):
-    """`place` names the row in messages. `columns` names each field as the user did, where that differs."""
-
-    place: str
-    columns: Mapping[str, str]
-    values: dict[str, Any]
-
-    def name(self, field: str) -> str:
-        return f"{self.place}, {self.columns.get(field, field)}"
+from milebound.io.tables.layout import TableLayout, tables_of
+from milebound.io.tables.rows import Row, naming
 
 
 class Records:
@@ -52,24 +39,21 @@ class Records:
 
     @contextmanager
     def naming(self) -> Iterator[None]:
-        """Turn paths such as `orders[3].lat` in an InputError into rows and columns, and add the faults of links."""
-        with refusing(self._faults):
-            try:
-                yield
-            except InputError as error:
-                raise InputError(_PATH.sub(self._origin, str(error))) from None
+        """Name an InputError's faults by their rows, and add the faults of links."""
+        with refusing(self._faults), naming(self._origins):
+            yield
 
-    def _records(self, table: Table, rows: list[Row]) -> list[dict[str, Any]]:
+    def _records(self, table: TableLayout, rows: list[Row]) -> list[dict[str, Any]]:
         records = [self._record(table, row, f"{table.name}[{index}]") for index, row in enumerate(rows)]
         for inner in (inner for inner in self._tables.values() if inner.parent == table.name):
-            if inner.name not in self._rows and rows and table.cells[inner.field].required:
+            if inner.name not in self._rows and rows and table.columns[inner.field].required:
                 raise InputError(
-                    f"{inner.name}: is missing; give that table, with the columns {', '.join(inner.cells)}"
+                    f"{inner.name}: is missing; give that table, with the columns {', '.join(inner.columns)}"
                 )
             self._attach(table, inner, records)
         return records
 
-    def _attach(self, table: Table, inner: Table, records: list[dict[str, Any]]) -> None:
+    def _attach(self, table: TableLayout, inner: TableLayout, records: list[dict[str, Any]]) -> None:
         """Give each record its rows of the `inner` table."""
         rows, link = self._rows[table.name], str(inner.link)
         owners: dict[str | None, int] = {}
@@ -93,10 +77,10 @@ class Records:
             for record in records:
                 record[inner.field] = [*record[inner.field], UNKNOWN]
 
-    def _record(self, table: Table, row: Row, path: str) -> dict[str, Any]:
+    def _record(self, table: TableLayout, row: Row, path: str) -> dict[str, Any]:
         """A column such as `pickup.x` is a field of an inner record."""
         self._origins[path] = row
-        record: dict[str, Any] = {name.partition(".")[0]: {} for name in table.cells if "." in name}
+        record: dict[str, Any] = {name.partition(".")[0]: {} for name in table.columns if "." in name}
         for name, value in row.values.items():
             outer, dotted, inner = name.partition(".")
             if name != table.link:
@@ -106,14 +90,6 @@ class Records:
     def _assume_the_only_depot(self, fields: Mapping[str, Any]) -> None:
         match fields.get("depots"):
             case [{"id": depot}]:
-                for name in self._rows.keys() & {"vehicles", "dedicated"}:
-                    for record in fields[name]:
+                for name in self._rows.keys() & fields.keys():
+                    for record in fields[name] if "depot" in self._tables[name].columns else ():
                         record.setdefault("depot", depot)
-
-    def _origin(self, match: re.Match[str]) -> str:
-        path, field = match[1], match[2]
-        if path not in self._origins and "]." in path:  # an entry of a cell, such as `depots[2]`
-            path, _, field = path.rpartition("[")[0].rpartition(".")
-        if (row := self._origins.get(path)) is None:
-            return match[0]
-        return row.name(field) if field else row.place

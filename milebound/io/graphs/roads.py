@@ -12,15 +12,15 @@ from milebound.data.checking.legs import LegMeasure
 from milebound.data.errors import InputError
 from milebound.data.fields import Place
 from milebound.data.validation.faults import blaming, suggestion, validated
-from milebound.io.exchange import cells
-from milebound.io.exchange.stops import coordinates
+from milebound.io.graphs.stops import coordinates
+from milebound.io.tables.frames import cells
 from milebound.runtime.arrays import Floats
 
 _LENGTHS = ("distance", "length", "weight")
 _SOURCES_AT_ONCE = 64  # each takes a row as long as the whole network
 
 
-class Roads:
+class RoadNetwork:
     """The shortest edge from each node to each other. `distance` and `time` name attributes of the edges."""
 
     def __init__(self, graph: Any, distance: str | None, time: str | None) -> None:
@@ -74,7 +74,7 @@ class Roads:
             try:
                 figure = data.get(name)
                 if type(figure) is not float or math.isnan(figure):
-                    figure = cells.value("duration" if index else "number", figure)
+                    figure = cells.value("elapsed" if index else "number", figure)
                 if figure is None or figure < 0:
                     raise ValueError("is missing" if figure is None else f"is negative ({figure:g})")
             except ValueError as error:

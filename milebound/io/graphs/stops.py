@@ -10,24 +10,25 @@ import pandas as pd
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.validation.faults import suggestion
-from milebound.io.exchange import cells, headers
-from milebound.io.exchange.layout import COORDINATES, tables_of
-from milebound.io.exchange.places import TASK_ENDS, kinds_of
-from milebound.io.exchange.rows import Grid, grid_of_records
+from milebound.io.graphs.nodes import TASK_ENDS, kinds_of, stop_kinds
+from milebound.io.tables.frames import cells
+from milebound.io.tables.frames.grids import Grid, grid_of_records, known_headers
+from milebound.io.tables.layout import COORDINATES, tables_of
+from milebound.io.tables.matching import misspelt, positions
 
 JUNCTION = "junction"
 
 _OF_A_PLACE = {"id", "lon_lat", *COORDINATES}
 
 
-class Stops(NamedTuple):
+class LocatedTable(NamedTuple):
     """A table, and for each row the node of each of its places, by the column of that place's id."""
 
     table: Grid | pd.DataFrame
     nodes: list[dict[str, Hashable]]
 
 
-def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_roads: bool) -> dict[str, Stops]:
+def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_roads: bool) -> dict[str, LocatedTable]:
     """`named` holds the tables given by keyword: each a node, a list of nodes, or a DataFrame with a column `node`."""
     kinds = kinds_of(model)
     stops = {name: _located(graph, name, table) for name, table in named.items() if isinstance(table, pd.DataFrame)}
@@ -35,7 +36,7 @@ def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_ro
     taken = {node for nodes in members.values() for node in nodes}
     taken |= {row["id"] for table in stops.values() for row in table.nodes}
     marks = {node: _kind(node, data, kinds) for node, data in graph.nodes(data=True)}
-    usual = "customer" if "customer" in kinds else "order"
+    usual = stop_kinds(model)[0]
     if kinds[usual] not in named:
         plain = [node for node, kind in marks.items() if kind is None and node not in taken]
         chosen = [node for node in plain if any(_is_term(model, kinds[usual], str(key)) for key in graph.nodes[node])]
@@ -45,7 +46,7 @@ def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_ro
         if name not in named:
             members.setdefault(name, []).extend(node for node, mark in marks.items() if mark == kind)
     for name, nodes in members.items():
-        if name == "tasks":
+        if name == kinds.get("pickup"):
             stops[name] = _tasks(graph, {node: str(marks[node]) for node in nodes}, kinds)
         elif not nodes and name in ("depots", "depot", "store") and graph:
             kind = name.removesuffix("s")
@@ -54,10 +55,10 @@ def stops_of(graph: Any, model: type[Instance], named: Mapping[str, Any], has_ro
             records = [_attributes(graph.nodes[node], kinds) for node in nodes]
             if name.startswith(("depot", "store")):  # a demand of 0 at the depot is a convention, not data
                 records = [{k: v for k, v in r.items() if k not in ("demand", "service") or v != 0} for r in records]
-            if tables_of(model)[name].cells["id"].required:
+            if tables_of(model)[name].columns["id"].required:
                 records = [{"id": node} | record for node, record in zip(nodes, records, strict=True)]
             grid = grid_of_records(records, [f"node {node!r}" for node in nodes], "attribute")
-            stops[name] = Stops(grid, [{"id": node} for node in nodes])
+            stops[name] = LocatedTable(grid, [{"id": node} for node in nodes])
     return stops
 
 
@@ -92,8 +93,8 @@ def _marked(key: Any, value: Any, kinds: Mapping[str, str]) -> str | None:
 @cache
 def _is_term(model: type[Instance], name: str, attribute: str) -> bool:
     """Whether only a stop would have this attribute. A misspelt one counts, so that it gets reported."""
-    table = tables_of(model)[name]
-    fields = set(headers.positions(table, [attribute])) or {headers.misspelt(table, attribute) or "id"}
+    known = known_headers(tables_of(model)[name])
+    fields = {column.name for column in positions([attribute], known)} or {misspelt(attribute, known) or "id"}
     return not fields <= _OF_A_PLACE
 
 
@@ -104,7 +105,7 @@ def _attributes(data: Mapping[Any, Any], kinds: Mapping[str, str]) -> dict[str, 
     return own | place
 
 
-def _tasks(graph: Any, ends: Mapping[Hashable, str], kinds: Mapping[str, str]) -> Stops:
+def _tasks(graph: Any, ends: Mapping[Hashable, str], kinds: Mapping[str, str]) -> LocatedTable:
     tasks: dict[str, dict[str, Any]] = {}
     nodes: dict[str, dict[str, Hashable]] = {}
     for node, end in ends.items():
@@ -122,7 +123,9 @@ def _tasks(graph: Any, ends: Mapping[Hashable, str], kinds: Mapping[str, str]) -
         for end in (end for end in TASK_ENDS if f"{end}.id" not in found):
             raise InputError(f"node {next(iter(found.values()))!r}: task {name!r} has no {end} node")
     records = [tasks.get(name, {}) | {"id": name} for name in nodes]
-    return Stops(grid_of_records(records, [f"task {name!r}" for name in nodes], "attribute"), list(nodes.values()))
+    return LocatedTable(
+        grid_of_records(records, [f"task {name!r}" for name in nodes], "attribute"), list(nodes.values())
+    )
 
 
 def _listed(graph: Any, name: str, given: Any) -> list[Hashable]:
@@ -133,11 +136,11 @@ def _listed(graph: Any, name: str, given: Any) -> list[Hashable]:
     return [cells.plain(node) for node in nodes]
 
 
-def _located(graph: Any, name: str, table: pd.DataFrame) -> Stops:
+def _located(graph: Any, name: str, table: pd.DataFrame) -> LocatedTable:
     if "node" not in table.columns:
         raise InputError(f"{name}: needs a column 'node' that says where in the graph each row is")
     nodes = table["node"].tolist()
     for label, node in zip(table.index.tolist(), nodes, strict=True):
         if node not in graph:
             raise InputError(f"{name}, row {label!r}, column 'node': the graph has no node {node!r}")
-    return Stops(table.drop(columns="node"), [{"id": node} for node in nodes])
+    return LocatedTable(table.drop(columns="node"), [{"id": node} for node in nodes])

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.io.tables import limits
+from milebound.io.tables.files import limits
 from milebound.runtime.notes import note
 
-Grid = list[tuple[int, list[Any]]]
+NumberedRows = list[tuple[int, list[Any]]]
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 1_048_576  # of any spreadsheet
@@ -22,7 +22,7 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _OLD_OFFICE))
 
 
-def grids(raw: bytes) -> dict[str, Grid]:
+def grids(raw: bytes) -> dict[str, NumberedRows]:
     """The visible sheets by title, with the values that formulas had when the workbook was saved."""
     import openpyxl
 
@@ -58,8 +58,8 @@ def _inspect(raw: bytes) -> None:
         note("has formulas without saved values, which are read as empty; open it in a spreadsheet and save it again")
 
 
-def _visible_grids(book: Any) -> dict[str, Grid]:
-    found: dict[str, Grid] = {}
+def _visible_grids(book: Any) -> dict[str, NumberedRows]:
+    found: dict[str, NumberedRows] = {}
     spanned = 0
     for page in (page for page in book.worksheets if page.sheet_state == "visible"):
         grid = found[page.title] = []

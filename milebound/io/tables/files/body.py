@@ -1,21 +1,21 @@
-"""From sheets to rows of ids, numbers and times, with every fault named by its row."""
+"""The rows below a sheet's header, without the units, totals and repeated headers that people add."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.validation.drafts import UNKNOWN
 from milebound.data.validation.faults import input_error
-from milebound.io.tables import cells, numbers
-from milebound.io.tables.columns import Column, letters
-from milebound.io.tables.days import settle_times
-from milebound.io.tables.header import Header, find_header
-from milebound.io.tables.limits import MOST_ROWS
-from milebound.io.tables.sheets import Sheet, Unreadable
+from milebound.io.tables import numbers
+from milebound.io.tables.columns import Column
+from milebound.io.tables.days import settle_one_day
+from milebound.io.tables.files.header import Header, find_header
+from milebound.io.tables.files.limits import MOST_ROWS
+from milebound.io.tables.files.sheets import Sheet, Unreadable
+from milebound.io.tables.matching import letters
+from milebound.io.tables.rows import Row, RowReader
 from milebound.runtime.notes import note
 
 _Body = list[tuple[int, list[Any]]]
@@ -44,19 +44,6 @@ _MOST_NAMED = 12
 _MOST_OTHER_ROWS = 2  # of units, and a total
 
 
-class Row(NamedTuple):
-    """A row's number in the file, and its values by column name. An empty cell has no entry."""
-
-    number: int
-    values: dict[str, Any]
-
-
-def likeliest_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
-    """The header that names the most of the columns, whatever its faults."""
-    headers = (find_header(sheet, columns) for sheet in sheets)
-    return max(headers, key=lambda header: len(header.positions))
-
-
 def read_rows(
     sheets: Sequence[Sheet], columns: Sequence[Column], *, note_unread: bool = False, most: int = MOST_ROWS
 ) -> tuple[list[Row], list[str]]:
@@ -71,25 +58,12 @@ def read_rows(
     if _ends_in_a_total(header, body, decimal_comma):
         note(f"row {body.pop()[0]} is taken for a total, and not read")
     faults: list[str] = []
-    rows = [_row(number, row, header, decimal_comma, faults) for number, row in body]
-    faults += settle_times(rows, list(header.positions), in_minutes="lon" in header.names)
+    reader = RowReader([(column, at) for column, (at,) in header.positions.items()], decimal_comma)
+    rows = [_row(reader, f"row {number}", row, header, faults) for number, row in body]
+    faults += settle_one_day(rows, list(header.positions), in_minutes="lon" in header.names)
     if note_unread and not faults:
         _note_unread(header, columns)
     return rows, faults
-
-
-@contextmanager
-def naming_rows(field: str, rows: Sequence[Row], source: str = "") -> Iterator[None]:
-    """Turn paths such as `orders[3].lat` in an InputError into the rows from which that list was made."""
-
-    def row(match: re.Match[str]) -> str:
-        index = int(match[1])
-        return f"{source}row {rows[index].number}{', ' if match[2] else ''}" if index < len(rows) else match[0]
-
-    try:
-        yield
-    except InputError as error:
-        raise InputError(re.sub(rf"(?m)(?:^|(?<= )){field}\[(\d+)\](\.?)", row, str(error))) from None
 
 
 def _header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
@@ -142,28 +116,17 @@ def _has_decimal_comma(header: Header, body: _Body) -> bool:
     return numbers.has_decimal_comma(list(written.values()), degrees, usual=header.sheet.separator == ";")
 
 
-def _row(number: int, written: list[Any], header: Header, decimal_comma: bool, faults: list[str]) -> Row:
-    row = Row(number, {})
+def _row(reader: RowReader, place: str, written: list[Any], header: Header, faults: list[str]) -> Row:
     if isinstance(written[0], Unreadable):
-        faults.append(f"row {number}: {written[0].cause}")
+        faults.append(f"{place}: {written[0].cause}")
     elif header.sheet.separator and any(written[len(header.cells) :]):
         faults.append(
-            f"row {number}: has {len(written)} cells, but the header has {len(header.cells)}; "
+            f"{place}: has {len(written)} cells, but the header has {len(header.cells)}; "
             f"put quotation marks round a cell that holds {header.sheet.separator!r}"
         )
     else:
-        for column, (place,) in header.positions.items():
-            try:
-                row.values.update(cells.values(column, written[place] if place < len(written) else "", decimal_comma))
-            except (ValueError, OverflowError) as error:
-                faults.append(f"row {number}, {column.name}: {error}")
-                row.values.update(_unknown(column))
-        return row
-    return Row(number, _unknown(*header.positions))
-
-
-def _unknown(*columns: Column) -> dict[str, Any]:
-    return {name: UNKNOWN for column in columns for name in column.parts or (column.name,)}
+        return reader.read(place, written, faults)
+    return reader.unreadable(place)
 
 
 def _note_unread(header: Header, columns: Sequence[Column]) -> None:

@@ -1,7 +1,9 @@
-"""One of a user's tables as records of plain values, each knowing the row that it came from."""
+"""A DataFrame or a list of dicts as a grid of cells, and what is wrong with its headers."""
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,10 +11,12 @@ from pydantic import BaseModel
 
 from milebound.data.errors import InputError
 from milebound.data.validation.faults import input_error
-from milebound.io.exchange import cells, headers
-from milebound.io.exchange.layout import Table
-from milebound.io.exchange.records import Row
-from milebound.io.tables import numbers
+from milebound.io.tables.columns import Column
+from milebound.io.tables.frames import cells
+from milebound.io.tables.layout import TableLayout
+from milebound.io.tables.matching import misspelt, positions, spellings_of
+from milebound.io.tables.rows import Row, RowReader
+from milebound.io.tables.usual_names import named_columns
 from milebound.runtime.notes import note
 
 _LIMITS = ("close", "due", "off", "capacity", "count")  # where absent means what infinity does
@@ -62,43 +66,38 @@ def flattened(record: Any) -> dict[str, Any]:
     return flat
 
 
-def read_rows(table: Table, grid: Grid) -> list[Row]:
+def read_grid(table: TableLayout, grid: Grid) -> list[Row]:
     found, keyed_by_index = _positions(table, grid)
-    columns = {field: f"{grid.noun} {grid.headers[position]!r}" for field, position in found.items()}
-    columns = {field: f"{grid.noun} {field!r}" for field in table.cells} | columns
-    rows, faults = [], []
-    for place, label, row in zip(grid.places, grid.labels, grid.rows, strict=True):
-        values = {str(table.key): cells.value("id", label)} if keyed_by_index else {}
-        for field, position in found.items():
-            try:
-                values |= _values(table, field, row[position])
-            except (ValueError, OverflowError) as error:
-                faults.append(f"{place}, {columns[field]}: {error}")
-        rows.append(Row(place, columns, {field: value for field, value in values.items() if value is not None}))
+    headings = {name: f"{grid.noun} {name!r}" for name in table.columns}
+    headings |= {column.name: f"{grid.noun} {grid.headers[at]!r}" for column, at in found}
+    reader, faults = RowReader(found, headings=headings, as_cell=cells.as_cell), list[str]()
+    rows = [reader.read(place, row, faults) for place, row in zip(grid.places, grid.rows, strict=True)]
     if faults:
         raise input_error(faults)
+    limits = [name for name in _LIMITS if name in table.columns and not table.columns[name].required]
+    for row, label in zip(rows, grid.labels, strict=True):
+        if keyed_by_index and (key := cells.value("id", label)) is not None:
+            row.values[str(table.key)] = key
+        for name in limits:
+            if row.values.get(name) == math.inf:
+                del row.values[name]
     return rows
 
 
-def _values(table: Table, field: str, cell: Any) -> dict[str, Any]:
-    if field in table.cells:
-        value = cells.value(table.cells[field].kind, cell)
-        is_limit = field in _LIMITS and not table.cells[field].required
-        return {} if is_limit and value == math.inf else {field: value}
-    if cells.is_absent(cell):
-        return {}
-    pair = numbers.pair(cell if isinstance(cell, str) else cells.value("numbers", cell))
-    prefix, dot, names = field.rpartition(".")
-    return {prefix + dot + name: number for name, number in zip(names.split("_"), pair, strict=True)}
+@cache
+def known_headers(table: TableLayout) -> dict[Column, list[str]]:
+    """Of all pairs, only one that says its order is safe. What is required is left to the instance to ask for."""
+    return spellings_of(replace(c, required=False) for c in named_columns(table) if not c.name.endswith("coordinates"))
 
 
-def _positions(table: Table, grid: Grid) -> tuple[dict[str, int], bool]:
-    """Where each field is, and whether the ids are in the index."""
-    found = headers.positions(table, grid.headers)
+def _positions(table: TableLayout, grid: Grid) -> tuple[list[tuple[Column, int]], bool]:
+    """Where each column is, and whether the ids are in the index."""
+    matched = positions(grid.headers, known_headers(table))
+    found = {column.name: places for column, places in matched.items()}
     key = table.key
     if key and grid.index_is_id and key in found and grid.headers[found[key][0]].casefold() == "name":
         del found[key]
-    by_index = key is not None and key not in found and (grid.index_is_id or table.cells[key].required)
+    by_index = key is not None and key not in found and (grid.index_is_id or table.columns[key].required)
     used = {position for places in found.values() for position in places}
     unknown = [
         header
@@ -113,10 +112,10 @@ def _positions(table: Table, grid: Grid) -> tuple[dict[str, int], bool]:
     faults += [
         f"{table.name}, {grid.noun} {header!r}: is unknown; did you mean {meant!r}? Rename it or drop it"
         for header in unknown
-        if (meant := headers.misspelt(table, header, found))
+        if (meant := misspelt(header, (column for column in known_headers(table) if column.name not in found)))
     ]
     if faults:
         raise input_error(faults)
     if unknown := [header for header in unknown if header != "Unnamed: 0"]:  # an index that was saved to CSV
-        note(f"{table.name}: ignored the {grid.noun}s {unknown}; the known ones are {', '.join(table.cells)}")
-    return {field: places[0] for field, places in found.items()}, by_index
+        note(f"{table.name}: ignored the {grid.noun}s {unknown}; the known ones are {', '.join(table.columns)}")
+    return [(column, places[0]) for column, places in matched.items() if column.name in found], by_index

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from milebound.io.formats.text import code_page, decoded, read_bytes
-from milebound.io.tables import limits
-from milebound.io.tables.workbooks import grids, is_workbook, stripped
+from milebound.io.tables.files import limits
+from milebound.io.tables.files.workbooks import grids, is_workbook, stripped
 
 _Rows = Iterator[tuple[int, list[Any]]]
 

@@ -1,0 +1,1 @@
+"""Cooperative delivery's own table form."""

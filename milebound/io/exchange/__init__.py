@@ -1,1 +1,0 @@
-"""The parts of `frames` and `graphs`: instances to and from pandas and networkx."""

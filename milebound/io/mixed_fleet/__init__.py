@@ -1,0 +1,1 @@
+"""A mixed fleet's own table form."""
