@@ -19,7 +19,7 @@ MAY_NAME = {
     "routing": {
         "cli/demo.py",  # the default example
         "io/examples/__init__.py",
-        "io/graphs.py",  # the default problem of a graph
+        "io/graphs/conversion.py",  # the default problem of a graph
         "io/reading.py",  # the benchmark formats
         "io/formats/site_faults.py",
         "io/formats/sol.py",
