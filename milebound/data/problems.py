@@ -85,7 +85,7 @@ class Problem:
     presenter: _Part[Any] = _Part(None)
     """The `Presenter` of its reports, which are plain without one."""
     tables: _Part[Any] = _Part(None)
-    """How its instances are read from tables and written as tables."""
+    """The `TableForm`: what its tables and graphs need beyond what the instance class tells."""
     read_folder: _Part[Callable[..., Any] | None] = _Part(None)
     """A context manager that gives the fields of the instance in a folder."""
     spell_settings: _Part[Callable[[Mapping[str, Any], dict[str, Any]], dict[str, Any]] | None] = _Part(None)

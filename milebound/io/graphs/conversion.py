@@ -92,12 +92,13 @@ def from_graph(
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
     if travel is not None and travel not in _TRAVEL:
         raise InputError(f"travel: there is no way {travel!r}{suggestion(str(travel), _TRAVEL)}")
-    model = instance_class(graph.graph.get("problem", "routing") if problem is None else problem)
+    problem = graph.graph.get("problem", "routing") if problem is None else problem
+    model = instance_class(problem)
     known = {"matrix", *tables_of(model), *settings_of(model).columns} - {"problem"}
     for name in graph.graph.keys() - known - {"problem"}:
         for meant in get_close_matches(str(name), known - graph.graph.keys() - given.keys(), 1, 0.8):
             raise InputError(f"graph attribute {name!r}: is unknown; did you mean {meant!r}? Rename it or drop it")
-    parts = {name: value for name, value in graph.graph.items() if name in known} | given
+    parts = {name: value for name, value in graph.graph.items() if name in known} | given | {"problem": problem}
     if "depot" in parts and "depots" in known:
         parts.setdefault("depots", parts.pop("depot"))
     matrix = parts.pop("matrix", None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from milebound.data.fields import Instance
-from milebound.data.problems import known_problem
+from milebound.data.problems import known_problem, problems
 from milebound.io.tables.columns import Column, Kind
 from milebound.io.tables.files.header import Header
 from milebound.io.tables.files.sheets import Sheet
@@ -71,5 +71,7 @@ _PLAIN = TableForm()
 
 
 def form_of(model: type[Instance]) -> TableForm:
+    """A class that states its problem finds it without loading the others."""
     problem = known_problem(model.model_fields["problem"].default)
+    problem = problem or next((problem for problem in problems("tables") if problem.instance is model), None)
     return (problem and problem.tables) or _PLAIN

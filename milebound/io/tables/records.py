@@ -90,6 +90,7 @@ class Records:
     def _assume_the_only_depot(self, fields: Mapping[str, Any]) -> None:
         match fields.get("depots"):
             case [{"id": depot}]:
-                for name in self._rows.keys() & fields.keys():
-                    for record in fields[name] if "depot" in self._tables[name].columns else ():
-                        record.setdefault("depot", depot)
+                for table in (self._tables[name] for name in self._rows):
+                    if "depot" in table.columns and not table.single and not table.parent:
+                        for record in fields[table.name]:
+                            record.setdefault("depot", depot)

@@ -8,7 +8,6 @@ from milebound.data.fields import Instance
 from milebound.data.validation.faults import suggestion, validated
 from milebound.data.validation.settings import with_settings
 from milebound.io.tables.days import settle_from_first_day
-from milebound.io.tables.form import form_of
 from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.grids import grid_of, read_grid
 from milebound.io.tables.layout import TableLayout, settings_of, tables_of
@@ -17,16 +16,17 @@ from milebound.io.tables.rows import Row
 
 
 class Assembly:
-    """Reads `given`, which holds tables and settings by name. `rows` may be amended before `instance` is called."""
+    """Reads `given`, which holds tables and settings by name, `problem` among them. `rows` may then be amended."""
 
     def __init__(self, model: type[Instance], given: Mapping[str, Any]) -> None:
         self._model, self._tables = model, tables_of(model)
         settings = settings_of(model)
+        self._form = settings.form
         self._dotted = {name: cells.plain(value) for name, value in given.items() if "." in name}
         known = [*self._tables, *settings.columns]
         for name in given.keys() - self._dotted.keys() - set(known):
             hint = suggestion(name, [*known, "distance", "time"])
-            raise InputError(f"{name}: {model.model_fields['problem'].default} has no such table or setting{hint}")
+            raise InputError(f"{name}: {given['problem']} has no such table or setting{hint}")
         self._settings = _read_settings(settings, given)
         self.rows = {
             name: read_grid(table, grid_of(given[name], name))
@@ -39,7 +39,7 @@ class Assembly:
             if table.parent in self.rows:
                 self._spread_cells(table)
         rows = [self._settings, *(row for rows in self.rows.values() for row in rows)]
-        settle_from_first_day(rows, form_of(self._model).any_date)
+        settle_from_first_day(rows, self._form.any_date)
         records = Records(self._model, self.rows)
         fields = records.fields(self._settings.values | {"matrix": matrix})
         with records.naming():
