@@ -64,7 +64,7 @@ def is_outdone_on_arc(graph: LabelGraph, store: Store, noted: int, tail: int, he
 
 @hot
 def clear_bucket(graph: LabelGraph, store: Store, index: int) -> None:
-    """Take off the bucket the labels that this one beats in all but the key.
+    """Take out of the bucket the labels that this one beats in all but the key.
 
     No label still to come has a smaller key than this one, so it dominates whatever they would.
     """

@@ -66,7 +66,7 @@ class LabelGraph(NamedTuple):
     cost: Floats  # [tail, head], reduced
     end: int
     turn: Floats  # a label whose key would pass this is left to the other direction
-    beam: int  # a label is dropped if this many cheaper ones are on its bucket; anything but NO_BEAM is a heuristic
+    beam: int  # a label is dropped if this many cheaper ones are in its bucket; anything but NO_BEAM is a heuristic
     shortcuts: bool  # whether to use the quick dominance tests, which change no result
     resources: Resources
     memory: NgMemory

@@ -88,7 +88,7 @@ def enlarged(store: Store, node_count: int) -> Store:
 
 
 def bucketed(store: Store) -> Store:
-    """The store with every settled label on its node's bucket. For labels that carry nothing."""
+    """The store with every settled label in its node's bucket. For labels that carry nothing."""
     settled = store.settled[: store.counts[0]["settled"]]
     nodes = store.labels["node"][settled]
     settled = settled[np.lexsort((-store.labels["cost"][settled], nodes))]
