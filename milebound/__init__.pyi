@@ -20,6 +20,8 @@ from .data.plan import Route as Route
 from .data.plan import Stop as Stop
 from .data.problems import Problem as Problem
 from .data.problems import register_problem as register_problem
+from .data.resources.resource import Leg as Leg
+from .data.resources.resource import Resource as Resource
 from .data.result import Event as Event
 from .data.result import Result as Result
 from .data.routing.instance import RoutingInstance as RoutingInstance

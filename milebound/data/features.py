@@ -21,6 +21,7 @@ class Feature(Enum):
     PAIRS = "pickups with drop-offs"
     GATES = "depots visited on the way"
     OFFERS = "vehicles that take one job at a price"
+    RESOURCES = "resources"
 
 
 PLAIN_ROUTING = frozenset({Feature.WINDOWS, Feature.OPTIONAL_JOBS, Feature.SEVERAL_CLASSES})

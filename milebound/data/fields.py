@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
+from milebound.data.features import Feature
 from milebound.data.validation import limits
 from milebound.data.validation.drafts import known
 from milebound.data.validation.faults import validated
@@ -169,6 +170,11 @@ class Instance(Ruled):
     name: str | None = None
     source: str | None = None
     matrix: Matrix | None = Field(default=None, repr=False)
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        """What it has beyond its problem as published. A method takes it only if it names each of these."""
+        return frozenset()
 
     def replace(self, /, **settings: object) -> Self:
         """A validated copy with these fields changed. `workforce.in-house.fixed_cost` names a field of one record."""

@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.features import Feature
+from milebound.data.resources.on_network import NO_RESOURCES, Bundle, NetworkResources
 from milebound.runtime.arrays import Bools, Floats, Ints
 
 
@@ -71,6 +72,7 @@ class Network:
     wait_rate: float = 0.0  # cost of a unit of time spent waiting for `open`
     late_rate: float = 0.0  # cost of a unit of time after `due`, at stops and at the tour's end
     offset: float = 0.0  # a constant in the objective
+    resources: NetworkResources | None = None  # they only forbid tours and add to their costs
 
     @property
     def job_count(self) -> int:
@@ -93,6 +95,16 @@ class Network:
     def prices_time(self) -> bool:
         return self.wait_rate > 0 or self.late_rate > 0
 
+    @property
+    def bundle(self) -> Bundle:
+        """All the resources, for kernels."""
+        return self.resources.bundle() if self.resources else NO_RESOURCES
+
+    def raise_fault(self) -> None:
+        """InputError if a resource's function has failed in a kernel. Call it before using what the kernel found."""
+        if self.resources:
+            self.resources.raise_fault()
+
     @cached_property
     def features(self) -> frozenset[Feature]:
         fleet = self.fleet
@@ -106,11 +118,24 @@ class Network:
             Feature.PAIRS: self.stop_count > self.job_count,
             Feature.GATES: fleet.gated.any(),
             Feature.OFFERS: not fleet.routed.all(),
+            Feature.RESOURCES: self.resources is not None,
         }
         return frozenset(feature for feature, used in uses.items() if used)
 
     def tour_cost(self, tour: Tour) -> float:
         """The tour's cost, or infinity if it breaks a rule. Visiting a job twice is no fault here: ng-routes do."""
+        cost = self.plain_cost(tour)
+        return cost if self.resources is None or cost == math.inf else cost + sum(self.resource_costs(tour))
+
+    def resource_costs(self, tour: Tour) -> list[float]:
+        """What each resource adds to the tour; infinity where it forbids it."""
+        if self.resources is None or not (tour.nodes and self.fleet.routed[tour.vehicle]):
+            return []
+        path = [self.fleet.start.item(tour.vehicle), *tour.nodes, self.fleet.end.item(tour.vehicle)]
+        return self.resources.costs(tour.vehicle, path)
+
+    def plain_cost(self, tour: Tour) -> float:
+        """`tour_cost` without the resources."""
         fleet, nodes, vehicle = self.fleet, self.nodes, tour.vehicle
         if not tour.nodes:
             return 0.0

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
+from milebound.data.resources.check import with_resources_checked
+from milebound.data.resources.variants import RoutedInstance
 from milebound.data.validation.faults import suggestion
 from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.data.verdict import Verdict
@@ -220,6 +222,8 @@ def check_plan(instance: Instance, plan: Plan) -> Verdict:
         raise InputError(f"{problem}: check: must return an mb.Verdict, not {type(verdict).__name__}")
     if verdict.valid and (verdict.violations or verdict.objective is None):
         raise InputError(f"{problem}: check: a valid plan must have an objective and no violations")
+    if isinstance(instance, RoutedInstance) and instance.resources:
+        verdict = with_resources_checked(verdict, instance, plan)
     return verdict if problem.has("presenter") else _with_routes(verdict, plan)
 
 

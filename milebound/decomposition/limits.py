@@ -114,6 +114,8 @@ def dearest_visit(network: Network) -> float:
 
 def ceiling(network: Network) -> float:
     """More than any solution costs, so a bound that reaches it proves that there is none."""
+    if network.resources and not network.resources.free:
+        return math.inf  # nobody knows how much they can add
     most = (network.stop_count + 1) * dearest_visit(network) + float(_finite(network.skip_cost).sum())
     return network.offset + most * (1 + 1e-5)  # a margin that a huge penalty cannot round away
 
@@ -133,7 +135,7 @@ def typical_job_cost(network: Network) -> float:
 
 def cost_step(network: Network) -> float:
     """A power of ten of which every solution's cost, less the offset, is a multiple; zero if there is none."""
-    if network.prices_time:
+    if network.prices_time or (network.resources and not network.resources.free):
         return 0.0
     fleet = network.fleet
     lengths = np.unique(_finite(network.distance))

@@ -1,6 +1,9 @@
 """Branch-cut-and-price over a network's tours: the lists of cuts and branching rules, and the tree made of them."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +19,7 @@ from milebound.decomposition.diving import Dive
 from milebound.decomposition.elimination import Elimination
 from milebound.decomposition.interfaces import BranchingRule, Separator
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.pricers import tour_generation
 from milebound.decomposition.pricing.tour_search import TourSearch
 from milebound.decomposition.separation import Separation
@@ -36,13 +40,19 @@ _BRANCHING_TRIALS = 8
 _PRECISE_ROOT_JOBS = 40  # up to this size, an exact `lp_bound` costs next to nothing
 
 
+class _FirstPlan(Scoreboard):
+    @property
+    def closed(self) -> bool:
+        return self.tours is not None or super().closed
+
+
 class RouteTree(Tree):
     board: Scoreboard
 
     def __init__(
         self, board: Scoreboard, search: TourSearch, techniques: Techniques | None = None, solver: str = "highs"
     ) -> None:
-        network = board.network
+        network, self._solver = board.network, solver
         self.master, self.search, self.techniques = RouteMaster(network), search, techniques or Techniques()
         self._elimination = Elimination(board, self.master, search, self.techniques, solver)
         generation = tour_generation(self.master, search, self.techniques)
@@ -60,6 +70,23 @@ class RouteTree(Tree):
         )
         if board.tours and self.techniques.dual_box and not search.dear_rounds:  # moving a box takes many rounds
             generation.stabiliser.box_in(_guessed_duals(network, board.tours))
+
+    def run(self, deadline: Deadline, root_only: bool = False, last_run: bool = True) -> None:
+        if self.costs.ceiling == math.inf and self.board.tours is None:
+            # No bound could show that a node is empty. So first find some plan, or a proof that there is none.
+            self._feasibility.run(deadline.share(0.5) if root_only else deadline, root_only, last_run)
+            self.master.add_columns(self.board.columns)
+        if self.costs.ceiling < math.inf or self.board.tours is not None:
+            super().run(deadline, root_only, last_run)
+
+    @cached_property
+    def _feasibility(self) -> "RouteTree":
+        """The tree of a relaxation, in which resources forbid but cost nothing. It ends at its first plan."""
+        network = self.board.network
+        assert network.resources is not None
+        free = replace(network, resources=network.resources.without_costs())
+        board = _FirstPlan(free, on_solution=self.board.offer, on_bound=self.board.prove)
+        return RouteTree(board, Labelling(free, self.techniques), self.techniques, self._solver)
 
     @property
     def statistics(self) -> dict[str, float | None]:

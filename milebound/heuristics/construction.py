@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from milebound.data.features import PAPERS, Support
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.runtime.overrun import checkpoint
 
-_SUPPORT = Support("cheapest insertion", PAPERS)
+_SUPPORT = Support("cheapest insertion", PAPERS | {Feature.RESOURCES})
 
 
 def stops_of(network: Network, job: int) -> tuple[int, ...]:

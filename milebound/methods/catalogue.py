@@ -39,7 +39,7 @@ def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
         )
         for problem in ([instance.problem] if instance else [problem.name for problem in problems()])
         for index, method in enumerate(methods_of(problem))
-        if instance is None or method.refusal(instance) is None
+        if instance is None or _refusal(method, instance) is None
     ]
 
 
@@ -69,9 +69,15 @@ def find_formulation(instance: Instance, name: str) -> Formulation[Any]:
 def refused(instance: Instance, name: str, reason: str, choices: Sequence[_Named] | None = None) -> UnsupportedError:
     """The error for a method that cannot take the instance. It names those that can."""
     others = methods_of(instance.problem) if choices is None else choices
-    able = [other.name for other in others if other.name != name and other.refusal(instance) is None]
+    able = [other.name for other in others if other.name != name and _refusal(other, instance) is None]
     advice = f"Use {', '.join(able)}." if able else f"Solve it with the method {find_method(instance, None).name}."
     return UnsupportedError(f"{name} cannot take this instance: {reason.rstrip('.')}. {advice}")
+
+
+def _refusal(choice: Method[Any] | Formulation[Any], instance: Instance) -> str | None:
+    if lacking := instance.features - getattr(choice, "supports", frozenset()):
+        return f"it does not support {' or '.join(sorted(feature.value for feature in lacking))}"
+    return choice.refusal(instance)
 
 
 def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -> _Named:
@@ -80,7 +86,7 @@ def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -
         hint = "".join(f" Did you mean {match}?" for match in get_close_matches(str(name), names, n=1))
         raise InputError(f"{instance.problem} has no {kind} {name!r}.{hint} It has: {', '.join(names)}.")
     choice = choices[names.index(name)]
-    if reason := choice.refusal(instance):
+    if reason := _refusal(choice, instance):
         raise refused(instance, name, reason, choices)
     return choice
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Generic
 
+from milebound.data.features import Feature
 from milebound.data.fields import InstanceT
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
+from milebound.data.resources.variants import resources_of
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.techniques import Techniques
+from milebound.methods.promises import require_kept_promises
 from milebound.methods.run import Method, Options, Run
 from milebound.methods.schedule import (
     plan_from_columns,
@@ -19,6 +22,7 @@ from milebound.methods.schedule import (
     run_search,
     search_and_prove,
 )
+from milebound.runtime.notes import note
 
 if TYPE_CHECKING:
     from milebound.decomposition.pricing.tour_search import TourSearch
@@ -58,12 +62,13 @@ class Engine(Generic[InstanceT]):
     """The problem's own pricing models, for `pricing="mip"`."""
 
     def methods(self) -> list[Method[InstanceT]]:
-        proving = partial(Method, kernels=(compile_search, compile_labelling), parameters=Techniques)
+        method = partial(Method, supports=frozenset({Feature.RESOURCES}))
+        proving = partial(method, kernels=(compile_search, compile_labelling), parameters=Techniques)
         return [
             proving("auto", "The search, then branch-and-price from its plan", True, self._auto),
             proving("branch-and-price", "Branch-and-price with cuts, from a quick plan", True, self._tree),
             proving("column-generation", "The root bound, and a plan from its routes", False, self._root),
-            Method("search", "Ruin and recreate, with recombination", False, self._search, kernels=(compile_search,)),
+            method("search", "Ruin and recreate, with recombination", False, self._search, kernels=(compile_search,)),
         ]
 
     def board(self, instance: InstanceT, run: Run) -> Scoreboard:
@@ -72,10 +77,25 @@ class Engine(Generic[InstanceT]):
         def pass_on(tours: Sequence[Tour], by: str) -> None:
             run.offer(self.to_plan(instance, tours), by)
 
-        board = Scoreboard(self.to_network(instance), run.options.gap, pass_on, run.prove)
+        board = Scoreboard(self._network(instance, run), run.options.gap, pass_on, run.prove)
         if run.plan is not None:
             board.offer(self.to_tours(instance, run.plan), "start")
         return board
+
+    def _network(self, instance: InstanceT, run: Run) -> Network:
+        """A variant's resources are compiled and tried out first, which does not count against the time limit."""
+        if not resources_of(instance):
+            return self.to_network(instance)
+        with run.clock_stopped():
+            network = self.to_network(instance)
+            assert network.resources is not None
+            require_kept_promises(network, network.resources)
+            for extension in network.resources.extensions:
+                if extension.why_slow:
+                    slow = f"Numba cannot compile the resource {extension.resource.name!r}, so it runs slowly in Python"
+                    note(text := f"{slow}: {extension.why_slow}.")
+                    run.statistics["note"] = f"{run.statistics.get('note', '')} {text}".strip()
+        return network
 
     def warm_start(self, instance: InstanceT, run: Run) -> None:
         quick_search(self.board(instance, run), run.deadline, run.options)

@@ -11,6 +11,7 @@ from typing import Any, Generic, Literal, Protocol
 from pydantic import Field
 
 from milebound.data.errors import ContradictionError
+from milebound.data.features import Feature
 from milebound.data.fields import Instance, InstanceT, Record, rounding_of
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
@@ -215,5 +216,7 @@ class Method(Generic[InstanceT]):
     """Functions that compile the kernels it needs; they run before the clock starts."""
     parameters: type[Record] = Record
     """Its own settings with their defaults; it finds the chosen ones in `run.parameters`."""
+    supports: frozenset[Feature] = frozenset()
+    """Which of an instance's `features` it honours. It is refused for any other."""
     keeps_start: bool = True
     """Whether the start is a candidate for the result. A user's model may rule it out, and finds it in `run.start`."""

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milebound.data.features import PAPERS, Support
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network
 from milebound.models.formulation import Model
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 from milebound.runtime.arrays import Bools, Floats, Ints
 
-_SUPPORT = Support("the arc-flow bound", PAPERS)
+_SUPPORT = Support("the arc-flow bound", PAPERS | {Feature.RESOURCES})  # which it relaxes
 _ROUNDING = 1e-9
 
 

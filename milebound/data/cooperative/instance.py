@@ -1,14 +1,16 @@
 """The cooperative instance. Times are minutes, and the rates for waiting and lateness are per hour."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, StrictBool
 
 from milebound.data.cooperative import forecast
-from milebound.data.fields import MATRIX_LIMITS, Instance, NonNegative, Number, Positive, Site, Time
+from milebound.data.fields import MATRIX_LIMITS, NonNegative, Number, Positive, Site, Time
 from milebound.data.place_faults import geometry_faults
+from milebound.data.plan import Route
+from milebound.data.resources.variants import Itinerary, RoutedInstance
 from milebound.data.routing.instance import Depot
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
@@ -47,7 +49,7 @@ class Shopper(Site):
     due: Time | None = None
 
 
-class CooperativeInstance(Instance):
+class CooperativeInstance(RoutedInstance):
     """Serve the static and the planned customers at least cost of vans and shoppers."""
 
     _limits: ClassVar = (
@@ -104,6 +106,20 @@ class CooperativeInstance(Instance):
             count = len(customer.attributes)
             if count not in (0, len(self.weights)) and known(self.weights, *customer.attributes):
                 yield f"{path}.attributes: has {count}, but weights has {len(self.weights)}; give one for each weight"
+
+    @property
+    def vehicles(self) -> tuple[str, ...]:
+        """Resources apply to the vans alone, which are all alike."""
+        return (VAN,)
+
+    @property
+    def places(self) -> tuple[Site, ...]:
+        """The depot, the static customers, then all the dynamic ones."""
+        return (self.depot, *self.customers, *self.dynamic)
+
+    def _itineraries(self) -> Callable[[Route], Itinerary | None]:
+        place = {site.id: position for position, site in enumerate(self.places)}
+        return lambda route: Itinerary(0, [0, *map(place.__getitem__, route.ids), 0]) if route.vehicle == VAN else None
 
     def _broken_rules(self) -> Iterable[str]:
         stops = {"depot": self.depot} | across_records.by_path(customers=self.customers, dynamic=self.dynamic)

@@ -14,6 +14,7 @@ from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route
+from milebound.data.resources.on_network import NetworkResources
 
 
 def to_network(instance: CooperativeInstance) -> Network:
@@ -37,7 +38,14 @@ def to_network(instance: CooperativeInstance) -> Network:
         stocked=np.zeros((0, len(customers)), dtype=np.bool_),
         wait_rate=instance.wait_cost_per_hour / 60,
         late_rate=instance.late_cost_per_hour / 60,
+        resources=_resources(instance) if instance.resources else None,
     )
+
+
+def _resources(instance: CooperativeInstance) -> NetworkResources:
+    place = {site.id: position for position, site in enumerate(instance.places)}
+    vehicles, stops = _names(instance)
+    return NetworkResources(instance, [*(place[stop] for stop in stops), 0], [0] * len(vehicles))
 
 
 def to_plan(instance: CooperativeInstance, tours: Sequence[Tour]) -> Plan:

@@ -1,13 +1,15 @@
 """The mixed-fleet instance."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from milebound.data.fields import MATRIX_LIMITS, Id, Instance, NonNegative, Positive, Record, Site, Spot, Time
+from milebound.data.fields import MATRIX_LIMITS, Id, NonNegative, Positive, Record, Site, Spot, Time
 from milebound.data.place_faults import geometry_faults
+from milebound.data.plan import Route, Stop
+from milebound.data.resources.variants import Itinerary, RoutedInstance
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -48,7 +50,7 @@ class Task(Record):
     revenue: NonNegative
 
 
-class MixedFleetInstance(Instance):
+class MixedFleetInstance(RoutedInstance):
     """Serve every customer, and the tasks that pay, at least cost of travel and lateness less revenue."""
 
     _limits: ClassVar = (
@@ -67,6 +69,35 @@ class MixedFleetInstance(Instance):
     occasional: tuple[Occasional, ...] = Field(default=(), repr=False)
     customers: tuple[InternalCustomer, ...] = Field(default=(), repr=False)
     tasks: tuple[Task, ...] = Field(default=(), repr=False)
+
+    @property
+    def vehicles(self) -> tuple[Dedicated | Occasional, ...]:
+        return (*self.dedicated, *self.occasional)
+
+    @property
+    def places(self) -> tuple[Site | Spot, ...]:
+        """The depots, the customers, each task's pickup and drop-off, and the occasional vehicles' origins."""
+        ends = (end for task in self.tasks for end in (task.pickup, task.dropoff))
+        return (*self.depots, *self.customers, *ends, *self.occasional)
+
+    def _place_names(self) -> list[str]:
+        ends = (name for task in self.tasks for name in (f"{task.id} (pickup)", task.id))
+        return [*(site.id for site in (*self.depots, *self.customers)), *ends, *(v.id for v in self.occasional)]
+
+    def _itineraries(self) -> Callable[[Route], Itinerary]:
+        stops: list[str | Stop] = [site.id for site in (*self.depots, *self.customers)]
+        stops += (stop for task in self.tasks for stop in (Stop(pickup=task.id), task.id))
+        place = {stop: position for position, stop in enumerate(stops)}
+        positions = {vehicle.id: position for position, vehicle in enumerate(self.vehicles)}
+
+        def itinerary(route: Route) -> Itinerary:
+            position, visited = positions[route.vehicle], [place[stop] for stop in route.stops]
+            if position >= len(self.dedicated):
+                return Itinerary(position, [len(stops) + position - len(self.dedicated), *visited])
+            home = place[self.dedicated[position].depot]
+            return Itinerary(position, [home, *visited, home])
+
+        return itinerary
 
     def _broken_rules(self) -> Iterable[str]:
         places = across_records.by_path(depots=self.depots, occasional=self.occasional, customers=self.customers)

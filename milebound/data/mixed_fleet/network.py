@@ -15,17 +15,19 @@ from milebound.data.geometry import travel_matrices
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
+from milebound.data.resources.on_network import NetworkResources, tell_vehicles_apart
 from milebound.runtime.arrays import Bools
 
 
 def vehicle_classes(instance: MixedFleetInstance) -> list[Sequence[Dedicated | Occasional]]:
-    alike = defaultdict(list)
+    alike, told_apart = defaultdict(list), tell_vehicles_apart(instance.resources)
     for vehicle in instance.dedicated:
-        alike[vehicle.depot, vehicle.capacity, vehicle.cost_per_distance].append(vehicle)
+        alike[vehicle.depot, vehicle.capacity, vehicle.cost_per_distance, told_apart and vehicle.id].append(vehicle)
     return [*alike.values(), *([vehicle] for vehicle in instance.occasional)]
 
 
 def to_network(instance: MixedFleetInstance) -> Network:
+    tell_vehicles_apart.cache_clear()  # a function that a resource calls may have been redefined
     customers, tasks, depots = instance.customers, instance.tasks, instance.depots
     places: list[Place] = [*customers, *(t.pickup for t in tasks), *(t.dropoff for t in tasks), *depots, *depots]
     distance, time = travel_matrices([*places, *instance.occasional], instance.matrix, instance.speed)
@@ -48,7 +50,18 @@ def to_network(instance: MixedFleetInstance) -> Network:
         stocked=stocked,
         late_rate=float(instance.late_cost),
         offset=-float(sum(revenues)),
+        resources=_resources(instance) if instance.resources else None,
     )
+
+
+def _resources(instance: MixedFleetInstance) -> NetworkResources:
+    depots, customers, ends, origins = np.split(
+        np.arange(len(instance.places)),
+        np.cumsum([len(instance.depots), len(instance.customers), 2 * len(instance.tasks)]),
+    )
+    place = np.concatenate([customers, ends[::2], ends[1::2], depots, depots, origins, [-1]])
+    position = {vehicle.id: position for position, vehicle in enumerate(instance.vehicles)}
+    return NetworkResources(instance, place.tolist(), [position[alike[0].id] for alike in vehicle_classes(instance)])
 
 
 def to_plan(instance: MixedFleetInstance, tours: Sequence[Tour]) -> Plan:

@@ -1,6 +1,6 @@
 """The routing instance."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import ClassVar, Literal
 
@@ -10,7 +10,6 @@ from milebound.data.fields import (
     MATRIX_LIMITS,
     Count,
     Id,
-    Instance,
     NonNegative,
     Positive,
     Record,
@@ -19,6 +18,8 @@ from milebound.data.fields import (
     Time,
 )
 from milebound.data.place_faults import geometry_faults
+from milebound.data.plan import Route
+from milebound.data.resources.variants import Itinerary, RoutedInstance
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -51,7 +52,7 @@ class Customer(Site):
     penalty: NonNegative | None = None
 
 
-class RoutingInstance(Instance):
+class RoutingInstance(RoutedInstance):
     """Serve customers from depots at least cost. `rounding` applies to every distance and every travel time."""
 
     _limits: ClassVar = (
@@ -67,6 +68,22 @@ class RoutingInstance(Instance):
     customers: tuple[Customer, ...]
     speed: Positive = 1
     rounding: Rounding = "exact"
+
+    @property
+    def places(self) -> tuple[Site, ...]:
+        """The depots, then the customers."""
+        return (*self.depots, *self.customers)
+
+    def _itineraries(self) -> Callable[[Route], Itinerary]:
+        place = {site.id: position for position, site in enumerate(self.places)}
+        kinds = {kind.id: position for position, kind in enumerate(self.vehicles)}
+
+        def itinerary(route: Route) -> Itinerary:
+            kind = self.vehicles[kinds[route.vehicle]]
+            ids = [kind.depot, *route.ids, *([kind.depot] if kind.returns else [])]
+            return Itinerary(kinds[route.vehicle], [place[name] for name in ids])
+
+        return itinerary
 
     def _broken_rules(self) -> Iterable[str]:
         sites = across_records.by_path(depots=self.depots, customers=self.customers)

@@ -11,6 +11,7 @@ from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route
+from milebound.data.resources.on_network import NetworkResources
 from milebound.data.routing.instance import RoutingInstance
 from milebound.runtime.arrays import Floats
 
@@ -35,6 +36,14 @@ def to_network(instance: RoutingInstance) -> Network:
         fleet=_fleet(instance, open_end=node_count - 1),
         skip_cost=_floats(c.penalty for c in customers),
         stocked=np.zeros((0, len(customers)), dtype=np.bool_),
+        resources=_resources(instance) if instance.resources else None,
+    )
+
+
+def _resources(instance: RoutingInstance) -> NetworkResources:
+    depots = len(instance.depots)
+    return NetworkResources(
+        instance, [*range(depots, len(instance.places)), *range(depots), -1], range(len(instance.vehicles))
     )
 
 

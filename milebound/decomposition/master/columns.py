@@ -21,12 +21,8 @@ class Columns:
 
     @staticmethod
     def of(network: Network, tours: Sequence[Tour]) -> "Columns":
-        node_count, fleet = len(network.distance), network.fleet
-        paths = np.full((len(tours), max((len(tour.nodes) for tour in tours), default=0) + 2), node_count)
-        for row, (vehicle, nodes) in enumerate(tours):
-            paths[row, : len(nodes) + 2] = (fleet.start[vehicle], *nodes, fleet.end[vehicle])
-        vehicles = np.array([tour.vehicle for tour in tours], dtype=np.int64)
-        return Columns(tuple(tours), vehicles, path_costs(network, vehicles, paths), paths, node_count)
+        vehicles, paths = padded_paths(network, tours)
+        return Columns(tuple(tours), vehicles, path_costs(network, vehicles, paths), paths, len(network.distance))
 
     def __len__(self) -> int:
         return len(self.tours)
@@ -61,6 +57,15 @@ class Columns:
         return np.asarray(on_arcs.all(axis=1) & may_visit[self.vehicles[:, None], self.paths].all(axis=1))
 
 
+def padded_paths(network: Network, tours: Sequence[Tour]) -> tuple[Ints, Ints]:
+    """The tours' classes and paths, as `Columns` holds them."""
+    fleet = network.fleet
+    paths = np.full((len(tours), max((len(tour.nodes) for tour in tours), default=0) + 2), len(network.distance))
+    for row, (vehicle, nodes) in enumerate(tours):
+        paths[row, : len(nodes) + 2] = (fleet.start[vehicle], *nodes, fleet.end[vehicle])
+    return np.array([tour.vehicle for tour in tours], dtype=np.int64), paths
+
+
 def path_costs(network: Network, vehicles: Ints, paths: Ints) -> Floats:
     """`Network.tour_cost` for many legal tours at once."""
     fleet, nodes = network.fleet, network.nodes
@@ -77,6 +82,10 @@ def path_costs(network: Network, vehicles: Ints, paths: Ints) -> Floats:
             late = np.maximum(0, arrival - nodes.due[head])
             costs += driven * (network.wait_rate * (begin - arrival) + network.late_rate * late)
             clock = begin + nodes.service[head]
+    if network.resources:
+        # A resource that forbids a tour in the master is one that pricing has left out, so here it adds nothing.
+        added = network.resources.path_costs(vehicles[fleet.routed[vehicles]], paths[fleet.routed[vehicles]])
+        costs[fleet.routed[vehicles]] += np.where(np.isfinite(added), added, 0).sum(axis=0)
     offered = ~fleet.routed[vehicles]
     costs[offered] = fleet.offer[vehicles[offered], paths[offered, 1]]
     return np.asarray(costs)

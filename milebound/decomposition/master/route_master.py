@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milebound.data.features import PAPERS, Support
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.decomposition.interfaces import Box, Relaxation
 from milebound.decomposition.limits import ceiling, typical_job_cost
@@ -25,8 +25,9 @@ from milebound.models.master import build_master
 from milebound.runtime.arrays import Bools, Floats
 from milebound.runtime.deadlines import Deadline
 
-_SUPPORT = Support("the master", PAPERS)
+_SUPPORT = Support("the master", PAPERS | {Feature.RESOURCES})
 _TRIAL_PIVOTS = 40
+_DEAREST_RESOURCES = 1e10  # times the other costs, beyond which HiGHS would take a cost for infinite
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,10 @@ class RouteMaster:
 
     def raise_artificial_cost(self) -> bool:
         """Make the artificial variables ten times as dear, unless they are already far dearer than any solution."""
-        if self._artificial_cost >= 1e4 * max(self._base_artificial_cost, ceiling(self.network) - self.network.offset):
+        dearest = ceiling(self.network) - self.network.offset
+        if dearest == math.inf:
+            dearest = _DEAREST_RESOURCES * self._base_artificial_cost
+        if self._artificial_cost >= 1e4 * max(self._base_artificial_cost, dearest):
             return False
         self._set_artificial_cost(10 * self._artificial_cost)
         return True
@@ -133,7 +137,7 @@ class RouteMaster:
         self.remove_tours(~self._enabled)
 
     def remove_illegal_tours(self) -> None:
-        """Those that break a limit which pricing had left out."""
+        """Those that break a limit or a resource which pricing had left out."""
         self.remove_tours(np.isinf([self.network.tour_cost(tour) for tour in self.columns.tours]))
 
     def keep_cheapest_columns(self, most: int, duals: Floats) -> None:

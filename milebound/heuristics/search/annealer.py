@@ -106,6 +106,7 @@ class Annealer:
             self._report()
 
     def _report(self) -> None:
+        self._board.network.raise_fault()
         if self._status["improvements"] > self._reported:
             began = time.perf_counter()
             self._board.offer(stored_tours(self._memory.best[: self._status["slots"]]), "search")

@@ -6,6 +6,7 @@ in the route as it is. A scan that finds nothing below `limit` returns `limit`.
 
 import numpy as np
 
+from milebound.data.resources.kernels import extend_states
 from milebound.heuristics.search.chance import blinks
 from milebound.heuristics.search.routes import copy_route, evaluate, insert
 from milebound.heuristics.search.search_data import SearchData
@@ -41,9 +42,25 @@ def scan_single(data: SearchData, state: State, slot: int, job: int, limit: floa
             added += facts.wait_rate * (begin - arrival) + facts.late_rate * max(0.0, arrival - node.due)
             if added - refund < limit:
                 added += _cost_of_shift(data, state, slot, after + 1, onward)
+        # Resources come last, being dear to ask. That misses a position only where a further stop makes them cheaper.
+        if facts.resources and added < limit:
+            added += _cost_to_resources(facts.resources, state, slot, after, job)
         if added < limit and not blinks(state.status[0]):
             limit, choice = added, after
     return limit, choice, choice
+
+
+@hot
+def _cost_to_resources(plan: int, state: State, slot: int, after: int, job: int) -> float:
+    """The change in what they add, from their states before the job on; infinity if they forbid it there."""
+    route, path, visits, width = state.routes[slot], state.paths[slot], state.visits[slot], state.paths.shape[1]
+    row, scratch, tail, head, added = slot * width + after, TRIAL * width + 1, path[after], job, visits[after].added
+    for position in range(after + 1, route.length + 3):
+        added += extend_states(plan, state.resources, row, scratch, route.vehicle, tail, head)
+        if added == np.inf:
+            break
+        row, tail, head = scratch, head, path[position]
+    return float(added - visits[route.length + 1].added)
 
 
 @hot

@@ -158,7 +158,7 @@ def _place(data: SearchData, state: State, job: int, slot: int, after: int, seco
     route, facts = state.routes[slot], data.facts[0]
     touch(state, slot)
     special = route.faults or data.fleet[route.vehicle].gated or data.nodes[job].partner >= 0
-    if scanned and not (special or facts.wait_rate or facts.late_rate):
+    if scanned and not (special or facts.wait_rate or facts.late_rate or facts.resources):
         splice(data, state, slot, after, job)
         return
     if data.nodes[job].partner >= 0:

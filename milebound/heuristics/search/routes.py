@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from milebound.data.resources.kernels import extend_states
 from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import FIRST_SLOT, State
 from milebound.runtime.arrays import Ints
@@ -43,14 +44,31 @@ def evaluate(data: SearchData, state: State, slot: int) -> None:
         elif node.job < 0 and position <= route.length:
             gate = position
     faults += (arrival > vehicle.deadline) + (load > vehicle.capacity)
+    added = 0.0
+    if facts.resources and route.length and vehicle.routed:
+        added = _follow_resources(facts.resources, state, slot)
+        faults, added = (faults + 1, 0.0) if added == np.inf else (faults, added)
     route.load, route.prize, route.gate, route.faults = load, prize, gate, faults
     route.waiting_cost = facts.wait_rate * waiting
     route.cost = vehicle.fixed_cost + vehicle.rate * distance + route.waiting_cost + facts.late_rate * lateness
-    route.cost += vehicle.stop_cost * jobs + facts.fault_cost * faults
+    route.cost += vehicle.stop_cost * jobs + facts.fault_cost * faults + added
     if route.length == 0:
         route.cost, route.faults = 0.0, 0
     elif not vehicle.routed:
         route.cost, route.faults = data.solo[path[1], route.vehicle], 0
+
+
+@part
+def _follow_resources(plan: int, state: State, slot: int) -> float:
+    """Note their states and costs along the route. Returns all that they add; infinity if they forbid it."""
+    route, path, first, added = state.routes[slot], state.paths[slot], slot * state.paths.shape[1], 0.0
+    for position in range(1, route.length + 2):
+        row = first + position
+        added += extend_states(plan, state.resources, row - 1, row, route.vehicle, path[position - 1], path[position])
+        if added == np.inf:
+            break
+        state.visits[slot, position].added = added
+    return added
 
 
 @inner

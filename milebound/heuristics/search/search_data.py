@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from milebound.data.features import PAPERS, Support
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network
 from milebound.runtime.arrays import Bools, Floats, Ints
 
-_SUPPORT = Support("the search", PAPERS)
+_SUPPORT = Support("the search", PAPERS | {Feature.RESOURCES})
 Records = NDArray[Any]
 Record = Any
 
@@ -114,11 +114,12 @@ def _facts(network: Network) -> Records:
         # Whether putting jobs back can only add to the value, shortcuts apart.
         "rising": not (mixed or offers or optional or network.gate_count or network.wait_rate),
         "plain_stops": network.stop_count == network.job_count and not network.gate_count,  # no pairs, no gates
+        "resources": network.bundle.address,
         "wait_rate": network.wait_rate,
         "late_rate": network.late_rate,
         "fault_cost": 10 * dearest_move + 1,  # so that mending a broken route comes before any saving
     }
-    return _records(facts, whole=("jobs", "stops", "mixed", "offers", "optional", "timed", "rising", "plain_stops"))
+    return _records(facts, whole=tuple(facts.keys() - {"wait_rate", "late_rate", "fault_cost"}))
 
 
 def _largest(values: Floats) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.heuristics.search.search_data import Records
-from milebound.runtime.arrays import Ints
+from milebound.runtime.arrays import Floats, Ints
 
 DRAFT, TRIAL, FIRST_SLOT = 0, 1, 2  # two scratch slots come before the solution's
 ABSENT, QUEUED = -1, -2  # in place of a job's slot
@@ -25,6 +25,7 @@ _VISIT = _layout(
     whole="",
     real="leg "  # distance to the next node
     "arrival departure "
+    "added "  # by the resources, up to here
     "latest",  # the last arrival that keeps the rest of the route on time
 )
 _ROUTE = _layout(
@@ -56,6 +57,7 @@ _STATUS = _layout(
 class State(NamedTuple):
     paths: Ints  # [slot, position]
     visits: Records  # [slot, position]
+    resources: Floats  # [slot × position, part]: their states on arrival
     routes: Records  # [slot]
     slot_of: Ints  # [job]
     used: Ints  # [class]
@@ -80,6 +82,7 @@ def new_state(network: Network, seed: int) -> tuple[State, History]:
     state = State(
         paths=np.zeros((slots, width), dtype=np.int64),
         visits=np.zeros((slots, width), dtype=_VISIT),
+        resources=np.tile(network.bundle.start, (slots * width, 1)),
         routes=np.zeros(slots, dtype=_ROUTE),
         slot_of=np.full(jobs, ABSENT, dtype=np.int64),
         used=np.zeros(network.class_count, dtype=np.int64),

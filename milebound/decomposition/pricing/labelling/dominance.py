@@ -13,6 +13,7 @@ from milebound.decomposition.pricing.labelling.lanes import (
     trailing_zeros,
 )
 from milebound.decomposition.pricing.labelling.store import Records, Store, bucket_of, move_entry
+from milebound.runtime.arrays import Floats
 from milebound.runtime.compiling import hot
 
 _ONE = np.uint64(1)
@@ -70,7 +71,7 @@ def clear_bucket(graph: LabelGraph, store: Store, index: int) -> None:
     """
     label, entries = store.labels[index], store.entries
     bucket = bucket_of(store, label, len(graph.turn))
-    other_resource, used = (entries.load, label.load) if graph.resources.by_time else (entries.time, label.time)
+    other_resource, used = (entries.load, label.load) if graph.consumption.by_time else (entries.time, label.time)
     stop, kept = bucket.first + bucket.size, bucket.first
     for start in range(bucket.first, stop, LANES):
         count = min(LANES, stop - start)
@@ -91,7 +92,7 @@ def clear_bucket(graph: LabelGraph, store: Store, index: int) -> None:
 @hot
 def post_guard(graph: LabelGraph, store: Store, index: int) -> None:
     """A label that remembers only its own node, charged for all its cuts, can turn others away unseen."""
-    resources, label = graph.resources, store.labels[index]
+    consumption, label = graph.consumption, store.labels[index]
     guard, cost, bucket = store.guards[label.node], label.cost, store.buckets[label.node]
     if store.carried.shape[1]:
         return
@@ -102,7 +103,7 @@ def post_guard(graph: LabelGraph, store: Store, index: int) -> None:
             -np.inf,
             -np.inf,
         )
-    elif remembers_least and not (resources.tally_limit or resources.wait_rate):
+    elif remembers_least and not (consumption.tally_limit or consumption.wait_rate or graph.resources):
         for word in range(store.cuts.shape[1]):
             cost += cut_penalties(graph, word, store.cuts[index, word])
         if cost < guard.cost:
@@ -112,26 +113,31 @@ def post_guard(graph: LabelGraph, store: Store, index: int) -> None:
 @hot
 def is_stopped_by_guard(graph: LabelGraph, store: Store, label: Records, head: int) -> bool:
     """Most extensions end here, before their memory and cuts are worked out."""
-    resources, tail, node = graph.resources, np.uint64(label.node), np.uint64(head)
+    consumption, tail, node = graph.consumption, np.uint64(label.node), np.uint64(head)
     guard = store.guards[node]
     return bool(
         (label.cost + graph.cost[tail, node] >= guard.cost)
-        & (label.load + resources.demand[node] >= guard.load)
-        & (max(label.time + resources.travel[tail, node], resources.open[node]) >= guard.time)
+        & (label.load + consumption.demand[node] >= guard.load)
+        & (max(label.time + consumption.travel[tail, node], consumption.open[node]) >= guard.time)
     )
 
 
 @hot
 def _stays_ahead(graph: LabelGraph, store: Store, leader: int, other: int, margin: float) -> bool:
     """Whether a lead of `margin` in cost covers what the leader may yet pay and the other need not."""
-    resources, labels = graph.resources, store.labels
-    if store.carried.shape[1] and labels[other].phase and not _carry_the_same(store, leader, other):
+    consumption, labels = graph.consumption, store.labels
+    if (
+        (store.carried.shape[1] or graph.resources)
+        and labels[other].phase
+        and not _carry_the_same(store, leader, other)
+    ):
         return False
-    if resources.tally_limit and labels[leader].tally > labels[other].tally:
+    if graph.resources and not is_preferred(graph.sense, store.states, leader, store.states, other):
         return False
-    if resources.wait_rate:
-        # The earlier label may have to wait out its lead, and pay for it.
-        margin -= resources.wait_rate * max(0.0, min(labels[other].time, resources.last_open) - labels[leader].time)
+    if consumption.tally_limit and labels[leader].tally > labels[other].tally:
+        return False
+    if consumption.wait_rate:
+        margin -= waiting_risk(graph, labels[leader].time, labels[other].time)
     for word in range(store.cuts.shape[1]):
         unshared = store.cuts[np.uint64(leader), word] & ~store.cuts[np.uint64(other), word]
         while unshared:
@@ -140,6 +146,22 @@ def _stays_ahead(graph: LabelGraph, store: Store, leader: int, other: int, margi
                 return False
             unshared &= unshared - _ONE
     return margin >= 0
+
+
+@hot
+def waiting_risk(graph: LabelGraph, earlier: float, later: float) -> float:
+    """What the earlier of two paths may have to pay for waiting out its lead."""
+    return float(graph.consumption.wait_rate * max(0.0, min(later, graph.consumption.last_open) - earlier))
+
+
+@hot
+def is_preferred(sense: Floats, states: Floats, one: int, other_states: Floats, other: int) -> bool:
+    """Whether the users' resources are in a state that they promise to be no worse than the other."""
+    for part in range(len(sense)):
+        mine, theirs = states[one, part], other_states[other, part]
+        if mine != theirs and not sense[part] * mine < sense[part] * theirs:
+            return False
+    return True
 
 
 @hot

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from milebound.data.resources.kernels import extend_states
 from milebound.decomposition.pricing.labelling.dominance import (
     clear_bucket,
     cut_penalties,
@@ -14,11 +15,12 @@ from milebound.decomposition.pricing.labelling.dominance import (
 from milebound.decomposition.pricing.labelling.graph import (
     AWAITS_GATE,
     CUSTOMER,
+    NO_BEAM,
     PICKUP,
     Completion,
+    Consumption,
     LabelGraph,
     NgMemory,
-    Resources,
 )
 from milebound.decomposition.pricing.labelling.lanes import LANES, trailing_zeros
 from milebound.decomposition.pricing.labelling.store import (
@@ -36,6 +38,7 @@ from milebound.runtime.compiling import entry, hot
 
 FINISHED, PAUSED, FULL = range(3)
 _NONE, _ONE = np.uint64(0), np.uint64(1)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @entry
@@ -72,29 +75,35 @@ def extend_labels(graph: LabelGraph, completion: Completion, store: Store, work:
                 child = store.labels[slot]
                 work -= bucket_of(store, child, node_count).size // 8
                 if not is_dominated(graph, store, slot):
-                    push(store, slot, child.time if graph.resources.by_time else child.load)
+                    push(store, slot, child.time if graph.consumption.by_time else child.load)
     return FINISHED
 
 
 @hot
 def extend_label(graph: LabelGraph, completion: Completion, store: Store, index: int, head: int, slot: int) -> bool:
     """Write the label's extension to `head` into the slot, unless it is illegal or cannot end below zero."""
-    resources, label, child = graph.resources, store.labels[index], store.labels[slot]
+    consumption, label, child = graph.consumption, store.labels[index], store.labels[slot]
     tail = label.node
-    arrival = label.time + resources.travel[tail, head]
-    time, load = max(arrival, resources.open[head]), label.load + resources.demand[head]
-    key, tally = time if resources.by_time else load, label.tally + resources.tally[head]
-    if key > graph.turn[head] or time > resources.close[head] or load > resources.capacity:
+    arrival = label.time + consumption.travel[tail, head]
+    time, load = max(arrival, consumption.open[head]), label.load + consumption.demand[head]
+    key, tally = time if consumption.by_time else load, label.tally + consumption.tally[head]
+    if key > graph.turn[head] or time > consumption.close[head] or load > consumption.capacity:
         return False
-    if tally > resources.tally_limit or label.memory & graph.memory.bit[tail, head]:
+    if tally > consumption.tally_limit or label.memory & graph.memory.bit[tail, head]:
         return False
-    cost = label.cost + graph.cost[tail, head] + time_cost(resources, head, arrival)
+    cost = label.cost + graph.cost[tail, head] + time_cost(consumption, head, arrival)
     if cost + least_completion(completion, head, key) >= 0:
         return False
     child.time, child.load, child.tally, child.owed, child.phase = time, load, tally, label.owed, label.phase
     child.node, child.parent, child.vehicle = head, index, label.vehicle
     if store.carried.shape[1] and not _hand_over(graph, store, index, slot):
         return False
+    if graph.resources:
+        cost += extend_states(graph.resources, store.states, index, slot, label.vehicle, tail, head)
+        if not cost + least_completion(completion, head, key) < 0:
+            return False
+        if graph.beam == NO_BEAM:  # a beam counts all the labels of a node together
+            child.phase ^= _unpreferred_code(graph, store, index) ^ _unpreferred_code(graph, store, slot)
     for word in range(store.cuts.shape[1]):
         seen_one = store.cuts[index, word] & graph.cuts.memory[tail, head, word]
         cost += cut_penalties(graph, word, seen_one & graph.cuts.members[head, word])
@@ -105,32 +114,43 @@ def extend_label(graph: LabelGraph, completion: Completion, store: Store, index:
 
 
 @hot
+def _unpreferred_code(graph: LabelGraph, store: Store, index: int) -> Records:
+    """A hash of the parts of a state that are compared only for equality, so that rivals share a bucket."""
+    code = _NONE
+    for part in range(len(graph.sense)):
+        if graph.sense[part] == 0:
+            code = (code ^ np.float64(store.states[index, part]).view(np.uint64)) * _MIXER
+            code ^= code >> np.uint64(43)
+    return code
+
+
+@hot
 def _hand_over(graph: LabelGraph, store: Store, index: int, slot: int) -> bool:
     """Apply the rules of pairs and gates to the new label, and say whether it keeps them."""
-    resources, label, child = graph.resources, store.labels[index], store.labels[slot]
+    consumption, label, child = graph.consumption, store.labels[index], store.labels[slot]
     head = child.node
-    role, partner = resources.role[head], resources.partner[head]
+    role, partner = consumption.role[head], consumption.partner[head]
     for word in range(store.carried.shape[1]):
         store.carried[slot, word] = store.carried[index, word]
     if role == CUSTOMER:
         if store.carried[slot, 0] & (_ONE << np.uint64(AWAITS_GATE)):
             return False
     else:
-        word, bit = resources.carried_bit[head] // 64, _ONE << np.uint64(resources.carried_bit[head] % 64)
+        word, bit = consumption.carried_bit[head] // 64, _ONE << np.uint64(consumption.carried_bit[head] % 64)
         if bool(store.carried[slot, word] & bit) == (role == PICKUP):
             return False
         if role == PICKUP and label.memory & graph.memory.bit[label.node, partner]:
             return False
         store.carried[slot, word] ^= bit
-        child.phase ^= resources.phase_code[resources.carried_bit[head]]
-        child.owed += resources.demand[head] if role == PICKUP else -resources.demand[head]
-    return bool(child.load + child.owed <= resources.capacity)
+        child.phase ^= consumption.phase_code[consumption.carried_bit[head]]
+        child.owed += consumption.demand[head] if role == PICKUP else -consumption.demand[head]
+    return bool(child.load + child.owed <= consumption.capacity)
 
 
 @hot
-def time_cost(resources: Resources, node: int, arrival: float) -> float:
-    waiting, lateness = max(0.0, resources.open[node] - arrival), max(0.0, arrival - resources.due[node])
-    return float(resources.wait_rate * waiting + resources.late_rate * lateness)
+def time_cost(consumption: Consumption, node: int, arrival: float) -> float:
+    waiting, lateness = max(0.0, consumption.open[node] - arrival), max(0.0, arrival - consumption.due[node])
+    return float(consumption.wait_rate * waiting + consumption.late_rate * lateness)
 
 
 @hot

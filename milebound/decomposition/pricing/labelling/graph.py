@@ -15,7 +15,7 @@ KEY_STEPS = 64
 NO_BEAM = 1 << 60
 
 
-class Resources(NamedTuple):
+class Consumption(NamedTuple):
     """What a path consumes. Labels are extended in order of their key: time if `by_time`, otherwise load.
 
     An ng-route may repeat stops, so a cycle of stops that consume nothing could go on for ever. Each such stop adds
@@ -68,9 +68,11 @@ class LabelGraph(NamedTuple):
     turn: Floats  # a label whose key would pass this is left to the other direction
     beam: int  # a label is dropped if this many cheaper ones are in its bucket; anything but NO_BEAM is a heuristic
     shortcuts: bool  # whether to use the quick dominance tests, which change no result
-    resources: Resources
+    consumption: Consumption
     memory: NgMemory
     cuts: Cuts
+    resources: int  # the address of the users' resources that it keeps, or zero
+    sense: Floats  # which way each part of their states is preferred; see `Bundle`
 
 
 def adjacency(arcs: Bools) -> tuple[Ints, Ints]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from milebound.data.resources.kernels import extend_states
 from milebound.decomposition.pricing.labelling.dominance import cut_penalties
 from milebound.decomposition.pricing.labelling.extend import least_completion, remembered, time_cost
 from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, Completion, LabelGraph
@@ -29,7 +30,7 @@ def join_labels(
     A tour is joined on the arc where its forward key passes the turn, so each is met once. Starts at the `first`
     settled label and returns where to go on.
     """
-    resources = graph.resources
+    consumption = graph.consumption
     for position in range(first, ahead.counts[0].settled):
         if work <= 0:
             return position
@@ -38,8 +39,8 @@ def join_labels(
         cheapest, partner = best[-1].cost, -1
         for arc in range(graph.first_arc[label.node], graph.first_arc[label.node + 1]):
             head = graph.heads[arc]
-            time = max(label.time + resources.travel[label.node, head], resources.open[head])
-            key = time if resources.by_time else label.load + resources.demand[head]
+            time = max(label.time + consumption.travel[label.node, head], consumption.open[head])
+            key = time if consumption.by_time else label.load + consumption.demand[head]
             work -= 1
             if head == graph.end or key > graph.turn[head]:
                 work -= behind.buckets[head].size // 32
@@ -67,18 +68,21 @@ def join_over(
 
     Returns `limit` if none costs less. `visited` holds further stops, as bits of the head's memory, not to be repeated.
     """
-    resources, label, partner = graph.resources, ahead.labels[index], -1
-    arrival = label.time + resources.travel[label.node, head]
-    time = max(arrival, resources.open[head])
-    if time > resources.close[head]:
+    consumption, label, partner = graph.consumption, ahead.labels[index], -1
+    arrival = label.time + consumption.travel[label.node, head]
+    time = max(arrival, consumption.open[head])
+    if time > consumption.close[head]:
         return limit, partner
-    cost = label.cost + graph.cost[label.node, head] + time_cost(resources, head, arrival)
+    cost = label.cost + graph.cost[label.node, head] + time_cost(consumption, head, arrival)
     if head == graph.end:
-        return cost if cost < limit and _has_delivered(ahead, index) else limit, partner
-    key = time if resources.by_time else label.load + resources.demand[head]
+        if not (cost < limit and _has_delivered(ahead, index)):
+            return limit, partner
+        return min(limit, cost + resource_cost(graph, ahead, index, head)), partner
+    key = time if consumption.by_time else label.load + consumption.demand[head]
     least = least_completion(completion, head, key)
     if cost + least >= limit or label.memory & graph.memory.bit[label.node, head]:
         return limit, partner
+    cost += resource_cost(graph, ahead, index, head)
     memory, bucket = visited | remembered(graph.memory, label.memory, label.node, head), behind.buckets[head]
     rest, service_end = behind.entries, time + service[head]
     for place in range(_last_at_least(behind, bucket, least), bucket.first - 1, -1):
@@ -88,7 +92,7 @@ def join_over(
         # A backward label's time is minus the latest end of its service.
         if memory & rest.memory[place] or service_end > -rest.time[place]:
             continue
-        if label.load + rest.load[place] > resources.capacity:
+        if label.load + rest.load[place] > consumption.capacity:
             continue
         for word in range(ahead.cuts.shape[1]):
             seen_one = ahead.cuts[index, word] & graph.cuts.memory[label.node, head, word]
@@ -96,6 +100,15 @@ def join_over(
         if total < limit:
             limit, partner = total, rest.label[place]
     return limit, partner
+
+
+@hot
+def resource_cost(graph: LabelGraph, store: Store, index: int, head: int) -> float:
+    """What the users' resources add on the arc. The store's last row, which no label reaches, takes the new state."""
+    if not graph.resources:
+        return 0.0
+    label = store.labels[index]
+    return extend_states(graph.resources, store.states, index, len(store.states) - 1, label.vehicle, label.node, head)
 
 
 @hot

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milebound.decomposition.pricing.labelling.extend import FINISHED, FULL, PAUSED, extend_label
+from milebound.decomposition.pricing.labelling.dominance import is_preferred, waiting_risk
+from milebound.decomposition.pricing.labelling.extend import FINISHED, FULL, PAUSED, extend_label, time_cost
 from milebound.decomposition.pricing.labelling.graph import Completion, LabelGraph
-from milebound.decomposition.pricing.labelling.join import NO_STOPS, join_over
+from milebound.decomposition.pricing.labelling.join import NO_STOPS, join_over, resource_cost
 from milebound.decomposition.pricing.labelling.store import Records, Store
 from milebound.runtime.arrays import Bits, Bools, Floats, Ints
 from milebound.runtime.compiling import entry, hot
@@ -27,15 +28,18 @@ class DepthFirst(NamedTuple):
     stops: Bits  # [word]: those on the path
     met: Records  # a hashed cache of the paths walked so far
     met_stops: Bits  # [slot, word]
+    met_states: Floats  # [slot, part]
     listed: Ints  # each tour as its length and then its nodes
 
 
-def new_walk(cost: Floats, watched: Bools, most_tours: int) -> DepthFirst:
+def new_walk(cost: Floats, watched: Bools, most_tours: int, state_parts: int) -> DepthFirst:
     slots, words = 1 << (4 * most_tours).bit_length(), len(cost) // 64 + 1
     steps, stops = np.zeros(len(cost) + 1, _STEP), np.zeros(words, np.uint64)
     met, met_stops = np.zeros(slots, _MET), np.zeros((slots, words), np.uint64)
     listed = np.empty(20 * (most_tours + len(cost)), np.int64)
-    return DepthFirst(cost, watched, np.zeros(1, _PLACE), steps, stops, met, met_stops, listed)
+    return DepthFirst(
+        cost, watched, np.zeros(1, _PLACE), steps, stops, met, met_stops, np.zeros((slots, state_parts)), listed
+    )
 
 
 @entry
@@ -55,10 +59,16 @@ def mark_arcs(
         tail = ahead.labels[index].node
         for arc in range(graph.first_arc[tail], graph.first_arc[tail + 1]):
             head = graph.heads[arc]
-            if not useful[tail, head]:
+            # The backward labels know nothing of pairs and gates, so the arc itself is held to those.
+            if not useful[tail, head] and (head == graph.end or _may_extend(graph, completion, ahead, index, head)):
                 useful[tail, head] = (
                     join_over(graph, service, ahead, behind, completion, index, head, NO_STOPS, 0.0)[0] < 0
                 )
+
+
+@hot
+def _may_extend(graph: LabelGraph, completion: Completion, store: Store, index: int, head: int) -> bool:
+    return not store.carried.shape[1] or extend_label(graph, completion, store, index, head, len(store.labels) - 1)
 
 
 @entry
@@ -98,18 +108,21 @@ def list_tours(
             for step in range(1, depth + 1):
                 walk.listed[place.written + step] = path.labels[step].node
             place.written, place.tours = place.written + depth + 1, place.tours + 1
-        elif _is_news(graph, walk, tail, path.labels[depth + 1]):
+        elif _is_news(graph, walk, path):
             walk.stops[head >> 6] |= _bit(head)
             place.depth += 1
     return FINISHED
 
 
 @hot
-def _is_news(graph: LabelGraph, walk: DepthFirst, tail: int, label: Records) -> bool:
-    """Prepare the step to this label. False if a path met before came over the same stops no later and no dearer."""
-    before, step = walk.steps[walk.place[0].depth], walk.steps[walk.place[0].depth + 1]
+def _is_news(graph: LabelGraph, walk: DepthFirst, path: Store) -> bool:
+    """Prepare the step to the next label. False if a path met before came over the same stops and is no worse off."""
+    depth = walk.place[0].depth
+    before, step, previous, label = walk.steps[depth], walk.steps[depth + 1], path.labels[depth], path.labels[depth + 1]
+    tail, arrival = previous.node, previous.time + graph.consumption.travel[previous.node, label.node]
     step.arcs_tried, step.spent = 0, before.spent + walk.cost[tail, label.node]
-    step.code = before.code ^ graph.resources.phase_code[label.node]
+    step.spent += time_cost(graph.consumption, label.node, arrival) + resource_cost(graph, path, depth, label.node)
+    step.code = before.code ^ graph.consumption.phase_code[label.node]
     step.watched = before.watched | walk.watched[tail, label.node]
     if step.watched:
         return True
@@ -119,10 +132,13 @@ def _is_news(graph: LabelGraph, walk: DepthFirst, tail: int, label: Records) -> 
     for word in range(len(walk.stops)):
         same &= walk.met_stops[slot, word] == walk.stops[word]
         walk.met_stops[slot, word] = walk.stops[word]
-    if same and met.spent <= step.spent and met.time <= label.time:
+    ahead = met.time <= label.time and met.spent + waiting_risk(graph, met.time, label.time) <= step.spent
+    if same and ahead and is_preferred(graph.sense, walk.met_states, slot, path.states, depth + 1):
         return False
     if not same or step.spent <= met.spent:
         met.node, met.spent, met.time = label.node + 1, step.spent, label.time
+        for part in range(len(graph.sense)):
+            walk.met_states[slot, part] = path.states[depth + 1, part]
     return True
 
 

@@ -60,23 +60,25 @@ class Narrowed:
 
     def pool(self, watched: Bools, most: int, deadline: Deadline) -> Pool | None:
         """The tours below the gap, or None if they are more than `most` or slow to list."""
-        listed: dict[int, Ints] = {}
+        listed: list[tuple[int, Ints]] = []
         for passes in self.passes:
             for root, vehicle in enumerate(passes.problem.classes.tolist()):
-                walk = new_walk(passes.problem.cost, watched, most)
+                walk = new_walk(passes.problem.cost, watched, most, len(self.network.bundle.start))
                 if not self._list(passes, root, walk, most, deadline):
                     return None
                 most -= int(walk.place[0]["tours"])
-                listed[vehicle] = walk.listed[: walk.place[0]["written"]].copy()
+                listed.append((vehicle, walk.listed[: walk.place[0]["written"]].copy()))
         return Pool.of(self.network, *_paths(self.network, listed), watched)
 
     def _list(self, passes: _Passes, root: int, walk: DepthFirst, most: int, deadline: Deadline) -> bool:
-        problem = passes.problem
+        resources = self.network.bundle  # all of them, since a listed tour must be legal and have its true cost
+        problem = replace(passes.problem, resources=resources)
         # Good orders should come first, so that they can stand in for the others.
         first_arc, heads = adjacency(passes.useful)
         tails = np.nonzero(passes.useful)[0]
         heads = heads[np.lexsort((problem.cost[tails, heads], tails))]
-        graph = passes.forward._replace(first_arc=first_arc, heads=heads, resources=problem.forward)
+        graph = passes.forward._replace(first_arc=first_arc, heads=heads, consumption=problem.forward)
+        graph = graph._replace(resources=resources.address, sense=resources.sense)
         path = starts_of(self.network, problem, self.prices, graph)
         path.labels[0] = path.labels[root]
         for _ in range(1 + most * _WORK_A_TOUR // WORK_A_CALL):
@@ -85,6 +87,7 @@ class Narrowed:
             progress = walk.steps[0]["arcs_tried"] / max(1, passes.useful[problem.starts[root]].sum())
             if state != PAUSED or deadline.passed or walk.place[0]["tours"] > most * min(1, 0.1 + 3 * progress):
                 break
+        self.network.raise_fault()
         return bool(state == FINISHED and walk.place[0]["tours"] <= most)
 
 
@@ -95,27 +98,30 @@ def narrow(
     memories: Memories,
     gap: float,
     effort: Effort,
+    budget: float,
     deadline: Deadline,
 ) -> Narrowed | None:
     """`problems` pairs each with its relaxation.
 
-    None if a search was cut short, or is one-way, so that its backward labels are not those of real paths.
+    The backward labels of a one-way problem are those of a relaxation. They bound the cost to go, and no more is asked.
+    None if time runs out, or the forward labels pass their `budget`.
     """
-    if any(problem.one_way for problem, _ in problems):
-        return None
     prices = replace(prices, vehicle=prices.vehicle + gap)  # the kernels look for what is below zero
     found = []
     for problem, relaxed in problems:
         # Backward labels without a load fit any path, but those without a time would fit none.
         searched = relaxed if problem.forward.by_time else problem
         never = np.full(len(problem.arcs), np.inf)
-        forward, backward = (graph._replace(turn=never) for graph in graphs(searched, prices, memories, 0.5, effort))
+        # A coarse memory is the first bits of the full one, so labels of the two can be joined.
+        used = memories if problem.phased else Memories(memories.full, memories.full)
+        forward, backward = (graph._replace(turn=never) for graph in graphs(searched, prices, used, 0.5, effort))
         behind, finished = label_backward(searched, backward, effort, deadline)
         if not finished:
             return None
         completion, starts = completion_of(searched, behind, effort), starts_of(network, searched, prices, forward)
-        ahead, finished = run_labels(forward, completion, starts, effort, deadline)
-        if not finished:
+        ahead, finished = run_labels(forward, completion, starts, effort, deadline, budget)
+        budget -= ahead.counts[0]["created"]
+        if not finished or budget < 0:
             return None
         useful, settled = np.zeros_like(problem.arcs), int(ahead.counts[0]["settled"])
         for first in range(0, settled, _LABELS_A_CALL):
@@ -124,13 +130,14 @@ def narrow(
             last = min(settled, first + _LABELS_A_CALL)
             mark_arcs(forward, searched.service, ahead, behind, completion, useful, first, last)
         found.append(_Passes(problem, useful, forward, behind, completion))
+    network.raise_fault()
     return Narrowed(network, prices, found)
 
 
-def _paths(network: Network, listed: dict[int, Ints]) -> tuple[Ints, Ints]:
+def _paths(network: Network, listed: list[tuple[int, Ints]]) -> tuple[Ints, Ints]:
     """Each tour's class and padded path, from what the walks of the classes have written."""
-    numbers = np.concatenate([np.zeros(0, np.int64), *listed.values()])
-    owners = np.repeat(np.array(list(listed), np.int64), [len(written) for written in listed.values()])
+    numbers = np.concatenate([np.zeros(0, np.int64), *(written for _, written in listed)])
+    owners = np.repeat(np.array([vehicle for vehicle, _ in listed], np.int64), [len(written) for _, written in listed])
     firsts, position = [], 0
     while position < len(numbers):
         firsts.append(position)

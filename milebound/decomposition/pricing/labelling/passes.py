@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from milebound.data.network import Network, Tour
+from milebound.data.resources.on_network import NO_RESOURCES
 from milebound.decomposition.pricing.labelling.extend import FINISHED, FULL, extend_labels
 from milebound.decomposition.pricing.labelling.graph import (
     AWAITS_GATE,
@@ -76,6 +77,7 @@ def search_tours(
     while position < settled and not (position and deadline.passed):
         position = join_labels(forward, problem.service, ahead, behind, completion, best, position, WORK_A_CALL)
 
+    network.raise_fault()
     exact = effort.beam == NO_BEAM and effort.arcs_kept is None and position == settled
     proven = exact and forward_finished and (finished or problem.one_way)
     tours = [_tour(ahead, behind, forward_label, rest) for cost, forward_label, rest in best.tolist() if cost < 0]
@@ -85,18 +87,17 @@ def search_tours(
 
 
 def label_backward(problem: Subproblem, backward: LabelGraph, effort: Effort, deadline: Deadline) -> tuple[Store, bool]:
-    behind = empty_store(len(problem.arcs), backward.cuts.members.shape[1], 0)
-    _add_roots(behind, backward, np.array([problem.end]), time=backward.resources.open[problem.end])
+    behind = empty_store(len(problem.arcs), backward.cuts.members.shape[1])
+    _add_roots(behind, backward, np.array([problem.end]), time=backward.consumption.open[problem.end])
     behind, finished = run_labels(backward, Completion.unknown(len(problem.arcs)), behind, effort, deadline)
     return bucketed(behind), finished
 
 
 def starts_of(network: Network, problem: Subproblem, prices: TourPrices, forward: LabelGraph) -> Store:
     """A store whose first labels are those of the problem's classes, at their starts."""
-    ahead, classes = (
-        empty_store(len(problem.arcs), forward.cuts.members.shape[1], problem.carried_words),
-        problem.classes,
-    )
+    classes, start = problem.classes, problem.resources.start
+    ahead = empty_store(len(problem.arcs), forward.cuts.members.shape[1], problem.carried_words, len(start))
+    ahead.states[: len(classes)] = start
     cost = network.fleet.fixed_cost[classes] - prices.vehicle[classes]
     _add_roots(
         ahead, forward, problem.starts, time=problem.departures, load=problem.start_loads, cost=cost, vehicle=classes
@@ -123,17 +124,32 @@ def graphs(
     halfway = low + turn * (high - low)
     forward_turn = np.full(len(cost), np.inf if problem.one_way else halfway)
     backward_turn = forward_turn if problem.one_way else _mirror_key(problem, halfway, slice(None)) + 1e-9
-    cuts, pruning = prices.cuts, (effort.beam, effort.techniques.label_shortcuts)
     forward = LabelGraph(
-        *adjacency(arcs), cost, problem.end, forward_turn, *pruning, problem.forward, memories.full, cuts
+        *adjacency(arcs),
+        cost=cost,
+        end=problem.end,
+        turn=forward_turn,
+        beam=effort.beam,
+        shortcuts=effort.techniques.label_shortcuts,
+        consumption=problem.forward,
+        memory=memories.full,
+        cuts=prices.cuts,
+        resources=problem.resources.address,
+        sense=problem.resources.sense,
     )
-
     reverse = arcs.T.copy()
     reverse[:, problem.starts] = False
-    memory = memories.coarse if problem.one_way else memories.full
-    backward_cost = np.ascontiguousarray(least_cost.T)
-    return forward, LabelGraph(
-        *adjacency(reverse), backward_cost, -1, backward_turn, *pruning, problem.backward, memory, cuts
+    first_arc, heads = adjacency(reverse)
+    return forward, forward._replace(
+        first_arc=first_arc,
+        heads=heads,
+        cost=np.ascontiguousarray(least_cost.T),
+        end=-1,
+        turn=backward_turn,
+        consumption=problem.backward,
+        memory=memories.coarse if problem.one_way else memories.full,
+        resources=NO_RESOURCES.address,
+        sense=NO_RESOURCES.sense,
     )
 
 
@@ -177,7 +193,7 @@ def _add_roots(store: Store, graph: LabelGraph, nodes: Ints, **fields: ArrayLike
     roots[:], store.cuts[:count], store.carried[:count] = 0, 0, 0
     for field, value in {"node": nodes, "parent": -1, **fields}.items():
         roots[field] = value
-    key = roots["time" if graph.resources.by_time else "load"]
+    key = roots["time" if graph.consumption.by_time else "load"]
     order = np.lexsort((roots["cost"], key))  # a sorted array is a heap
     heap = store.heap[:count]
     heap["key"], heap["cost"], heap["label"] = key[order], roots["cost"][order], order
@@ -185,11 +201,11 @@ def _add_roots(store: Store, graph: LabelGraph, nodes: Ints, **fields: ArrayLike
 
 
 def run_labels(
-    graph: LabelGraph, completion: Completion, store: Store, effort: Effort, deadline: Deadline
+    graph: LabelGraph, completion: Completion, store: Store, effort: Effort, deadline: Deadline, budget: float = np.inf
 ) -> tuple[Store, bool]:
     """Extend labels to the end, or until time or space runs out."""
     while (state := extend_labels(graph, completion, store, WORK_A_CALL)) != FINISHED:
-        if deadline.passed or store.counts[0]["created"] > effort.techniques.label_limit:
+        if deadline.passed or store.counts[0]["created"] > min(effort.techniques.label_limit, budget):
             return store, False
         if state == FULL:
             store = enlarged(store, len(graph.turn))

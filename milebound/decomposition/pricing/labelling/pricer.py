@@ -3,15 +3,17 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.features import PAPERS, Support
+from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour, smallest_network
 from milebound.decomposition.limits import typical_job_cost
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.rows import packed_cuts
 from milebound.decomposition.pricing.labelling.graph import NO_BEAM
+from milebound.decomposition.pricing.labelling.lazy_resources import LazyResources
 from milebound.decomposition.pricing.labelling.narrowing import Narrowed, narrow
 from milebound.decomposition.pricing.labelling.neighbourhoods import Neighbourhoods
 from milebound.decomposition.pricing.labelling.passes import Effort, LabellingOutcome, Memories, search_tours
@@ -21,9 +23,10 @@ from milebound.decomposition.techniques import Techniques
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.threads import on_threads
 
-_SUPPORT = Support("labelling", PAPERS)
+_SUPPORT = Support("labelling", PAPERS | {Feature.RESOURCES})
 _STRAINED_LABELS = 150_000
 _HEURISTIC_LABELS = 200_000
+_NARROWING_LABELS, _NARROWING_FACTOR = 100_000, 5
 
 
 def compile_labelling() -> None:
@@ -67,6 +70,8 @@ class Labelling(TourSearch):
         self._problems: list[Subproblem] = []
         self._relaxed: list[Subproblem] = []
         self._keeps_all_limits = not lazy_limits
+        self._resources = LazyResources(network, lazy_limits)
+        self._latest_labels = 0
 
     def restrict(self, restriction: Restriction) -> None:
         self.restriction = restriction
@@ -75,7 +80,7 @@ class Labelling(TourSearch):
 
     def price(self, prices: TourPrices, effort: int, deadline: Deadline) -> FoundTours:
         settings, exact = self._efforts[effort], effort == self.efforts - 1
-        problems = self._problems if settings is self._quickest else self._relaxed
+        problems = self._with_resources(self._problems if settings is self._quickest else self._relaxed)
         each = settings._replace(tours_wanted=max(20, settings.tours_wanted // max(1, len(problems))))
         waiting = deque(problems)
         waiting.rotate(-self._next)
@@ -96,7 +101,10 @@ class Labelling(TourSearch):
         for problem, search in found:
             least[problem.classes] = np.minimum(least[problem.classes], search.least)
         tours = [tour for _, search in found for tour in search.tours]
+        if self._resources.keep_those_that_charge(tours):
+            return self.price(prices, effort, deadline)
         if exact:
+            self._latest_labels = sum(search.forward_labels + search.backward_labels for _, search in found)
             for _, nodes in tours:
                 self._favourites[nodes[:-1], nodes[1:]] = True
             self.strained = any(s.forward_labels + s.backward_labels > _STRAINED_LABELS for _, s in found)
@@ -104,25 +112,33 @@ class Labelling(TourSearch):
 
     def narrow(self, prices: TourPrices, gap: float, deadline: Deadline) -> Narrowed | None:
         """What a tour of reduced cost below `gap` can use, unless that takes too long to find out."""
-        problems = list(zip(self._problems, self._relaxed, strict=True))
-        return narrow(self._network, problems, prices, self._memories, gap, self._efforts[-1], deadline)
+        problems = list(zip(self._with_resources(self._problems), self._with_resources(self._relaxed), strict=True))
+        # Forward labels multiply with the gap, so they get a budget in proportion to what pricing needs.
+        one_way = any(problem.one_way for problem, _ in problems)
+        budget = _NARROWING_LABELS + _NARROWING_FACTOR * self._latest_labels if one_way else math.inf
+        return narrow(self._network, problems, prices, self._memories, gap, self._efforts[-1], budget, deadline)
 
     def forbid_cycles(self, tours: Sequence[Tour]) -> bool:
         return self._neighbourhoods.forbid_cycles(tours)
 
     def enforce_limits(self, tours: Sequence[Tour]) -> bool:
-        if self._keeps_all_limits or all(self._network.tour_cost(tour) < math.inf for tour in tours):
-            return False
+        forbidden = self._resources.keep_those_that_forbid(tours)
+        if self._keeps_all_limits or all(self._network.plain_cost(tour) < math.inf for tour in tours):
+            return forbidden
         self._keeps_all_limits, self._relaxed = True, self._problems
         return True
 
     def can_offer(self, tour: Tour) -> bool:
         return self._neighbourhoods.allow(tour)
 
+    def _with_resources(self, problems: list[Subproblem]) -> list[Subproblem]:
+        bundle = self._resources.bundle
+        return [replace(problem, resources=bundle) for problem in problems] if bundle.address else problems
+
     def _search(self, problem: Subproblem, prices: TourPrices, effort: Effort, deadline: Deadline) -> LabellingOutcome:
         turn = self._turns.get(problem.classes[0], 0.5)
         search = search_tours(self._network, problem, prices, self._memories, turn, effort, deadline)
-        if effort.beam >= self._efforts[-2].beam:
+        if effort.beam >= self._efforts[-2].beam and not problem.one_way:
             # Move the meeting point towards the direction that had more to do.
             excess = (search.forward_labels - search.backward_labels) / (
                 search.forward_labels + search.backward_labels + 1

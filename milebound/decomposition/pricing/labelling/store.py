@@ -22,7 +22,7 @@ LABEL = np.dtype(
         ("load", np.float64),
         ("owed", np.float64),  # load that the drop-offs still to come will add
         ("memory", np.uint64),  # ng-memory, as bits over the node's own neighbourhood
-        ("phase", np.uint64),  # hash of what is carried; zero for nothing
+        ("phase", np.uint64),  # hash of what is carried and of states that must be equal; zero for nothing
         ("tally", np.int32),
         ("node", np.int32),
         ("parent", np.int32),
@@ -51,6 +51,7 @@ class Store(NamedTuple):
     labels: Records
     cuts: Bits  # [label, word]: the subset-row cuts of which one job has been seen
     carried: Bits  # [label, word]
+    states: Floats  # [label, part]: of the users' resources
     heap: Records
     spare: Ints  # slots of dominated labels, for reuse
     settled: Ints
@@ -61,17 +62,18 @@ class Store(NamedTuple):
     counts: Records
 
 
-def empty_store(node_count: int, cut_words: int, carried_words: int) -> Store:
+def empty_store(node_count: int, cut_words: int, carried_words: int = 0, state_parts: int = 0) -> Store:
     slots = 4096 + 4 * node_count
     return Store(
         labels=np.empty(slots, LABEL),
         cuts=np.empty((slots, cut_words), np.uint64),
         carried=np.empty((slots, carried_words), np.uint64),
+        states=np.empty((slots, state_parts)),
         heap=np.empty(slots, _WAITING),
         spare=np.empty(slots, np.int64),
         settled=np.empty(slots, np.int64),
         entries=Entries(*(np.empty(4 * slots, kind) for kind in (float, float, float, np.uint64, np.int64))),
-        buckets=np.zeros(node_count + (_PHASE_BUCKETS if carried_words else 0), _BUCKET),
+        buckets=np.zeros(node_count + (_PHASE_BUCKETS if carried_words or state_parts else 0), _BUCKET),
         guards=np.full(3 * node_count, np.inf).view(_GUARD),
         hindrances=np.zeros(LANES, np.uint64),
         counts=np.zeros(1, _COUNTS),
@@ -83,7 +85,7 @@ def enlarged(store: Store, node_count: int) -> Store:
     counts = store.counts[0]
     if counts["created"] + node_count < len(store.labels):
         return store._replace(entries=Entries(*map(_tripled, store.entries)))
-    short = ["labels", "cuts", "carried", "heap", "spare", "settled"]
+    short = ["labels", "cuts", "carried", "states", "heap", "spare", "settled"]
     return store._replace(**{name: _tripled(getattr(store, name)) for name in short})
 
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from milebound.data.network import Network
+from milebound.data.resources.on_network import NO_RESOURCES, Bundle
 from milebound.data.time_limits import lenient_limits
 from milebound.decomposition.limits import horizon
 from milebound.decomposition.master.restriction import Restriction
-from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, CUSTOMER, DROP_OFF, GATE, PICKUP, Resources
+from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, CUSTOMER, DROP_OFF, GATE, PICKUP, Consumption
 from milebound.runtime.arrays import Bools, Floats, Ints
 
 _MOST_STEPS = 200  # a stop that uses less than this share of a resource does not count as using it
@@ -20,9 +21,11 @@ _MOST_STEPS = 200  # a stop that uses less than this share of a resource does no
 class Subproblem:
     """Classes that differ only in where, when and with how much room they start: one search serves them all.
 
-    With hard limits alone, forward and backward labels meet halfway. With priced time, pairs or a gate, a path's cost
-    or legality depends on what came before, so the search is `one_way` and the backward direction is a relaxation that
-    only bounds the cost to go. A pair's demand is split between its two stops to keep that relaxation tight.
+    With hard limits alone, forward and backward labels meet halfway. With priced time, pairs, a gate or a user's
+    resource, a path's cost or legality depends on what came before. Then the search is `one_way`, and the backward
+    direction is a relaxation that only bounds the cost to go.
+
+    A pair's demand is split between its two stops to keep that relaxation tight.
     """
 
     classes: Ints
@@ -34,21 +37,26 @@ class Subproblem:
     arcs: Bools
     cost: Floats  # [tail, head]
     sure_time_cost: Floats  # [tail, head]: the least that lateness adds to the arc
-    service: Floats
-    one_way: bool
+    service: Floats  # minus infinity where time has no limits, so that every backward label fits
+    phased: bool  # by priced time, pairs or a gate
     carried_words: int
-    forward: Resources
-    backward: Resources
+    forward: Consumption
+    backward: Consumption
     key_range: tuple[float, float]
+    resources: Bundle = NO_RESOURCES  # those of the users' that the forward labels keep
+
+    @property
+    def one_way(self) -> bool:
+        return self.phased or self.resources is not NO_RESOURCES
 
 
 def subproblems(network: Network, restriction: Restriction) -> list[Subproblem]:
     """One for each group of like classes and, where they are gated, for each gate."""
     fleet = network.fleet
-    groups = defaultdict(list)
+    groups, told_apart = defaultdict(list), network.bundle.reads_vehicle
     for k in np.flatnonzero(fleet.routed & (restriction.most[:-1] > 0)).tolist():
         traits = fleet.end[k], fleet.rate[k], fleet.stop_cost[k], fleet.deadline[k], fleet.gated[k]
-        groups[traits, restriction.allowed[k].tobytes()].append(k)
+        groups[traits, restriction.allowed[k].tobytes(), k if told_apart else None].append(k)
     arcs = restriction.arcs(len(network.distance)) & np.isfinite(network.distance)
     problems = []
     for classes in groups.values():
@@ -72,7 +80,7 @@ def by_key_alone(problem: Subproblem) -> Subproblem:
         dropped = {"travel": np.zeros_like(forward.travel), "open": nothing, "close": nothing}
         relaxed = replace(problem, departures=np.zeros_like(problem.departures), service=nothing)
     visited = problem.arcs.any(axis=0) & (np.arange(len(nothing)) != problem.end)
-    if problem.one_way or not consumes[visited].all():
+    if problem.phased or not consumes[visited].all():
         return problem
     return replace(relaxed, forward=forward._replace(**dropped), backward=problem.backward._replace(**dropped))
 
@@ -94,7 +102,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     fleet, nodes, first = network.fleet, network.nodes, classes[0]
     starts, end, gated = fleet.start[classes], int(fleet.end[first]), bool(fleet.gated[first])
     paired = inner & (nodes.partner >= 0)
-    one_way = network.prices_time or gated or bool(paired.any())
+    phased = network.prices_time or gated or bool(paired.any())
 
     arcs = np.outer(inner, inner)
     arcs[starts], arcs[inner, end] = inner, True
@@ -126,7 +134,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     quickest = np.where(arcs, travel, np.inf)[inner].min(axis=0, initial=np.inf)
     most_steps = max(_MOST_STEPS, 4 * int(inner.sum()))
     takes_time = (quickest * most_steps >= span) if has_limits and span > 0 else np.zeros_like(inner)
-    by_time = bool(not one_way and has_limits and (narrow > 0.1 * inner.sum() if binding else takes_time[inner].all()))
+    by_time = bool(not phased and has_limits and (narrow > 0.1 * inner.sum() if binding else takes_time[inner].all()))
 
     is_stop = inner & (np.arange(len(inner)) < network.stop_count)
     if binding:
@@ -140,7 +148,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     tally = (is_stop & ~consumes).astype(np.int64)
 
     role, carried_bit = _roles(network, paired)
-    forward = Resources(
+    forward = Consumption(
         travel=travel,
         open=opens,
         close=closes,
@@ -169,8 +177,8 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         cost=fleet.rate[first] * np.where(arcs, network.distance, 0)
         + fleet.stop_cost[first] * (np.arange(len(inner)) < network.job_count),
         sure_time_cost=sure_time_cost,
-        service=service if has_limits else np.zeros_like(service),
-        one_way=one_way,
+        service=service if has_limits else np.full_like(service, -np.inf),
+        phased=phased,
         carried_words=int(carried_bit.max()) // 64 + 1 if gated or paired.any() else 0,
         forward=forward,
         backward=_mirrored(forward, earliest, service, has_limits),
@@ -178,7 +186,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     )
 
 
-def _mirrored(forward: Resources, earliest: Floats, service: Floats, has_limits: bool) -> Resources:
+def _mirrored(forward: Consumption, earliest: Floats, service: Floats, has_limits: bool) -> Consumption:
     """The resources seen from the end, where time is minus the latest end of service, and has no price."""
     unpriced = forward._replace(wait_rate=0.0, late_rate=0.0)
     if not has_limits:

@@ -1,0 +1,42 @@
+"""Which of the users' resources labelling keeps. One is left out until it is seen to matter, which only relaxes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from milebound.data.network import Network, Tour
+from milebound.data.resources.on_network import NO_RESOURCES, Bundle
+from milebound.decomposition.master.columns import padded_paths
+from milebound.runtime.arrays import Bools, Floats
+
+
+class LazyResources:
+    def __init__(self, network: Network, lazy: bool) -> None:
+        self._network = network
+        self._kept = np.full(len(network.resources.each) if network.resources else 0, not lazy)
+
+    @property
+    def bundle(self) -> Bundle:
+        resources = self._network.resources
+        return resources.bundle(np.flatnonzero(self._kept).tolist()) if resources else NO_RESOURCES
+
+    def keep_those_that_charge(self, tours: Sequence[Tour]) -> bool:
+        """Whether one that was left out adds to a cost. The tours are then dearer than pricing took them to be."""
+        if self._kept.all():
+            return False
+        costs = self._costs(tours)
+        return self._keep(((costs > 0) & np.isfinite(costs)).any(axis=1) & ~self._kept)
+
+    def keep_those_that_forbid(self, tours: Sequence[Tour]) -> bool:
+        """Whether one forbids any of these tours, which may date from before it was kept."""
+        return bool(len(self._kept)) and self._keep(np.isinf(self._costs(tours)).sum(axis=1) > 0)
+
+    def _keep(self, wanted: Bools) -> bool:
+        self._kept |= wanted
+        return bool(wanted.any())
+
+    def _costs(self, tours: Sequence[Tour]) -> Floats:
+        network = self._network
+        assert network.resources is not None
+        driven = [tour for tour in tours if network.fleet.routed[tour.vehicle]]
+        return network.resources.path_costs(*padded_paths(network, driven))
