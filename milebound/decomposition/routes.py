@@ -41,9 +41,15 @@ _PRECISE_ROOT_JOBS = 40  # up to this size, an exact `lp_bound` costs next to no
 
 
 class _FirstPlan(Scoreboard):
+    """The board of a relaxation with the same legal plans. It closes once the main one has a plan, from whomever."""
+
+    def __init__(self, relaxation: Network, main: Scoreboard) -> None:
+        super().__init__(relaxation, on_solution=main.offer, on_bound=main.prove)
+        self._main = main
+
     @property
     def closed(self) -> bool:
-        return self.tours is not None or super().closed
+        return self._main.tours is not None or super().closed
 
 
 class RouteTree(Tree):
@@ -85,8 +91,7 @@ class RouteTree(Tree):
         network = self.board.network
         assert network.resources is not None
         free = replace(network, resources=network.resources.without_costs())
-        board = _FirstPlan(free, on_solution=self.board.offer, on_bound=self.board.prove)
-        return RouteTree(board, Labelling(free, self.techniques), self.techniques, self._solver)
+        return RouteTree(_FirstPlan(free, self.board), Labelling(free, self.techniques), self.techniques, self._solver)
 
     @property
     def statistics(self) -> dict[str, float | None]:

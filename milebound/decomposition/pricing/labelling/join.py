@@ -78,9 +78,9 @@ def join_over(
         if not (cost < limit and _has_delivered(ahead, index)):
             return limit, partner
         return min(limit, cost + resource_cost(graph, ahead, index, head)), partner
-    key = time if consumption.by_time else label.load + consumption.demand[head]
-    least = least_completion(completion, head, key)
-    if cost + least >= limit or label.memory & graph.memory.bit[label.node, head]:
+    load = label.load + consumption.demand[head]
+    least = least_completion(completion, head, time if consumption.by_time else load)
+    if cost + least >= limit or load > consumption.capacity or label.memory & graph.memory.bit[label.node, head]:
         return limit, partner
     cost += resource_cost(graph, ahead, index, head)
     memory, bucket = visited | remembered(graph.memory, label.memory, label.node, head), behind.buckets[head]

@@ -29,7 +29,18 @@ class LazyResources:
 
     def keep_those_that_forbid(self, tours: Sequence[Tour]) -> bool:
         """Whether one forbids any of these tours, which may date from before it was kept."""
-        return bool(len(self._kept)) and self._keep(np.isinf(self._costs(tours)).sum(axis=1) > 0)
+        network = self._network
+        if network.resources is None:
+            return False
+        forbids = np.isinf(self._costs(tours))
+        for number, index in np.argwhere(forbids).tolist():
+            # The master would keep such a tour for ever, and a bound would be that of another rule.
+            if network.resource_costs(self._driven(tours)[index])[number] < np.inf:
+                raise network.resources.each[number].error(
+                    "compiled, it forbids a route that it allows in Python. Look for an integer that overflows, or a "
+                    "limit that is met to the last digit and needs a tolerance."
+                )
+        return self._keep(forbids.sum(axis=1) > 0)
 
     def _keep(self, wanted: Bools) -> bool:
         self._kept |= wanted
@@ -38,5 +49,7 @@ class LazyResources:
     def _costs(self, tours: Sequence[Tour]) -> Floats:
         network = self._network
         assert network.resources is not None
-        driven = [tour for tour in tours if network.fleet.routed[tour.vehicle]]
-        return network.resources.path_costs(*padded_paths(network, driven))
+        return network.resources.path_costs(*padded_paths(network, self._driven(tours)))
+
+    def _driven(self, tours: Sequence[Tour]) -> list[Tour]:
+        return [tour for tour in tours if self._network.fleet.routed[tour.vehicle]]

@@ -69,7 +69,8 @@ class Labelling(TourSearch):
         self._turns: dict[int, float] = {}
         self._problems: list[Subproblem] = []
         self._relaxed: list[Subproblem] = []
-        self._keeps_all_limits = not lazy_limits
+        # A user's function need not make sense on a path that is too heavy or late, and such paths multiply its states.
+        self._keeps_all_limits = not lazy_limits or network.resources is not None
         self._resources = LazyResources(network, lazy_limits)
         self._latest_labels = 0
 
