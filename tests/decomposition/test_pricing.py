@@ -52,9 +52,12 @@ def priced_exactly(pricer, master, duals):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_elementary_labelling_finds_the_least_reduced_cost_wherever_the_directions_meet(kind):
+    assert_labelling_is_exact([random_network(seed, **KINDS[kind]) for seed in range(30)])
+
+
+def assert_labelling_is_exact(networks):
     negative = 0
-    for seed in range(30):
-        network = random_network(seed, **KINDS[kind])
+    for seed, network in enumerate(networks):
         master, duals = master_and_duals(network, seed, subset_rows=True)
         pricer = Labelling(network, Techniques(neighbours=WIDEST), lazy_limits=False)
         pricer._turns = dict.fromkeys(range(network.class_count), (seed % 10) / 10)
@@ -120,27 +123,36 @@ def test_shortcuts_and_completion_bounds_change_no_least_reduced_cost(features):
     assert negative > 3
 
 
-def narrowed_at_a_quantile(network, seed, neighbours, cuts=True):
+def narrowed_at_a_quantile(network, seed, neighbours, cuts=True, lazy_limits=True):
     """All tours, which fifth of them are below a gap, and what narrowing makes of that gap."""
     master, duals = master_and_duals(network, seed, subset_rows=True)
     duals[-len(master.added.rows) :] *= cuts
     columns = Columns.of(network, list(all_tours(network)))
     reduced = master.reduced_costs(columns, duals)
     gap = float(np.quantile(reduced, 0.2)) + 1e-4 if len(columns) else 0.0
-    pricer = Labelling(network, Techniques(neighbours=neighbours))
+    pricer = Labelling(network, Techniques(neighbours=neighbours), lazy_limits)
     pricer.restrict(master.restriction)
     return columns, reduced < gap, pricer.narrow(master.prices(duals), gap, Deadline())
 
 
 @pytest.mark.parametrize("neighbours", [1, 3, WIDEST])
-def test_narrowing_keeps_every_tour_below_the_gap(neighbours):
+@pytest.mark.parametrize("kind", KINDS)
+def test_narrowing_keeps_every_tour_below_the_gap(kind, neighbours):
+    assert_narrowing_is_exact([random_network(seed, **KINDS[kind]) for seed in range(30)], neighbours)
+
+
+def with_a_job(network, tours):
+    """A gated vehicle may also drive to its gate and do nothing, which `all_tours` leaves out."""
+    return sorted(tour for tour in set(tours) if min(tour.nodes) < network.job_count)
+
+
+def assert_narrowing_is_exact(networks, neighbours, **options):
     dropped = kept = 0
-    for seed in range(30):
-        network = random_network(seed)
-        columns, is_below, narrowed = narrowed_at_a_quantile(network, seed, neighbours)
+    for seed, network in enumerate(networks):
+        columns, is_below, narrowed = narrowed_at_a_quantile(network, seed, neighbours, **options)
         wanted, every_arc = columns.where(is_below), np.ones(network.distance.shape, dtype=np.bool_)
-        pool = narrowed.pool(every_arc, 1000, Deadline())
-        assert sorted(pool.tours()) == sorted(wanted.tours), seed
+        pool = narrowed.pool(every_arc, 5000, Deadline())
+        assert with_a_job(network, pool.tours()) == sorted(wanted.tours), seed
         assert (pool.holds(columns) == is_below).all(), seed
         assert wanted.within(narrowed.arcs, network.fleet.allowed).all(), seed
         assert len(wanted) < 2 or narrowed.pool(every_arc, 1, Deadline()) is None
@@ -149,10 +161,16 @@ def test_narrowing_keeps_every_tour_below_the_gap(neighbours):
     assert min(kept, dropped) > 100
 
 
-def test_a_tour_leaves_the_pool_only_for_one_as_cheap_over_the_same_stops_and_watched_arcs():
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_tour_leaves_the_pool_only_for_one_as_cheap_over_the_same_stops_and_watched_arcs(kind):
+    networks = [random_network(seed, **KINDS[kind]) for seed in range(30)]
+    assert replaced_in_pools(networks) > (50 if kind == "paired" else 100)
+
+
+def replaced_in_pools(networks):
+    """How many tours below a gap are not listed. Each must have one that stands in for it."""
     replaced = 0
-    for seed in range(30):
-        network = random_network(seed)
+    for seed, network in enumerate(networks):
         columns, is_below, narrowed = narrowed_at_a_quantile(network, seed, neighbours=1 + seed % 4, cuts=False)
         watched = np.random.default_rng(seed).random(network.distance.shape) < 0.1
         pool, wanted = narrowed.pool(watched, 1000, Deadline()), columns.where(is_below)
@@ -166,7 +184,7 @@ def test_a_tour_leaves_the_pool_only_for_one_as_cheap_over_the_same_stops_and_wa
                 for other, other_cost, other_path in listed
             ), seed
         replaced += len(wanted) - len(pool)
-    assert replaced > 100
+    return replaced
 
 
 def test_listing_tells_apart_stops_that_are_a_machine_word_apart():
