@@ -91,6 +91,7 @@ _BY_PAGE: dict[str, dict[str, Maker]] = {
     },
     "reports.md": {"day.json": generated("store-day", orders=20), "docs": Path.mkdir},
     "solvers.md": {"day.json": generated("routing", customers=4)},
+    "own-variant.md": {"day.json": lambda path: mb.write(mb.example(), path)},
     "studies.md": {"day.csv": generated("store-day", orders=6), **_OWN_STUDY},
 }
 
