@@ -7,7 +7,7 @@ import typer
 
 import milebound
 from milebound.cli import options
-from milebound.cli.settings import Settings, with_settings
+from milebound.cli.settings import Settings, printing_notes, with_settings
 
 
 @with_settings
@@ -30,7 +30,8 @@ def check(
     from milebound.report.terminal import verdict_view
 
     instance = settings.read(file, customers, rounding)
-    routes = milebound.read_plan(plan, instance)
+    with printing_notes():
+        routes = milebound.read_plan(plan, instance)
     with watching(quiet or not bound) as progress:
         if progress:
             progress(f"Proving a bound, for at most {time_limit:g} s.")

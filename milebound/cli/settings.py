@@ -5,7 +5,7 @@ import inspect
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _PANEL = "Settings, which replace the file's"
 _DAY_PANEL = "Settings of a store's day"
-_NOT_FIELDS = ("types", "estimate_workforce", "assignments", "tables")
+_NOT_FIELDS = ("types", "estimate_workforce", "assignments", "tables", "resources")
 
 
 def _flag(metavar: str | None, meaning: str, *names: str, panel: str = _PANEL) -> Any:
@@ -49,6 +49,14 @@ class Settings:
         list[str] | None,
         _flag("NAME=PATH", "Fill a list from CSV or xlsx, such as customers=c.csv. Repeatable.", "--table"),
     ] = None
+    resources: Annotated[
+        list[str] | None,
+        _flag(
+            "FILE.py:NAME",
+            "A rule of your own: a Resource, a list of them, or a function from the instance to either. Repeatable.",
+            "--resource",
+        ),
+    ] = None
     open: Annotated[str | None, _day_flag("HH:MM", "Opening time. By default 08:30.")] = None
     close: Annotated[str | None, _day_flag("HH:MM", "Closing time. By default 22:00.")] = None
     commitment: Annotated[str | None, _day_flag("MIN", "A period's length. By default 30.")] = None
@@ -75,12 +83,14 @@ class Settings:
         return paths
 
     def read(self, file: Path, customers: int | None, rounding: RoundingRule | None) -> "Instance":
+        from milebound.cli.streams import stdout_diverted
         from milebound.io.reading import read_with
 
         flags = {field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NOT_FIELDS}
         values = named_values("--set", self.assignments, flags)
-        with printing_notes():
-            instance = read_with(file, values, customers, rounding and rounding.value, self.table_paths())
+        with printing_notes(), stdout_diverted() if self.resources else nullcontext():
+            resources = [_loaded_resource(reference) for reference in self.resources or ()]
+            instance = read_with(file, values, customers, rounding and rounding.value, self.table_paths(), resources)
         return self._staffed(instance, file, values)
 
     def _staffed(self, instance: "Instance", file: Path, values: Mapping[str, Any]) -> "Instance":
@@ -98,6 +108,15 @@ class Settings:
             # A figure that the user states goes before its estimate.
             hired = tuple(f"workforce.{kind.id}." for kind in day.workforce)
             return day.replace(**{name: value for name, value in values.items() if name.startswith(hired)})
+
+
+def _loaded_resource(reference: str) -> Any:
+    from milebound.methods.own.files import load
+
+    file, _, name = reference.rpartition(":")
+    if not file.endswith(".py") or not name:
+        raise InputError(f"--resource: expected FILE.py:NAME, such as rules.py:battery, not {reference!r}")
+    return load(Path(file).expanduser(), name)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import typer
 
 import milebound
 from milebound.cli import options
-from milebound.cli.settings import Settings, named_values, with_settings
+from milebound.cli.settings import Settings, named_values, printing_notes, with_settings
 from milebound.data.errors import InputError
 
 
@@ -63,7 +63,8 @@ def solve(
 
     parameters = _method_parameters(option, period_method)
     instance = settings.read(file, customers, rounding)
-    plan = None if start is None else milebound.read_plan(start, instance)
+    with printing_notes():
+        plan = None if start is None else milebound.read_plan(start, instance)
     outputs = Outputs(out, report, roster, as_json)
     outputs.verify(instance, source=file, tables=settings.table_paths().values())
     with watching(quiet) as progress:

@@ -7,6 +7,7 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import known_problem, problems
 from milebound.data.spelling import instance_from
+from milebound.data.validation.drafts import data_fields
 from milebound.data.validation.faults import suggestion, validated
 
 
@@ -25,7 +26,7 @@ def generate_with(problem: str, seed: int, given: Mapping[str, object]) -> Insta
         raise InputError(f"there is no generator for {problem!r}{suggestion(str(problem), generator_names())}")
     if type(seed) is not int or seed < 0:
         raise InputError(f"seed: must be a whole number of at least 0, not {seed!r}")
-    own, fields = found.generator_parameters.model_fields, found.instance.model_fields
+    own, fields = found.generator_parameters.model_fields, data_fields(found.instance)
     settings = {name: value for name, value in given.items() if name not in own}
     for name in settings:
         if name.partition(".")[0] not in fields:

@@ -69,8 +69,10 @@ class Plan(Record):
         return stop_frame(self.routes, {})
 
 
-def stop_frame(routes: Sequence[Route], details: Mapping[str, Any], problem: str | None = None) -> "pd.DataFrame":
-    frame: pd.DataFrame = resolve_name("milebound.io.formats.stop_table:frame")(routes, details, problem)
+def stop_frame(
+    routes: Sequence[Route], details: Mapping[str, Any], problem: str | None = None, resources: Sequence[object] = ()
+) -> "pd.DataFrame":
+    frame: pd.DataFrame = resolve_name("milebound.io.formats.stop_table:frame")(routes, details, problem, resources)
     return frame
 
 

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr
 
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan, Route, stop_frame
+from milebound.data.resources.stamps import Stamps, subject_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,12 +62,14 @@ class Result(Record):
 
     `details` are the checker's figures for the plan, `statistics` the method's own (LP bound, nodes, model size), and
     `reason` says why there is no plan. `error` tells of a crash, a broken rule or a false claim, even beside a plan.
-    The `model_` fields are about a user's own model, and prove nothing about the problem.
+    The `model_` fields are about a user's own model, and prove nothing about the problem. With `resources`, all of it
+    speaks of that variant.
     """
 
     format_version: Literal[1] = 1
     problem: str
     instance: str | None = None
+    resources: Stamps = ()
     method: str
     status: Status
     objective: float | None
@@ -102,7 +105,7 @@ class Result(Record):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with the checker's times. Without a plan it has the same columns and no rows."""
-        return stop_frame(self.routes, self.details, self.problem)
+        return stop_frame(self.routes, self.details, self.problem, self.resources)
 
     def _repr_html_(self) -> str:
         return str(resolve_name("milebound.report.notebook:result_html")(self))
@@ -117,4 +120,5 @@ class Result(Record):
             figures.append(f"the model's own bound {self.model_bound:.10g}")
         outcome = ", ".join([self.status, *figures])
         remark = self.error or self.statistics.get("withheld") or self.reason
-        return f"{self.problem} by {self.method}: {outcome}, {self.seconds:.1f} s" + (f". {remark}" if remark else "")
+        subject = subject_of(self.problem, self.resources)
+        return f"{subject} by {self.method}: {outcome}, {self.seconds:.1f} s" + (f". {remark}" if remark else "")

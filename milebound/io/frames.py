@@ -8,21 +8,30 @@ import pandas as pd
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import instance_class, require_instance
+from milebound.data.resources.stamps import ResourceStamp, parse_stamps
+from milebound.data.resources.variants import stamps_of
 from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.assembly import Assembly
 from milebound.io.tables.frames.grids import flattened
 from milebound.io.tables.frames.matrices import matrix_frames, matrix_of_frames
 from milebound.io.tables.layout import COORDINATES, TableLayout, settings_of, tables_of
+from milebound.io.variants import variant_of
 
 _DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "minutes", "elapsed"), "float64")
+_STAMP_COLUMNS = {"name", "fingerprint"}
 
 
 def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
-    """The instance as tables: `settings` in one row, one for each list, and a matrix as `distance` and `time`."""
+    """The instance as tables: `settings` in one row, one for each list, and a matrix as `distance` and `time`.
+
+    A variant also has `resources`, which names them, so that `from_frames` asks for them again.
+    """
     require_instance(instance)
     settings = settings_of(type(instance))
     frames = {"settings": _frame(settings, [dict(instance)])}
     frames |= {name: _frame(table, list(_rows(instance, table))) for name, table in tables_of(type(instance)).items()}
+    if stamps := stamps_of(instance):
+        frames["resources"] = pd.DataFrame([stamp.model_dump(include=_STAMP_COLUMNS) for stamp in stamps])
     return frames | (matrix_frames(instance.matrix) if instance.matrix else {})
 
 
@@ -31,11 +40,13 @@ def from_frames(frames: str | Mapping[str, Any] | None = None, /, **given: Any) 
 
     A keyword is a table or a setting, and replaces that in `frames`:
     `from_frames("routing", depots=depots, vehicles=vans, customers=orders, distance=square, speed=2)`.
+    `resources` is as for `read`.
     """
     if not isinstance(frames, str | Mapping | None):
         example = 'from_frames("routing", customers=table, ...)'
         raise InputError(f"expected a problem's name or a dict of tables, not {type(frames).__name__}; try {example}")
     first = {"problem": frames} if isinstance(frames, str) else {str(k): v for k, v in (frames or {}).items()}
+    resources, stamps = given.pop("resources", None), _stamps(first.pop("resources", ()))
     parts = _spread(first) | _spread(given)
     model = instance_class(parts.get("problem"))
     matrix, distance, time = (parts.pop(name, None) for name in ("matrix", "distance", "time"))
@@ -45,7 +56,13 @@ def from_frames(frames: str | Mapping[str, Any] | None = None, /, **given: Any) 
         distance = matrix
     if distance is not None or time is not None:
         matrix = matrix_of_frames(distance, time)
-    return Assembly(model, parts).instance(matrix)
+    return variant_of(Assembly(model, parts).instance(matrix), resources, stamps)
+
+
+def _stamps(table: object) -> tuple[ResourceStamp, ...]:
+    if isinstance(table, pd.DataFrame):
+        table = table.filter(items=_STAMP_COLUMNS).astype(str).to_dict("records")
+    return parse_stamps(table)
 
 
 def _spread(parts: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,9 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Rounding
 from milebound.data.plan import Plan
 from milebound.data.problems import instance_class, problems
+from milebound.data.resources.belonging import note_other_resources
+from milebound.data.resources.stamps import ResourceStamp, parse_stamps
+from milebound.data.resources.variants import RoutedInstance
 from milebound.data.result import Result
 from milebound.data.spelling import instance_from
 from milebound.data.validation.faults import blaming, suggestion, validated
@@ -19,6 +22,7 @@ from milebound.io.tables.files import single
 from milebound.io.tables.files.lists import TablePaths, filled
 from milebound.io.tables.files.sheets import Sheet, text_sheets, workbook_sheets
 from milebound.io.tables.files.workbooks import is_workbook
+from milebound.io.variants import GivenResources, variant_of
 from milebound.runtime.notes import noting
 
 _BENCHMARK_FORMATS = (solomon, cordeau, vrp)
@@ -32,17 +36,19 @@ def read(
     customers: int | None = None,
     rounding: str | None = None,
     tables: TablePaths | None = None,
+    resources: GivenResources = None,
     **settings: object,
 ) -> Instance:
     """The instance in a JSON, Solomon, VRPLIB or Cordeau file, a table (CSV, TSV or xlsx) or a Grubhub folder.
 
     `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
     `tables` fills lists of a JSON instance from tables, as in `tables={"customers": "c.csv"}`.
+    `resources` makes it a variant: a `Resource`, a list of them, or a function from the instance to either.
     Further keywords replace the instance's fields before it is validated, as in `read("day.csv", open="07:00")`.
     Routing also takes `capacity` and a number of `vehicles`: `read("stops.csv", capacity=100, vehicles=5)`.
     What is assumed or left unread comes as a warning.
     """
-    return read_with(path, settings, customers, rounding, {} if tables is None else tables)
+    return read_with(path, settings, customers, rounding, {} if tables is None else tables, resources)
 
 
 def read_with(
@@ -51,16 +57,21 @@ def read_with(
     customers: int | None,
     rounding: str | None,
     lists: TablePaths,
+    resources: GivenResources = None,
 ) -> Instance:
+    if "resources" in settings:
+        raise InputError("resources: are code, not a setting; give them as --resource file.py:name")
     if not isinstance(lists, Mapping) or not all(isinstance(table, str | PathLike) for table in lists.values()):
         raise InputError("tables: must give a path for each list, as in {'customers': 'customers.csv'}")
     if twice := sorted(lists.keys() & settings.keys()):
         raise InputError(f"{twice[0]}: is given both as a setting and in the table {lists[twice[0]]}; remove one")
     with blaming(path), noting(path):
         if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a forbidden or overlong path
-            return _from_folder(Path(path), settings, customers, rounding, lists)
-        instance = _instance(read_bytes(Path(path)), settings, customers, lists)
-        return instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
+            return variant_of(_from_folder(Path(path), settings, customers, rounding, lists), resources)
+        stamps: list[ResourceStamp] = []
+        instance = _instance(read_bytes(Path(path)), settings, customers, lists, stamps)
+        named = instance.model_copy(update={"name": instance.name or Path(path).stem} | _rounding(instance, rounding))
+        return variant_of(named, resources, stamps)
 
 
 def parse(mapping: Mapping[str, Any]) -> Instance:
@@ -80,10 +91,16 @@ def parse_with(mapping: Mapping[str, Any], settings: Mapping[str, object], lists
 
 def read_plan(path: str | PathLike[str], instance: Instance) -> Plan:
     """The plan in a JSON plan, a JSON result or a .sol file."""
-    with blaming(path):
+
+    def plan_in(content: Any) -> Plan:
+        plan = as_plan(content)
+        note_other_resources(content, instance)
+        return plan
+
+    with blaming(path), noting(path):
         text = read_text(Path(path))
         if json_text.recognises(text):
-            return json_text.load(text, as_plan)
+            return json_text.load(text, plan_in)
         if sol.recognises(text):
             return sol.read(text, instance)
         raise InputError("is not a plan: expected JSON with 'routes', or lines such as 'Route #1: 3 1 2'")
@@ -121,7 +138,18 @@ def _as_result(content: Any) -> Result:
     return result.model_copy(update={"details": result.details | {"metrics": metrics}})
 
 
-def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None, lists: TablePaths) -> Instance:
+def _without_stamps(content: Any, stamps: list[ResourceStamp]) -> Any:
+    is_variant = isinstance(content, Mapping) and "resources" in content and "routes" not in content
+    if not is_variant or not issubclass(instance_class(content.get("problem")), RoutedInstance):
+        return content
+    stamps[:] = parse_stamps(content["resources"])
+    return {name: value for name, value in content.items() if name != "resources"}
+
+
+def _instance(
+    raw: bytes, settings: Mapping[str, object], customers: int | None, lists: TablePaths, stamps: list[ResourceStamp]
+) -> Instance:
+    """The plain instance. The stamps of a variant's file are put into `stamps`."""
     if is_workbook(raw):
         return _from_table(workbook_sheets(raw), settings, customers, lists)
     if encoding := code_page(raw):  # in which only a table may be
@@ -132,7 +160,7 @@ def _instance(raw: bytes, settings: Mapping[str, object], customers: int | None,
     text = decoded(raw)
     if json_text.recognises(text):
         _refuse_customers(customers, "JSON")
-        return json_text.load(text, lambda content: parse_with(content, settings, lists))
+        return json_text.load(text, lambda content: parse_with(_without_stamps(content, stamps), settings, lists))
     for form in _BENCHMARK_FORMATS:
         if form.recognises(text):
             if lists:

@@ -15,6 +15,8 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, known_problem, require_instance
+from milebound.data.resources.belonging import require_same_resources
+from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Result
 from milebound.data.validation.faults import blaming
 from milebound.io.formats import json_text, sol, stop_table
@@ -29,6 +31,8 @@ def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: 
         for given in (value, instance):
             if isinstance(given, Instance):
                 require_instance(given)
+        if isinstance(value, Result) and instance is not None:
+            require_same_resources(value.resources, instance)
         text = _text(value, _suffix(path, SUFFIXES), instance)
     write_text(text, path)
 
@@ -116,7 +120,8 @@ def _text(value: Result | Plan | Instance, suffix: str, instance: Instance | Non
         raise InputError(f"a {value.problem} instance is written as .json, not as {suffix}")
     checked = check_plan(instance, value) if isinstance(value, Plan) and instance is not None else value
     if suffix == ".csv":
-        return stop_table.dumps(value.routes, {} if isinstance(checked, Plan) else checked.details)
+        stamps = value.resources if isinstance(value, Result) else stamps_of(instance) if instance else ()
+        return stop_table.dumps(value.routes, {} if isinstance(checked, Plan) else checked.details, stamps)
     if isinstance(value, Result) and value.objective is None:
         return sol.dumps((), instance, f"Status {value.status}")
     cost = None if isinstance(checked, Plan) else checked.objective

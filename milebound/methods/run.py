@@ -15,6 +15,7 @@ from milebound.data.features import Feature
 from milebound.data.fields import Instance, InstanceT, Record, rounding_of
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
+from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Event, Result, Status, is_proven, relative_gap
 from milebound.data.verdict import Verdict
 from milebound.models.gateway import SolverName
@@ -155,6 +156,7 @@ class Run:
         result = Result(
             problem=self.instance.problem,
             instance=self.instance.name,
+            resources=stamps_of(self.instance),
             method=method,
             status=self.status,
             objective=self.objective,

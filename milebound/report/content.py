@@ -77,3 +77,5 @@ class Presenter(Generic[InstanceT]):
     """The main one first. Unlike `facts` and `tables`, also called where there is no plan."""
     without_bound: str | None = None
     """Said of a plan that comes with no bound, where that is the rule; the chart of bounds is then left out."""
+    tracks: Callable[[Details], list[dict[str, Any]]] = driven
+    """The routes to which resources apply, in the order in which the map and the table number them."""

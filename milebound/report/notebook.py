@@ -7,8 +7,12 @@ from typing import Any
 
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Route, Stop
+from milebound.data.resources.stamps import names_of, subject_of
+from milebound.data.resources.variants import resources_of
 from milebound.data.result import Result, gap_text
+from milebound.data.validation.drafts import data_fields
 from milebound.data.verdict import Verdict
+from milebound.report.resources.text import premise, premise_of
 
 _MOST_ROWS = 10
 _MOST_STOPS = 8
@@ -24,7 +28,8 @@ def result_html(result: Result) -> str:
         "objective": result.model_objective,
         "bound": result.model_bound,
     }
-    subject = f"{result.instance} ({result.problem})" if result.instance else result.problem
+    problem = subject_of(result.problem, result.resources)
+    subject = f"{result.instance} ({problem})" if result.instance else problem
     summaries = result.details.get("routes") or ()
     return _card(
         _title(result.status, f"{subject} by {result.method}"),
@@ -33,17 +38,22 @@ def result_html(result: Result) -> str:
         _notice("Reason", result.reason),
         _notice("Interrupted", "this is the best that was found by then" if result.interrupted else None),
         _figures(own_model, "Your model's own figures, which prove nothing about the problem:"),
+        _notice("Premise", premise_of(result)),
         _figures(_parts(result.details)),
+        _resource_costs(result.details),
         _routes(result.routes, summaries),
     )
 
 
 def verdict_html(verdict: Verdict) -> str:
     count = len(verdict.violations)
+    unpriced = {"resources": ", ".join(names_of(verdict.resources)) or None}
     return _card(
         _title("valid" if verdict.valid else "invalid", f"{count} broken rule{'s' * (count != 1)}" if count else ""),
         _figures(_outcome(verdict.objective, verdict.bound)),
         _figures({} if verdict.objective is None else _parts(verdict.details)),
+        _resource_costs(verdict.details) if verdict.objective is not None else _figures(unpriced),
+        _notice("Premise", None if verdict.bound is None else premise(verdict.resources)),
         *(_notice("", violation) for violation in verdict.violations[:_MOST_ROWS]),
         _rest(count, "in .violations"),
     )
@@ -53,7 +63,7 @@ def instance_html(instance: Instance) -> str:
     sizes: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     for name, value in instance:
-        if name in Instance.model_fields:
+        if name in Instance.model_fields or name not in data_fields(type(instance)):
             continue
         if isinstance(value, Record):
             sizes[name] = 1
@@ -66,7 +76,8 @@ def instance_html(instance: Instance) -> str:
     if instance.matrix:
         sizes["matrix"] = "{0} × {0}".format(len(instance.matrix.ids))
     source = f'<div style="opacity:.75">{_text(instance.source)}</div>' if instance.source else ""
-    return _card(_title(instance.problem, instance.name or ""), _figures(sizes), _figures(settings), source)
+    problem = subject_of(instance.problem, resources_of(instance))
+    return _card(_title(problem, instance.name or ""), _figures(sizes), _figures(settings), source)
 
 
 def _outcome(objective: float | None, bound: float | None) -> dict[str, Any]:
@@ -79,6 +90,11 @@ def _parts(details: Mapping[str, Any]) -> dict[str, Any]:
     parts = details.get("costs") or details.get("profit") or details.get("metrics") or {}
     left = {name: len(details[name]) for name in ("skipped", "declined", "unserved") if details.get(name)}
     return {name: round(value, 4) for name, value in parts.items() if value is not None} | left
+
+
+def _resource_costs(details: Mapping[str, Any]) -> str:
+    costs = {name: round(cost, 4) for name, cost in details.get("resource_costs", {}).items()}
+    return _figures(costs, "Each resource adds:")
 
 
 def _routes(routes: Sequence[Route], summaries: Sequence[Mapping[str, Any]]) -> str:

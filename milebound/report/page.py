@@ -12,7 +12,7 @@ from milebound.report.content import FIGURE_SUFFIXES, Fact
 from milebound.report.drawing.palette import track_colour
 from milebound.report.paths import ensure_report_writable
 from milebound.report.plotting import write_figures
-from milebound.report.presenters import presenter_for
+from milebound.report.presenters import tables_of
 from milebound.report.subject import charts_of, rechecked
 from milebound.report.templating import render_template
 
@@ -31,7 +31,7 @@ def write_report(instance: Instance, result: Result, path: str | os.PathLike[str
 
 
 def _render(instance: Instance, result: Result) -> str:
-    presenter, caveats = presenter_for(instance), summary.caveats(result)
+    caveats = summary.caveats(result)
     return render_template(
         "page.html",
         title=summary.title(instance),
@@ -44,7 +44,7 @@ def _render(instance: Instance, result: Result) -> str:
         failed=result.error is not None,
         particulars=[fact for fact in summary.particulars(instance, result) if fact not in caveats],
         charts=charts_of(instance, result),
-        tables=presenter.tables(instance, result.details) if result.details else [],
+        tables=tables_of(instance, result.details),
         settings=_settings(result.settings),
         track_colour=track_colour,
     )

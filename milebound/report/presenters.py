@@ -5,7 +5,10 @@ from typing import Any
 
 from milebound.data.fields import Instance, Place
 from milebound.data.problems import find_problem
+from milebound.data.resources.variants import resources_of
+from milebound.data.validation.drafts import data_fields
 from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven
+from milebound.report.resources.text import cost_facts, course_tables
 from milebound.report.wording import number
 
 
@@ -13,8 +16,23 @@ def presenter_for(instance: Instance) -> Presenter[Any]:
     return find_problem(instance.problem).presenter or _PLAIN
 
 
+def facts_of(instance: Instance, details: Details) -> list[Fact]:
+    """The problem's own, and those of a variant."""
+    return [*presenter_for(instance).facts(instance, details), *cost_facts(details)] if details else []
+
+
+def tables_of(instance: Instance, details: Details) -> list[ShownTable]:
+    own = presenter_for(instance).tables(instance, details) if details else []
+    return [*own, *course_tables(resource_tracks(instance, details))]
+
+
+def resource_tracks(instance: Instance, details: Details) -> list[dict[str, Any]]:
+    return presenter_for(instance).tracks(details) if resources_of(instance) else []
+
+
 def _describe(instance: Instance) -> str:
-    return ", ".join(f"{len(value)} {name}" for name, value in instance if isinstance(value, tuple | list))
+    fields = {name: getattr(instance, name) for name in data_fields(type(instance))}
+    return ", ".join(f"{len(value)} {name}" for name, value in fields.items() if isinstance(value, tuple | list))
 
 
 def _facts(instance: Instance, details: Details) -> list[Fact]:
@@ -24,7 +42,9 @@ def _facts(instance: Instance, details: Details) -> list[Fact]:
 
 def _tables(instance: Instance, details: Details) -> list[ShownTable]:
     routes = driven(details)
-    names = list(dict.fromkeys(name for route in routes for name in route if name not in ("stops", "visits")))
+    names = list(
+        dict.fromkeys(name for route in routes for name in route if name not in ("stops", "visits", "resources"))
+    )
     columns = [ShownColumn("#", numeric=True), *(ShownColumn(_label(name)) for name in names), ShownColumn("Stops")]
     rows = [
         (str(index), *(_text(route.get(name, "")) for name in names), " > ".join(_stops(route)))

@@ -3,11 +3,13 @@
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import check_plan, require_instance
+from milebound.data.resources.belonging import require_same_resources
 from milebound.data.result import Result, is_proven
 from milebound.report import summary
 from milebound.report.bounds import bounds_chart
 from milebound.report.content import Chart
-from milebound.report.presenters import presenter_for
+from milebound.report.presenters import presenter_for, resource_tracks
+from milebound.report.resources.charts import course_charts
 from milebound.report.wording import precise
 
 
@@ -19,6 +21,9 @@ def rechecked(instance: Instance, result: Result) -> Result:
     require_instance(instance)
     if result.problem != instance.problem:
         raise InputError(f"the result is for {result.problem}, but the instance is for {instance.problem}")
+    if doubt := require_same_resources(result.resources, instance):
+        noted = f"{result.statistics.get('note', '')} {doubt}".strip()
+        result = result.model_copy(update={"statistics": result.statistics | {"note": noted}})
     if result.plan is None or result.objective is None:
         return result
     verdict = check_plan(instance, result.plan)
@@ -33,5 +38,6 @@ def rechecked(instance: Instance, result: Result) -> Result:
 def charts_of(instance: Instance, result: Result) -> list[Chart]:
     """The page's charts in its order, the main one first."""
     charts = presenter_for(instance).charts(instance, result.details)
+    charts = [*charts, *course_charts(resource_tracks(instance, result.details))]
     moved = len(result.history) > 1 and not summary.bound_excuse(instance, result)  # one event would be a lone dot
     return [*charts, bounds_chart(result)] if moved else charts

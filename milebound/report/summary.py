@@ -3,10 +3,13 @@
 import math
 
 from milebound.data.fields import Instance, rounding_of
+from milebound.data.resources.stamps import names_of, subject_of
+from milebound.data.resources.variants import resources_of
 from milebound.data.result import Result, is_proven
 from milebound.report import wording
 from milebound.report.content import Fact
-from milebound.report.presenters import presenter_for
+from milebound.report.presenters import facts_of, presenter_for
+from milebound.report.resources.text import premise_of
 
 _ROUNDINGS = {"exact": "distances are not rounded", "round": "to the nearest integer", "trunc1": "down to one decimal"}
 
@@ -16,7 +19,7 @@ def title(instance: Instance) -> str:
 
 
 def subtitle(instance: Instance) -> str:
-    return f"{instance.problem}: {presenter_for(instance).describe(instance)}"
+    return f"{subject_of(instance.problem, resources_of(instance))}: {presenter_for(instance).describe(instance)}"
 
 
 def rounding(instance: Instance) -> Fact:
@@ -65,6 +68,9 @@ def in_brief(instance: Instance, result: Result) -> str:
     parts = [f"{fact.label.lower()} {fact.value}" for fact in shown if fact.value != wording.ABSENT]
     status = "No plan found" if result.status == "unknown" else result.status.capitalize()
     ending = " The method ended with an error." if result.error else ""
+    if result.resources:
+        ending += f" Resources: {', '.join(map(wording.shortened, names_of(result.resources)))}."
+        ending += f" {premise}" if (premise := premise_of(result)) else ""
     if result.model_bound is not None:
         ending += f" The bound {wording.precise(result.model_bound)} holds for your model, not for the problem."
     return f"{', '.join([status, *parts])}. Method: {wording.shortened(result.method, 40)}.{ending}"
@@ -73,14 +79,14 @@ def in_brief(instance: Instance, result: Result) -> str:
 def particulars(instance: Instance, result: Result) -> list[Fact]:
     """For a terminal. A page gives the `caveats` among them a place of their own."""
     method = Fact("Method", result.method + (" (interrupted)" if result.interrupted else ""))
-    own = presenter_for(instance).facts(instance, result.details) if result.details else []
     note = [Fact("Note", str(result.statistics["note"]))] if result.statistics.get("note") else []
-    return [method, *caveats(result), *note, rounding(instance), *own]
+    return [method, *caveats(result), *note, rounding(instance), *facts_of(instance, result.details)]
 
 
 def caveats(result: Result) -> list[Fact]:
     error = [Fact("Error", result.error)] if result.error and result.error != result.reason else []
-    return [*error, *_own_model(result)]
+    premise = [Fact("Premise", text)] if (text := premise_of(result)) else []
+    return [*error, *_own_model(result), *premise]
 
 
 def _own_model(result: Result) -> list[Fact]:

@@ -12,7 +12,8 @@ from milebound.data.result import Result
 from milebound.data.verdict import Verdict
 from milebound.report import summary
 from milebound.report.content import Fact, ShownTable
-from milebound.report.presenters import presenter_for
+from milebound.report.presenters import facts_of, resource_tracks, tables_of
+from milebound.report.resources.text import course_tables, premise
 from milebound.report.wording import printable
 
 _COLOURS = {"optimal": "green", "valid": "green", "feasible": "yellow"}
@@ -20,7 +21,7 @@ _COLOURS = {"optimal": "green", "valid": "green", "feasible": "yellow"}
 
 def result_view(instance: Instance, result: Result) -> RenderableType:
     """The tables come first, so that the outcome is what stays on the screen."""
-    tables = presenter_for(instance).tables(instance, result.details) if result.details else []
+    tables = tables_of(instance, result.details)
     facts = [*summary.particulars(instance, result), *summary.headline(instance, result)]
     status = _status(result.status, summary.outcome(instance, result))
     return Group(*_spaced(tables), _heading(instance), _facts(facts), status)
@@ -28,15 +29,18 @@ def result_view(instance: Instance, result: Result) -> RenderableType:
 
 def verdict_view(instance: Instance, verdict: Verdict, bounded: bool) -> RenderableType:
     figures = summary.figures(verdict.objective, verdict.bound)
-    own = presenter_for(instance).facts(instance, verdict.details) if verdict.valid else []
+    own = facts_of(instance, verdict.details) if verdict.valid else []
+    if verdict.bound is not None and (text := premise(verdict.resources)):
+        own.append(Fact("Premise", text))
     if not verdict.valid or verdict.objective is None:
         # A broken plan can cost less than the bound, so its gap would mean nothing.
-        facts = _facts([summary.rounding(instance), *figures[: 2 if bounded else 1]])
+        facts = _facts([summary.rounding(instance), *own, *figures[: 2 if bounded else 1]])
         violations = [_text(f"- {violation}") for violation in verdict.violations]
         return Group(_heading(instance), facts, _status("invalid", "The plan breaks these rules:"), *violations)
     sentence = summary.distance_from_best(verdict.objective, verdict.bound) if bounded else "The plan keeps every rule."
     facts = _facts([summary.rounding(instance), *own, *figures[: 3 if bounded else 1]])
-    return Group(_heading(instance), facts, _status("valid", sentence))
+    courses = course_tables(resource_tracks(instance, verdict.details))
+    return Group(*_spaced(courses), _heading(instance), facts, _status("valid", sentence))
 
 
 def table_view(table: ShownTable, most_rows: int | None = None) -> RenderableType:

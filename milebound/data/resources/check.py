@@ -41,6 +41,8 @@ def with_resources_checked(verdict: Verdict, instance: RoutedInstance, plan: Pla
     added = math.fsum(totals.values())
     details: dict[str, Any] = verdict.details | {"routes": summaries, "resource_costs": totals}
     details["costs"] = details["costs"] | {"resources": added}
+    if details.get("realised_cost") is not None:  # the objective and more
+        details["realised_cost"] += added
     objective = None if verdict.objective is None else verdict.objective + added
     return Verdict(valid=not violations, objective=objective, violations=tuple(violations), details=details)
 

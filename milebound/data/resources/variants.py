@@ -7,34 +7,20 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from milebound.data.errors import InputError
 from milebound.data.features import Feature
-from milebound.data.fields import Instance, Place, Record
+from milebound.data.fields import Instance, Place
 from milebound.data.plan import Route
-from milebound.data.resources.resource import Preference, Resource
-from milebound.runtime.fingerprints import fingerprint
+from milebound.data.resources.resource import Resource
+from milebound.data.resources.stamps import ResourceStamp, named
+from milebound.data.validation.drafts import HoldsCode
 
-
-class ResourceStamp(Record):
-    """What a file keeps of a resource. It holds no code, so opening it runs none."""
-
-    name: str
-    prefer: Preference | tuple[Preference, ...] = None
-    fingerprint: str
-    """Of the function, its start and its data."""
-
-    @staticmethod
-    def of(resource: Resource) -> "ResourceStamp":
-        mark = fingerprint((resource.extend, resource.start, resource.data))
-        return ResourceStamp(name=resource.name, prefer=resource.prefer, fingerprint=mark)
+GIVE_AGAIN = "whose code is never stored. Give it again, as --resource file.py:name, or in Python as resources=..."
 
 
 def _resources(given: Any) -> tuple[Resource, ...]:
     if not isinstance(given, list | tuple):
         raise ValueError(f"must be a list of Resource, not {type(given).__name__}")
-    if stored := [repr(one.get("name")) for one in given if isinstance(one, dict)]:
-        raise ValueError(
-            f"this is a variant with {', '.join(stored)}, whose code no file holds. Give it again, as "
-            "--resource file.py:name or read(path, resources=[...])"
-        )
+    if stored := [str(one.get("name")) for one in given if isinstance(one, dict)]:
+        raise ValueError(f"this is a variant with {named(stored)}, {GIVE_AGAIN}")
     if others := [one for one in given if not isinstance(one, Resource)]:
         raise ValueError(f"expected a Resource, not {type(others[0]).__name__}; Resource(function, ...) makes one")
     names = [resource.name for resource in given]
@@ -58,6 +44,7 @@ class RoutedInstance(Instance):
         PlainValidator(_resources),
         PlainSerializer(lambda resources: [ResourceStamp.of(one).model_dump() for one in resources]),
         WithJsonSchema({"type": "array"}),
+        HoldsCode,
     ] = Field(default=(), repr=False, exclude_if=lambda resources: not resources)
 
     @property
@@ -105,6 +92,14 @@ class RoutedInstance(Instance):
 
 def resources_of(instance: Instance) -> tuple[Resource, ...]:
     return instance.resources if isinstance(instance, RoutedInstance) else ()
+
+
+def without_resources(instance: Instance) -> Instance:
+    return instance.model_copy(update={"resources": ()}) if resources_of(instance) else instance
+
+
+def stamps_of(instance: Instance) -> tuple[ResourceStamp, ...]:
+    return tuple(map(ResourceStamp.of, resources_of(instance)))
 
 
 def _named_apart(resource: Resource, taken: Sequence[str]) -> Resource:

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, TypeAdapter
+from pydantic.fields import FieldInfo
 
 Location = tuple[int | str, ...]
 _Faulty = dict[int | str, "_Faulty"]
@@ -49,6 +50,14 @@ def drafts(
     found: dict[Location, BaseModel] = {}
     _record(model, fields, faulty, (), found)
     return found
+
+
+class HoldsCode:
+    """Marks a field that no file, table or setting can fill."""
+
+
+def data_fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    return {name: field for name, field in model.model_fields.items() if HoldsCode not in field.metadata}
 
 
 def models_in(annotation: Any) -> Iterator[type[BaseModel]]:

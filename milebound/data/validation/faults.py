@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from milebound.data.errors import InputError
-from milebound.data.validation.drafts import UNKNOWN, drafts, models_in, nearest
+from milebound.data.validation.drafts import UNKNOWN, data_fields, drafts, models_in, nearest
 from milebound.data.validation.limits import size_faults
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -160,4 +160,4 @@ def _fields_at(model: type[BaseModel] | None, steps: Sequence[int | str]) -> lis
     for step in steps:
         if model and step in model.model_fields:
             model = next(models_in(model.model_fields[str(step)].annotation), None)
-    return [field.alias or name for name, field in model.model_fields.items()] if model else []
+    return [field.alias or name for name, field in data_fields(model).items()] if model else []

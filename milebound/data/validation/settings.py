@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from milebound.data.errors import InputError
-from milebound.data.validation.drafts import known
+from milebound.data.validation.drafts import data_fields, known
 from milebound.data.validation.faults import blaming, suggestion
 
 
@@ -17,7 +17,7 @@ def with_settings(model: type[BaseModel], fields: Mapping[str, Any], settings: M
         field, dotted, rest = name.partition(".")
         with blaming(name):
             if field not in model.model_fields:
-                raise InputError(f"unknown setting{suggestion(field, model.model_fields)}")
+                raise InputError(f"unknown setting{suggestion(field, data_fields(model))}")
             present = changed.get(field, model.model_fields[field].default)
             changed[field] = _replaced(present, rest, settings[name]) if dotted else settings[name]
     return changed

@@ -4,6 +4,7 @@ With several vehicle types, k is the number of a vehicle. Vehicles are numbered 
 type without a count takes as many numbers as there are customers.
 """
 
+import json
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,8 @@ from collections.abc import Iterator, Sequence
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan, Route, Stop
+from milebound.data.resources.belonging import note_other_names
+from milebound.data.resources.stamps import names_of
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.validation import limits
 from milebound.data.validation.faults import input_error
@@ -18,6 +21,7 @@ from milebound.io.formats.lines import Line, lines_of
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE)
 _MARKER = re.compile(r"^[^\S\n]*+(route\s*#?\s*\d|cost\b|status\b)", re.IGNORECASE | re.MULTILINE)
+_RESOURCES = re.compile(r"Resources (\[.*\])")
 _CUSTOMER = re.compile(r"0|[1-9][0-9]*")
 _MOST_PADDING = 10_000
 
@@ -33,7 +37,9 @@ def read(text: str, instance: Instance) -> Plan:
     routes, faults, taken, count = list[Route](), [], set[int](), 0
     for line in lines_of(text):
         match = _ROUTE.fullmatch(line.text)
-        if match is None:
+        if names := _resource_names(line):
+            note_other_names(names, instance)
+        elif match is None:
             faults += _stray(line)
         elif stops := match[2].split(maxsplit=limits.PLAN_STOPS):
             if (count := count + len(stops)) > limits.PLAN_STOPS or len(routes) == limits.PLAN_ROUTES:
@@ -57,12 +63,15 @@ def read(text: str, instance: Instance) -> Plan:
 
 def dumps(routes: Sequence[Route], instance: Instance | None, claim: str | None) -> str:
     """The text of these routes, with the `claim` as its last line."""
-    numbered = dict(_numbered([route for route in routes if route.stops], representable(instance)))
+    routing = representable(instance)
+    numbered = dict(_numbered([route for route in routes if route.stops], routing))
     _require_numbers([stop for route in routes for stop in route.stops])
     # Other programs count lines instead of reading numbers, so idle vehicles get an empty route.
     last = max(numbered, default=1)
     numbers = range(1, last + 1) if last <= len(numbered) + _MOST_PADDING else sorted(numbered)
     lines = [" ".join([f"Route #{number}:", *numbered.get(number, ())]) for number in numbers]
+    if routing.resources:
+        lines.append(f"Resources {json.dumps(names_of(routing.resources))}")
     return "\n".join([*lines, claim] if claim else lines) + "\n"
 
 
@@ -85,6 +94,15 @@ def _require_numbers(ids: Sequence[str | Stop]) -> None:
     for name in ids:
         if isinstance(name, Stop) or not _CUSTOMER.fullmatch(name):
             raise InputError(f"a .sol file holds customers as plain numbers, which {name!r} is not; use .json or .csv")
+
+
+def _resource_names(line: Line) -> list[str]:
+    """Those in the remark that marks a variant's plan."""
+    match = _RESOURCES.fullmatch(line.text)
+    try:
+        return [*map(str, json.loads(match[1]))] if match else []
+    except (ValueError, RecursionError):
+        return []
 
 
 def _stray(line: Line) -> list[str]:

@@ -15,6 +15,8 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan
 from milebound.data.problems import instance_class, require_instance
+from milebound.data.resources.belonging import note_other_resources
+from milebound.data.resources.stamps import parse_stamps
 from milebound.data.result import Result
 from milebound.data.travel import travel as checked_travel
 from milebound.data.validation.faults import blaming, suggestion
@@ -27,6 +29,7 @@ from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.assembly import Assembly
 from milebound.io.tables.frames.matrices import matrix_fields
 from milebound.io.tables.layout import settings_of, tables_of
+from milebound.io.variants import GivenResources, variant_of
 from milebound.runtime.arrays import Floats
 
 _TRAVEL = ("paths", "edges", "coordinates")
@@ -58,6 +61,7 @@ def to_graph(instance: Instance, plan: Plan | Result | Mapping[str, Any] | None 
         )
         graph.graph[_MADE] = _digest(graph)
         return graph
+    note_other_resources(plan, instance)
     ways, row = Ways(instance, nodes), {key: number for number, key in enumerate(nodes)}
     for number, route in enumerate(as_plan(plan).routes, 1):
         with blaming(f"route {number}"):
@@ -80,13 +84,14 @@ def from_graph(
     travel: Literal["paths", "edges", "coordinates"] | None = None,
     distance: str | None = None,
     time: str | None = None,
+    resources: GivenResources = None,
     **given: Any,
 ) -> Instance:
     """The instance whose places are the graph's nodes. The problem is the graph's own, or else routing.
 
     `travel` is by shortest "paths", along single "edges" (a missing one is forbidden), or straight between
     "coordinates". `distance` and `time` name attributes of the edges. Any other keyword is a setting, a table such
-    as `vehicles`, or says which nodes are what: `depots=[0]`.
+    as `vehicles`, or says which nodes are what: `depots=[0]`. `resources` is as for `read`.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
@@ -94,8 +99,9 @@ def from_graph(
         raise InputError(f"travel: there is no way {travel!r}{suggestion(str(travel), _TRAVEL)}")
     problem = graph.graph.get("problem", "routing") if problem is None else problem
     model = instance_class(problem)
+    stamps = parse_stamps(graph.graph.get("resources", ()) if _MADE in graph.graph else ())
     known = {"matrix", *tables_of(model), *settings_of(model).columns} - {"problem"}
-    for name in graph.graph.keys() - known - {"problem"}:
+    for name in graph.graph.keys() - known - {"problem", "resources"}:
         for meant in get_close_matches(str(name), known - graph.graph.keys() - given.keys(), 1, 0.8):
             raise InputError(f"graph attribute {name!r}: is unknown; did you mean {meant!r}? Rename it or drop it")
     parts = {name: value for name, value in graph.graph.items() if name in known} | given | {"problem": problem}
@@ -115,7 +121,7 @@ def from_graph(
     stops = stops_of(graph, model, named, has_roads=travel in ("paths", "edges"))
     assembly = Assembly(model, parts | {name: found.table for name, found in stops.items()})
     if (travel is None and matrix is None) or travel == "coordinates":
-        return assembly.instance(None)
+        return variant_of(assembly.instance(None), resources, stamps)
     # A matrix finds places by id, so a place that may go without one takes that of its node.
     located = [
         (row.values.setdefault(column, cells.as_id(node)), node)
@@ -129,7 +135,7 @@ def from_graph(
         )
         # `to_graph` has put a dispatch day's detour into its edges, and the instance would apply it again.
         matrix = _matrix(located, lengths / (graph.graph.get("detour", 1) if _MADE in graph.graph else 1), durations)
-    return assembly.instance(matrix)
+    return variant_of(assembly.instance(matrix), resources, stamps)
 
 
 def _usual_travel(graph: "nx.Graph[Any]", chosen: bool, has_matrix: bool) -> Literal["paths", "edges"] | None:

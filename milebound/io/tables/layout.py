@@ -8,6 +8,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from milebound.data.fields import Instance, Place, Time
+from milebound.data.validation.drafts import data_fields
 from milebound.io.tables.columns import Column, Kind
 from milebound.io.tables.form import TableForm, form_of
 
@@ -71,7 +72,7 @@ def settings_of(model: type[Instance]) -> TableLayout:
 def _columns(model: type[BaseModel], form: TableForm, prefix: str = "") -> dict[str, Column]:
     """Ids first. A record inside a record is spread over columns such as `pickup.x`."""
     columns: dict[str, Column] = {}
-    for name, field in sorted(model.model_fields.items(), key=lambda item: item[0] != "id"):
+    for name, field in sorted(data_fields(model).items(), key=lambda item: item[0] != "id"):
         inner = _record_in(field.annotation)
         if inner is not None and get_origin(field.annotation) is None:
             columns |= _columns(inner, form, f"{prefix}{name}.")

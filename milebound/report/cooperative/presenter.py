@@ -6,6 +6,7 @@ from typing import Any
 from milebound.data.cooperative.instance import CooperativeInstance
 from milebound.data.fields import clock
 from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
+from milebound.report.resources.text import added_term
 from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
@@ -30,7 +31,7 @@ def _facts(instance: CooperativeInstance, details: Details) -> list[Fact]:
     if instance.willing_shoppers:
         facts.append(Fact("Shoppers", f"{len(_driven(details, 'shopper'))} of {len(instance.shoppers)} matched"))
     parts = " + ".join(f"{part} {name} {number(costs[part])}" for part, name in _COST_NAMES.items())
-    return [*facts, Fact("Costs", parts), *_late_facts(details)]
+    return [*facts, Fact("Costs", parts + added_term(details)), *_late_facts(details)]
 
 
 def _late_facts(details: Details) -> list[Fact]:
@@ -97,4 +98,4 @@ def _charts(instance: CooperativeInstance, details: Details) -> list[Chart]:
     return cooperative_maps(instance, vans, matches, late_matches, late["denied"])
 
 
-PRESENTER = Presenter(_describe, _facts, _tables, _charts)
+PRESENTER = Presenter(_describe, _facts, _tables, _charts, tracks=lambda details: _driven(details, "van"))

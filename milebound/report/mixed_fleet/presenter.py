@@ -6,6 +6,7 @@ from typing import Any
 
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.report.content import Chart, Details, Fact, Presenter, ShownColumn, ShownTable, driven, numeric_columns
+from milebound.report.resources.text import added_term
 from milebound.report.wording import counted, listed, number
 
 _Route = dict[str, Any]
@@ -31,7 +32,7 @@ def _facts(instance: MixedFleetInstance, details: Details) -> list[Fact]:
         for fleet, vehicles in (("dedicated", instance.dedicated), ("occasional", instance.occasional))
         if vehicles
     ]
-    parts = f"travel {number(costs['travel'])} + lateness {number(costs['lateness'])}"
+    parts = f"travel {number(costs['travel'])} + lateness {number(costs['lateness'])}{added_term(details)}"
     if not instance.tasks:
         return [*facts, Fact("Costs", parts)]
     return [
@@ -106,4 +107,4 @@ def _charts(instance: MixedFleetInstance, details: Details) -> list[Chart]:
     return fleet_maps(instance, _driven(details), details.get("declined"))
 
 
-PRESENTER = Presenter(_describe, _facts, _tables, _charts)
+PRESENTER = Presenter(_describe, _facts, _tables, _charts, tracks=_driven)

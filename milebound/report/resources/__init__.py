@@ -1,0 +1,1 @@
+"""What a report adds for a variant, whatever its problem."""
