@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr
 
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan, Route, stop_frame
-from milebound.data.resources.stamps import Stamps, subject_of
+from milebound.data.stamps import Stamps, subject_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from milebound.data.fields import Record
-from milebound.data.resources.stamps import Stamps
+from milebound.data.stamps import Stamps
 
 if TYPE_CHECKING:
     import pandas as pd

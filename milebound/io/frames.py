@@ -8,8 +8,8 @@ import pandas as pd
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.problems import instance_class, require_instance
-from milebound.data.resources.stamps import ResourceStamp, parse_stamps
 from milebound.data.resources.variants import stamps_of
+from milebound.data.stamps import ResourceStamp, parse_stamps
 from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.assembly import Assembly
 from milebound.io.tables.frames.grids import flattened

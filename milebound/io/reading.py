@@ -11,10 +11,10 @@ from milebound.data.fields import Instance, Rounding
 from milebound.data.plan import Plan
 from milebound.data.problems import instance_class, problems
 from milebound.data.resources.belonging import note_other_resources
-from milebound.data.resources.stamps import ResourceStamp, parse_stamps
 from milebound.data.resources.variants import RoutedInstance
 from milebound.data.result import Result
 from milebound.data.spelling import instance_from
+from milebound.data.stamps import ResourceStamp, parse_stamps
 from milebound.data.validation.faults import blaming, suggestion, validated
 from milebound.io.formats import cordeau, json_text, sol, solomon, vrp
 from milebound.io.formats.text import code_page, decoded, read_bytes, read_text

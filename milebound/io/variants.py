@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
+from milebound.data.resources.belonging import doubt_about
 from milebound.data.resources.resource import Resource
-from milebound.data.resources.stamps import ResourceStamp, doubt_about, named, names_of
 from milebound.data.resources.variants import GIVE_AGAIN, RoutedInstance, resources_of
+from milebound.data.stamps import ResourceStamp, named, names_of
 from milebound.data.validation.faults import blaming
 from milebound.runtime.notes import note
 

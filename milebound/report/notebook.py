@@ -7,9 +7,9 @@ from typing import Any
 
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Route, Stop
-from milebound.data.resources.stamps import names_of, subject_of
 from milebound.data.resources.variants import resources_of
 from milebound.data.result import Result, gap_text
+from milebound.data.stamps import names_of, subject_of
 from milebound.data.validation.drafts import data_fields
 from milebound.data.verdict import Verdict
 from milebound.report.resources.text import premise, premise_of

@@ -3,9 +3,9 @@
 import math
 
 from milebound.data.fields import Instance, rounding_of
-from milebound.data.resources.stamps import names_of, subject_of
 from milebound.data.resources.variants import resources_of
 from milebound.data.result import Result, is_proven
+from milebound.data.stamps import names_of, subject_of
 from milebound.report import wording
 from milebound.report.content import Fact
 from milebound.report.presenters import facts_of, presenter_for

@@ -1,11 +1,12 @@
 """A result speaks of the variant that it was solved for, and of no other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
-from milebound.data.resources.stamps import ResourceStamp, doubt_about, named, names_of, parse_stamps
-from milebound.data.resources.variants import resources_of
+from milebound.data.resources.resource import Resource
+from milebound.data.resources.variants import resources_of, stamp_of
+from milebound.data.stamps import ResourceStamp, named, names_of, parse_stamps
 from milebound.runtime.notes import note
 
 
@@ -35,3 +36,15 @@ def note_other_names(names: Sequence[str], instance: Instance) -> None:
     own = names_of(resources_of(instance))
     if names and set(names) != set(own):
         note(f"The plan was made with {named(names)}, but is judged here with {named(own)}.")
+
+
+def doubt_about(stored: Iterable[ResourceStamp], resources: Iterable[Resource]) -> str | None:
+    """Other fingerprints under the same names prove nothing, since they also differ between versions of Python."""
+    marks = {stamp.name: stamp.fingerprint for stamp in stored}
+    changed = [r.name for r in resources if r.name in marks and marks[r.name] != stamp_of(r).fingerprint]
+    if not changed:
+        return None
+    return (
+        f"The function, start or data of {named(changed)} may have changed since: the fingerprint differs. "
+        "Another version of Python or NumPy can also cause that."
+    )

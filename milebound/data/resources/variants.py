@@ -10,8 +10,9 @@ from milebound.data.features import Feature
 from milebound.data.fields import Instance, Place
 from milebound.data.plan import Route
 from milebound.data.resources.resource import Resource
-from milebound.data.resources.stamps import ResourceStamp, named
+from milebound.data.stamps import ResourceStamp, named
 from milebound.data.validation.drafts import HoldsCode
+from milebound.runtime.fingerprints import fingerprint
 
 GIVE_AGAIN = "whose code is never stored. Give it again, as --resource file.py:name, or in Python as resources=..."
 
@@ -42,7 +43,7 @@ class RoutedInstance(Instance):
     resources: Annotated[
         tuple[Any, ...],
         PlainValidator(_resources),
-        PlainSerializer(lambda resources: [ResourceStamp.of(one).model_dump() for one in resources]),
+        PlainSerializer(lambda resources: [stamp_of(one).model_dump() for one in resources]),
         WithJsonSchema({"type": "array"}),
         HoldsCode,
     ] = Field(default=(), repr=False, exclude_if=lambda resources: not resources)
@@ -98,8 +99,13 @@ def without_resources(instance: Instance) -> Instance:
     return instance.model_copy(update={"resources": ()}) if resources_of(instance) else instance
 
 
+def stamp_of(resource: Resource) -> ResourceStamp:
+    mark = fingerprint((resource.extend, resource.start, resource.data))
+    return ResourceStamp(name=resource.name, width=resource.width, prefer=resource.prefer, fingerprint=mark)
+
+
 def stamps_of(instance: Instance) -> tuple[ResourceStamp, ...]:
-    return tuple(map(ResourceStamp.of, resources_of(instance)))
+    return tuple(map(stamp_of, resources_of(instance)))
 
 
 def _named_apart(resource: Resource, taken: Sequence[str]) -> Resource:

@@ -13,8 +13,8 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.plan import Plan, Route, Stop
 from milebound.data.resources.belonging import note_other_names
-from milebound.data.resources.stamps import names_of
 from milebound.data.routing.instance import RoutingInstance
+from milebound.data.stamps import names_of
 from milebound.data.validation import limits
 from milebound.data.validation.faults import input_error
 from milebound.io.formats.lines import Line, lines_of

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from milebound.data.plan import Route
 from milebound.data.problems import known_problem
-from milebound.data.resources.stamps import ResourceStamp
+from milebound.data.stamps import ResourceStamp
 from milebound.io.formats.csv_text import dumps_table
 
 if TYPE_CHECKING:

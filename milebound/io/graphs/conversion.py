@@ -16,8 +16,8 @@ from milebound.data.fields import Instance
 from milebound.data.plan import Plan
 from milebound.data.problems import instance_class, require_instance
 from milebound.data.resources.belonging import note_other_resources
-from milebound.data.resources.stamps import parse_stamps
 from milebound.data.result import Result
+from milebound.data.stamps import parse_stamps
 from milebound.data.travel import travel as checked_travel
 from milebound.data.validation.faults import blaming, suggestion
 from milebound.io.graphs.nodes import PlaceNode, kinds_of, nodes_of

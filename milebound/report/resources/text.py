@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from milebound.data.resources.stamps import ResourceStamp
 from milebound.data.result import Result
+from milebound.data.stamps import ResourceStamp
 from milebound.report.content import Details, Fact, ShownColumn, ShownTable
 from milebound.report.wording import number
 

@@ -1,15 +1,14 @@
-"""What results and files keep of resources, and whether two sets of them are the same."""
+"""What results and files keep of resources."""
 
 from collections.abc import Iterable, Sequence
-from typing import Annotated
+from typing import Annotated, Literal, Protocol
 
 from pydantic import Field
 
 from milebound.data.fields import Record
-from milebound.data.resources.resource import Preference, Resource
 from milebound.data.validation.faults import validated
-from milebound.runtime.fingerprints import fingerprint
 
+_Preference = Literal["less", "more"] | None
 _WIDEST_STATE = 10_000  # a table has a column for each part, so a file must not ask for any number
 
 
@@ -19,14 +18,9 @@ class ResourceStamp(Record):
     name: str
     width: int = Field(default=1, ge=1, le=_WIDEST_STATE)
     """The number of parts of the state."""
-    prefer: Preference | tuple[Preference, ...] = None
+    prefer: _Preference | tuple[_Preference, ...] = None
     fingerprint: str
     """Of the function, its start and its data."""
-
-    @staticmethod
-    def of(resource: Resource) -> "ResourceStamp":
-        mark = fingerprint((resource.extend, resource.start, resource.data))
-        return ResourceStamp(name=resource.name, width=resource.width, prefer=resource.prefer, fingerprint=mark)
 
     @property
     def promises(self) -> bool:
@@ -45,7 +39,14 @@ def parse_stamps(stored: object) -> tuple[ResourceStamp, ...]:
     return validated(_Stamped, {"resources": stored}).resources
 
 
-def names_of(resources: Iterable[ResourceStamp | Resource]) -> list[str]:
+class _Named(Protocol):
+    """A resource or its stamp."""
+
+    @property
+    def name(self) -> str: ...
+
+
+def names_of(resources: Iterable[_Named]) -> list[str]:
     return [resource.name for resource in resources]
 
 
@@ -54,19 +55,7 @@ def named(names: Sequence[str]) -> str:
     return f"the resource{'s' * (len(names) > 1)} {', '.join(map(repr, names))}" if names else "no resources"
 
 
-def subject_of(problem: str, resources: Iterable[ResourceStamp | Resource]) -> str:
+def subject_of(problem: str, resources: Iterable[_Named]) -> str:
     """Such as `routing with fuel, battery`."""
     names = ", ".join(names_of(resources))
     return f"{problem} with {names}" if names else problem
-
-
-def doubt_about(stored: Iterable[ResourceStamp], resources: Iterable[Resource]) -> str | None:
-    """Other fingerprints under the same names prove nothing, since they also differ between versions of Python."""
-    marks = {stamp.name: stamp.fingerprint for stamp in stored}
-    changed = [r.name for r in resources if r.name in marks and marks[r.name] != ResourceStamp.of(r).fingerprint]
-    if not changed:
-        return None
-    return (
-        f"The function, start or data of {named(changed)} may have changed since: the fingerprint differs. "
-        "Another version of Python or NumPy can also cause that."
-    )
