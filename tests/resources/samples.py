@@ -3,11 +3,11 @@
 import itertools
 import math
 from random import Random
-from types import SimpleNamespace
 
 import numpy as np
 
 import milebound as mb
+from milebound.data.resources.resource import Leg
 
 
 def fuel(driven, leg, data):
@@ -63,9 +63,7 @@ def added_cost(variant, vehicle, path):
         state = resource.start
         for a, b in itertools.pairwise(path):
             distance, time = _leg(variant, a, b)
-            leg = SimpleNamespace(
-                distance=distance, time=time, vehicle=vehicle, origin=position[id(a)], destination=position[id(b)]
-            )
+            leg = Leg(distance, time, vehicle, position[id(a)], position[id(b)])
             state, cost = resource.extend(state, leg, resource.data)
             if (total := total + cost) == math.inf:
                 return math.inf
@@ -91,3 +89,30 @@ def poor_start(variant, vehicles, stops, seed):
         if (verdict := mb.check(variant, plan)).valid:
             plans.append((verdict.objective, plan))
     return max(plans, key=lambda pair: pair[0])[1] if plans else None
+
+
+def small_instance(customers=6, capacity=4):
+    points = np.random.default_rng(0).integers(-30, 30, (customers, 2)).tolist()
+    fields = {
+        "problem": "routing",
+        "name": "small",
+        "depots": [{"id": "depot", "x": 0, "y": 0}],
+        "vehicles": [{"id": "van", "depot": "depot", "capacity": capacity}],
+        "customers": [{"id": f"c{k}", "x": x, "y": y, "demand": 1} for k, (x, y) in enumerate(points)],
+    }
+    return mb.parse(fields)
+
+
+def small_optimum(variant):
+    """Of a variant of `small_instance`."""
+    depot, best = variant.depots[0], {frozenset(): 0.0}
+    for size in range(1, int(variant.vehicles[0].capacity) + 1):
+        for stops in itertools.permutations(variant.customers, size):
+            path, served = [depot, *stops, depot], frozenset(stop.id for stop in stops)
+            cost = sum(_leg(variant, a, b)[0] for a, b in itertools.pairwise(path)) + added_cost(variant, 0, path)
+            best[served] = min(cost, best.get(served, math.inf))
+    for _ in variant.customers:
+        for (one, first), (other, second) in itertools.combinations(list(best.items()), 2):
+            if not one & other:
+                best[one | other] = min(first + second, best.get(one | other, math.inf))
+    return best[frozenset(customer.id for customer in variant.customers)]

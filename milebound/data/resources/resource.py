@@ -4,21 +4,25 @@ import math
 import traceback
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from milebound.data.errors import InputError
+from milebound.runtime.fingerprints import is_own_file
 
 State: TypeAlias = float | tuple[float, ...]
 Preference: TypeAlias = Literal["less", "more"] | None
 
 
-@dataclass(frozen=True, slots=True)
-class Leg:
+class ResourceError(InputError):
+    """The fault is the variant's, whichever method came upon it."""
+
+
+class Leg(NamedTuple):
     """One drive. `vehicle` is a position in `instance.vehicles`, and the ends are positions in `instance.places`."""
 
     distance: float
@@ -55,7 +59,12 @@ class Resource:
         if not callable(self.extend):
             raise InputError(f"a resource's first argument is a function, not {type(self.extend).__name__}")
         keep("extend", getattr(self.extend, "py_func", self.extend))  # the plain function behind a Numba one
-        keep("name", str(self.name or getattr(self.extend, "__name__", "resource")))
+        keep(
+            "name",
+            str(
+                self.name or getattr(self.written, "__qualname__", "resource").removesuffix(".__call__").split(".")[-1]
+            ),
+        )
         if (start := _as_state(self.start)) is None:
             raise self.error(f"start is a number or a tuple of numbers, not {self.start!r}")
         keep("start", start)
@@ -74,6 +83,14 @@ class Resource:
         return _rebuilt, (self.extend, self.start, self.data, self.prefer, self.name)
 
     @property
+    def written(self) -> Any:
+        """The function whose lines run, which `extend` may only wrap."""
+        function: Any = self.extend
+        while isinstance(function, partial):
+            function = function.func
+        return function if hasattr(function, "__name__") else type(function).__call__
+
+    @property
     def width(self) -> int:
         return _length(self.start) or 1
 
@@ -86,8 +103,9 @@ class Resource:
         """What the user's function returns, or InputError if it raises or returns what it must not."""
         try:
             answer = self.extend(state, leg, self.data)
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            frame = ([frame for frame in frames if is_own_file(frame.filename)] or frames)[-1]
             fault = f"raised {type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
             raise self.error(f"{fault} from the state {state} on {leg}") from error
         if not (isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[1], _NUMBERS)):
@@ -102,8 +120,8 @@ class Resource:
             return new, cost
         raise self.error(f"returned {answer!r} from the state {state} on {leg}, {fault}")
 
-    def error(self, fault: str) -> InputError:
-        return InputError(f"resource {self.name!r}: {fault}")
+    def error(self, fault: str) -> ResourceError:
+        return ResourceError(f"resource {self.name!r}: {fault}")
 
     def _array(self, given: object) -> Any:
         """A copy that cannot change, in the widest type of its kind, so that Python and Numba compute alike."""
