@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
+from milebound.data.errors import UnsupportedError
 from milebound.data.features import Feature
 from milebound.data.validation import limits
 from milebound.data.validation.drafts import known
@@ -179,6 +180,11 @@ class Instance(Ruled):
     def replace(self, /, **settings: object) -> Self:
         """A validated copy with these fields changed. `workforce.in-house.fixed_cost` names a field of one record."""
         return validated(type(self), with_settings(type(self), dict(self), settings))
+
+    def with_resources(self, *resources: Any) -> Self:
+        """The variant with these resources, for the problems that can have them."""
+        able = ", ".join(problem.name for problem in resolve_name("milebound.data.problems:problems")("engine"))
+        raise UnsupportedError(f"A {self.problem} instance cannot take resources. These problems can: {able}.")
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
         for name, value in super().__repr_args__():

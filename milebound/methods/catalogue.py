@@ -5,8 +5,10 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from milebound.data.errors import InputError, UnsupportedError
+from milebound.data.features import Feature
 from milebound.data.fields import Instance, Record
 from milebound.data.problems import find_problem, problems, require_instance
+from milebound.data.resources.variants import resources_of
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation
 
@@ -70,14 +72,22 @@ def refused(instance: Instance, name: str, reason: str, choices: Sequence[_Named
     """The error for a method that cannot take the instance. It names those that can."""
     others = methods_of(instance.problem) if choices is None else choices
     able = [other.name for other in others if other.name != name and _refusal(other, instance) is None]
+    if not able and choices is not None and instance.features:  # no formulation has them
+        return refused(instance, name, reason)
     advice = f"Use {', '.join(able)}." if able else f"Solve it with the method {find_method(instance, None).name}."
     return UnsupportedError(f"{name} cannot take this instance: {reason.rstrip('.')}. {advice}")
 
 
+def unsupported(instance: Instance, supports: frozenset[Feature] = frozenset()) -> str | None:
+    """Why something that supports only these features cannot take the instance."""
+    resources = [repr(resource.name) for resource in resources_of(instance)]
+    named = {Feature.RESOURCES: f"the resource{'s' * (len(resources) > 1)} {', '.join(resources)}"}
+    lacking = sorted(named.get(feature, feature.value) for feature in instance.features - supports)
+    return f"it does not support {' or '.join(lacking)}" if lacking else None
+
+
 def _refusal(choice: Method[Any] | Formulation[Any], instance: Instance) -> str | None:
-    if lacking := instance.features - getattr(choice, "supports", frozenset()):
-        return f"it does not support {' or '.join(sorted(feature.value for feature in lacking))}"
-    return choice.refusal(instance)
+    return unsupported(instance, getattr(choice, "supports", frozenset())) or choice.refusal(instance)
 
 
 def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -> _Named:

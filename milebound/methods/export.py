@@ -10,7 +10,7 @@ from milebound.data.fields import Instance
 from milebound.data.problems import find_problem, require_instance
 from milebound.data.validation.faults import blaming
 from milebound.io.writing import ensure_writable, write_text
-from milebound.methods.catalogue import methods_of
+from milebound.methods.catalogue import methods_of, refused, unsupported
 from milebound.methods.own import MethodLike, Named, method_name
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.files import load, split_reference
@@ -40,6 +40,8 @@ def export(instance: Instance, method: MethodLike | None, path: str | PathLike[s
 
 
 def _first_model(instance: Instance) -> tuple[str, Model]:
+    if lacking := unsupported(instance):
+        raise refused(instance, "export", lacking)
     reasons = []
     for formulation in find_problem(instance.problem).formulations:
         try:
@@ -58,6 +60,8 @@ def _model(instance: Instance, method: MethodLike, name: str) -> Model:
         reference = split_reference(method)
         return _built_in(instance, method) if reference is None else _model(instance, load(*reference), name)
     if isinstance(method, Formulation):
+        if instance.features and method in find_problem(instance.problem).formulations:
+            return formulate(instance, method.name)
         if reason := _call(name, method.refusal, instance):
             raise UnsupportedError(f"{name} cannot take this instance: {reason}")
         return _built(name, method.build, instance)

@@ -9,6 +9,8 @@ from milebound.data.errors import ContradictionError, InputError, SolverError, U
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
 from milebound.data.problems import check_plan, diagnose, require_instance
+from milebound.data.resources.belonging import note_other_resources
+from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Result, is_proven, relative_gap
 from milebound.data.validation.faults import blaming, describe_faults, validated
 from milebound.data.verdict import Verdict
@@ -17,8 +19,11 @@ from milebound.methods.catalogue import (
     find_bounding_method,
     find_formulation,
     find_method,
+    list_methods,
     refused,
+    unsupported,
 )
+from milebound.methods.engine import compile_labelling
 from milebound.methods.own import MethodLike, resolve
 from milebound.methods.own.origin import mark_origin
 from milebound.methods.preparing import prepare_run
@@ -62,6 +67,9 @@ def solve(
         iterations=iterations,
     )
     chosen = resolve(instance, method)
+    if options.pricing == "mip" and compile_labelling in chosen.kernels and (reason := unsupported(instance)):
+        able = ", ".join(method.name for method in list_methods(instance))
+        raise UnsupportedError(f"pricing='mip' cannot take this instance: {reason}. Use {able}, with labelling.")
     with blaming(chosen.name):
         own = validated(chosen.parameters, parameters)
     first_plan = None if start is None else _valid_start(instance, as_plan(start))
@@ -116,7 +124,8 @@ def check(
     """
     require_instance(instance)
     given = as_plan(plan)
-    verdict = check_plan(instance, given)
+    note_other_resources(plan, instance)
+    verdict = check_plan(instance, given).model_copy(update={"resources": stamps_of(instance)})
     if not bound:
         return verdict
     if method := find_bounding_method(instance):

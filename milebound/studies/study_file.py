@@ -12,7 +12,7 @@ from milebound.data.validation.faults import blaming, input_error, suggestion
 from milebound.studies.rows import FIGURES
 from milebound.studies.study import Grid, Plot, Study
 from milebound.studies.study_file_form import PlotForm, StudyForm, read_form, value_faults
-from milebound.studies.study_file_instances import Source, matching_files, samples
+from milebound.studies.study_file_instances import Source, loaded_resources, matching_files, samples
 from milebound.studies.study_file_methods import any_exact, located, method_faults, solve_with
 
 _SET_ELSEWHERE = ("time_limit", "iterations", "workers", "start", "progress", "seeds", "methods")
@@ -21,7 +21,7 @@ _SET_ELSEWHERE = ("time_limit", "iterations", "workers", "start", "progress", "s
 def read_study(path: str | os.PathLike[str]) -> Study:
     """The study that a TOML file defines. Paths in it are relative to the file. All faults are raised at once.
 
-    The Python files that it names as methods are run, as by an import.
+    The Python files that it names as methods or resources are run, as by an import.
     """
     with blaming(path):
         form, faults, faulty = read_form(Path(path))
@@ -33,7 +33,9 @@ def read_study(path: str | os.PathLike[str]) -> Study:
         faults += _source_faults(form, faulty)
 
         files = {} if form.files is None else matching_files(folder, form.files, faults)
-        source = Source(files, form.generator if form.generator in generator_names() else None, fixed, tuple(grid))
+        generator = form.generator if form.generator in generator_names() else None
+        source = Source(files, generator, fixed, tuple(grid), loaded_resources(folder, form.resources, faults))
+        variants = {} if "" in form.resources else {"variant": list(form.resources)}
         instances = samples(source, grid, faults)
         methods = located(folder, form.methods, faults)
         if instances:
@@ -41,9 +43,9 @@ def read_study(path: str | os.PathLike[str]) -> Study:
             faults += method_faults(instances[0], methods, parameters, complete)
 
         problem = find_problem(instances[0].problem) if instances else None
-        whole = {**({"instance": list(files)} if files else {}), **grid, **parameters}
+        whole = {**({"instance": list(files)} if files else {}), **variants, **grid, **parameters}
         faults += _plot_faults(
-            form.plot, ["instance"] * (form.files is not None) + [*form.grid, *form.parameters], problem
+            form.plot, ["instance"] * (form.files is not None) + [*variants, *form.grid, *form.parameters], problem
         )
         if faults or problem is None:
             raise input_error(list(dict.fromkeys(faults)))

@@ -53,6 +53,8 @@ class StudyForm(Record):
     generator: str | None = None
     customers: int | None = Field(default=None, ge=1)
     rounding: Rounding | None = None
+    resources: Any = Field(default_factory=lambda: {"": ()})
+    """By the name of each variant, which is empty if the file gives only a list."""
     seeds: Any = 3
     methods: Any = Field(default_factory=lambda: {"auto": "auto"})
     time_limit: float = Field(default=10, gt=0)
@@ -88,6 +90,20 @@ class StudyForm(Record):
         refuse(_each_once(names))
         return dict(zip(names, methods, strict=True))
 
+    @field_validator("resources")
+    @classmethod
+    def _resources(cls, given: Any) -> dict[str, tuple[str, ...]]:
+        if isinstance(given, dict) and not (given and all(given)):
+            raise ValueError("a table needs at least one variant, and a name for each")
+        variants = {name: _several(one) for name, one in (given if isinstance(given, dict) else {"": given}).items()}
+        references = (reference for several in variants.values() for reference in several)
+        refuse(
+            f"{one!r} is not 'file.py:name' in quotes"
+            for one in references
+            if ".py:" not in str(one) or type(one) is not str
+        )
+        return variants
+
     @field_validator("grid", "parameters")
     @classmethod
     def _flat(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -95,7 +111,7 @@ class StudyForm(Record):
 
 
 def value_faults(name: str, values: tuple[Any, ...]) -> Iterator[str]:
-    if name in (*RESERVED, "instance"):
+    if name in (*RESERVED, "instance", "variant"):
         yield "is a column of the table, so it cannot be a parameter"
     elif wrong := [value for value in values if not isinstance(value, str | int | float)]:
         yield f"a value must be a number, true, false or text in quotes, not {wrong[0]}"

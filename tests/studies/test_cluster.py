@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import milebound as mb
+from milebound.methods.own.files import load
 from milebound.studies.workers import cluster as dask_workers
 from tests.studies.samples import study
 from tests.studies.waiting import running, until
@@ -110,6 +111,17 @@ def test_one_table_on_one_worker_on_two_and_on_dask(cluster, tmp_path):
     assert one["error"].isna().all() and one["objective"].nunique() == 4
     for other in others:
         pd.testing.assert_frame_equal(one, other, check_exact=True)
+
+
+def test_a_variants_resources_travel_with_it(cluster, tmp_path):
+    cluster.have_workers(2)
+    (tmp_path / "rules.py").write_text("def toll(state, leg, data):\n    return state, 2.0\n")
+    rate, plain = 3.0, mb.generate("routing", seed=0, customers=4)
+    functions = [load(tmp_path / "rules.py", "toll"), lambda state, leg, data: (state, rate)]
+    variants = [plain.with_resources(mb.Resource(function)) for function in functions]
+    methods = {"alone": lambda instance: [[customer.id] for customer in instance.customers]}
+    first, *others = mb.compare([plain, *variants], methods, scheduler=cluster.address).objective
+    assert others == pytest.approx([first + 8 * 2.0, first + 8 * rate])
 
 
 def test_files_and_modules_travel_to_a_worker_that_lacks_them(cluster, tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+from milebound.data.resources.resource import ResourceError
 from milebound.methods.run import Run
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.overrun import Overrun, until
@@ -26,11 +27,13 @@ def patience(run: Run) -> Deadline:
 
 
 def call_own(deadline: Deadline, call: Callable[[], _T]) -> _T:
-    """What the call returns. Otherwise Crash, or Overrun at the deadline."""
+    """What the call returns. Otherwise Crash, Overrun at the deadline, or a resource's own fault."""
 
     def guarded() -> _T:
         try:
             return call()
+        except ResourceError:
+            raise
         except (Exception, SystemExit) as error:
             raise Crash from error
 

@@ -7,6 +7,7 @@ from typing import Any
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
+from milebound.data.resources.variants import without_resources
 from milebound.data.result import is_proven
 from milebound.data.validation.faults import blaming
 from milebound.methods.catalogue import find_formulation, find_quick_method
@@ -45,7 +46,7 @@ def solve_changed_model(name: str, model: Model, run: Run) -> None:
 
 def _formulation_of(name: str, model: Model, instance: Instance) -> Formulation[Any]:
     with blaming(name):
-        built_in = find_formulation(instance, formulation_name(model, instance))
+        built_in = find_formulation(without_resources(instance), formulation_name(model, instance))
     # No `exclude`: it would hide a constraint that the user has taken out.
     return Formulation(name, lambda _: model, built_in.read, built_in.load)
 

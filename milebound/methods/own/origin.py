@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
+from milebound.data.resources.variants import without_resources
 from milebound.models.formulation import Model
 
 _ATTRIBUTE = "_milebound_origin"
@@ -27,11 +28,12 @@ def is_model(value: object) -> bool:
 
 
 def formulation_name(model: Model, instance: Instance) -> str:
+    """A model of the plain instance serves for its variants: the user adds their rules to it."""
     origin: _Origin | None = getattr(model, _ATTRIBUTE, None)
     if origin is None:
         raise InputError(
             "the model is not from formulate(), so its plan cannot be read; wrap it in Formulation(name, build, read)"
         )
-    if origin.instance.model_dump() != instance.model_dump():
+    if without_resources(origin.instance).model_dump() != without_resources(instance).model_dump():
         raise InputError("the model was formulated for another instance")
     return origin.formulation

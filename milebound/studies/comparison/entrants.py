@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from milebound.data.errors import InputError, UnsupportedError
 from milebound.data.fields import Instance, Record
 from milebound.data.problems import require_instance
+from milebound.data.resources.variants import resources_of
 from milebound.io.reading import read
 from milebound.methods.own import MethodLike, resolve
 from milebound.studies.entrants import by_name
@@ -25,12 +26,13 @@ def named_instances(given: object) -> dict[str, Instance]:
 
 
 def instance_names(instances: Sequence[Instance], sources: Sequence[object]) -> list[str]:
-    """Files whose instances share a name go by their paths."""
-    names = [instance.name or f"instance {number}" for number, instance in enumerate(instances, 1)]
+    """Files whose instances share a name go by their paths. A variant's name ends with those of its resources."""
+    endings = ["".join(f" + {resource.name}" for resource in resources_of(instance)) for instance in instances]
+    names = [(one.name or f"instance {number + 1}") + endings[number] for number, one in enumerate(instances)]
     uses = Counter(names)
     return _distinct(
-        os.fspath(source) if uses[name] > 1 and isinstance(source, str | os.PathLike) else name
-        for name, source in zip(names, sources, strict=True)
+        os.fspath(source) + ending if uses[name] > 1 and isinstance(source, str | os.PathLike) else name
+        for name, ending, source in zip(names, endings, sources, strict=True)
     )
 
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from milebound.data.problems import Problem, register_problem, registered_problems
+from milebound.data.resources.resource import Resource
 from milebound.methods.own.files import load
 from milebound.runtime.fingerprints import is_own_file
 from milebound.studies.rows import Row
@@ -61,12 +62,31 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
-def _dumps(value: object) -> bytes:
-    _Pickler(buffer := io.BytesIO()).dump(value)
+class _VariantPickler(_Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Resource) and (function := _with_own_modules(value.extend)):
+            # Not by name: a worker's import would miss an edit or a changed global, and solve another variant.
+            rebuild, (_, *others) = value.__reduce__()
+            return rebuild, (_Pickled(function), *others)
+        return super().reducer_override(value)
+
+
+class _Pickled:
+    """Unpickles as what the bytes hold."""
+
+    def __init__(self, pickled: bytes) -> None:
+        self._pickled = pickled
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self._pickled,)
+
+
+def _dumps(value: object, pickler: type[_Pickler] = _VariantPickler) -> bytes:
+    pickler(buffer := io.BytesIO()).dump(value)
     return buffer.getvalue()
 
 
-def _with_own_modules(work: Callable[[], Row]) -> bytes | None:
+def _with_own_modules(work: object) -> bytes | None:
     registered = cloudpickle.list_registry_pickle_by_value()
     files = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in sys.modules.copy().items()}
     own = [sys.modules[name] for name, file in files.items() if name not in registered and _is_own(file)]
@@ -76,7 +96,7 @@ def _with_own_modules(work: Callable[[], Row]) -> bytes | None:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 added.append(module)
-        return _dumps(work)
+        return _dumps(work, _Pickler)
     except Exception:  # the worker may well be able to import them
         return None
     finally:
