@@ -61,7 +61,7 @@ def from_frames(frames: str | Mapping[str, Any] | None = None, /, **given: Any) 
 
 def _stamps(table: object) -> tuple[ResourceStamp, ...]:
     if isinstance(table, pd.DataFrame):
-        table = table.filter(items=_STAMP_COLUMNS).astype(str).to_dict("records")
+        table = table.filter(items=sorted(_STAMP_COLUMNS)).astype(str).to_dict("records")
     return parse_stamps(table)
 
 

@@ -11,6 +11,8 @@ DOCUMENTED = {"_asdict", "_fields", "_make", "_replace", "_current_frames", "_ge
 SHARED = {
     "_number",
     "_itinerary",
+    "_itineraries",
+    "_place_names",
     "_result",
     "_solved",
     "_instance",
