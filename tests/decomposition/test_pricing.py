@@ -167,6 +167,20 @@ def test_a_tour_leaves_the_pool_only_for_one_as_cheap_over_the_same_stops_and_wa
     assert replaced_in_pools(networks) > (50 if kind == "paired" else 100)
 
 
+def roomy_network(seed):
+    """Five jobs that nothing keeps apart, so that many orders of the same stops compete."""
+    network = crowded_network(seed, jobs=5, capacity=40)
+    network.nodes.close[:], network.fleet.deadline[:], network.fleet.allowed[:] = np.inf, np.inf, True
+    return network
+
+
+def test_an_earlier_order_stands_in_only_if_it_could_pay_for_the_wait():
+    networks = [replace(roomy_network(seed), wait_rate=3.0) for seed in range(10)]
+    for network in networks:
+        network.nodes.open[:5] = 0, 0, 0, 0, 200
+    assert replaced_in_pools(networks) > 100
+
+
 def replaced_in_pools(networks):
     """How many tours below a gap are not listed. Each must have one that stands in for it."""
     replaced = 0

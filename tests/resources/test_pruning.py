@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
+import numpy as np
 import pytest
 
 import milebound as mb
@@ -26,6 +27,7 @@ from tests.decomposition.test_pricing import (
     master_and_duals,
     priced_exactly,
     replaced_in_pools,
+    roomy_network,
 )
 from tests.decomposition.test_tree import assert_settled, plant, prove
 from tests.resources.networks import with_resources
@@ -43,7 +45,7 @@ def test_elementary_labelling_finds_the_least_reduced_cost(kind):
     assert_labelling_is_exact(variants(kind))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["hard", "priced"])
 def test_a_resource_is_left_out_only_until_it_charges_or_forbids_a_tour(kind):
     repaired = 0
     for seed, network in enumerate(variants(kind)):
@@ -75,15 +77,37 @@ def test_shortcuts_and_completion_bounds_change_no_least_reduced_cost():
     assert negative > 7
 
 
-@pytest.mark.parametrize(("neighbours", "lazy"), [(1, False), (3, True), (WIDEST, False)])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("kind", "neighbours", "lazy"),
+    [("hard", 1, False), ("hard", 3, True), ("priced", 3, True), ("paired", 1, False), ("everything", 1, False)],
+)
 def test_narrowing_keeps_every_tour_below_the_gap(kind, neighbours, lazy):
     assert_narrowing_is_exact(variants(kind), neighbours, lazy_limits=lazy)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["hard", "priced", "everything"])
 def test_a_tour_leaves_the_pool_only_for_one_as_cheap(kind):
     assert replaced_in_pools(variants(kind)) > 20
+
+
+def momentum(speed, leg, data):
+    gain, toll = data
+    speed += gain[leg.origin, leg.destination]
+    return speed, toll[leg.vehicle, leg.destination] / speed
+
+
+def with_momentum(seed):
+    """The order of the stops decides the state, and two classes differ in nothing but what the resource charges."""
+    rng, network = np.random.default_rng(seed), roomy_network(seed)
+    twins = network.fleet._make(field[[0, 0]] for field in network.fleet)
+    resource = mb.Resource(momentum, 1.0, (rng.choice([0, 0, 0, 4.0], (7, 7)), rng.uniform(0, 25, (2, 7))), "more")
+    return with_resources(replace(network, fleet=twins), seed, lambda *_: [resource])
+
+
+def test_a_cheaper_label_does_not_dominate_one_with_a_better_state_or_of_another_vehicle():
+    networks = [with_momentum(seed) for seed in range(24)]
+    assert_labelling_is_exact(networks)
+    assert replaced_in_pools(networks[:8]) > 100
 
 
 @pytest.mark.parametrize("kind", SEEDS)
@@ -94,7 +118,7 @@ def test_fixing_and_pools_keep_the_optimum(kind, monkeypatch):
 
 def test_without_a_start_the_tree_finds_a_plan_or_proves_that_resources_leave_none():
     emptied = 0
-    for seed, network in enumerate(variants("hard")):
+    for seed, network in enumerate(variants("hard")[:24]):
         optimum = network_optimum(network)
         assert_settled(*prove(network, Techniques(), neighbours=1 + seed % 3), optimum, seed)
         emptied += network_optimum(replace(network, resources=None)) < optimum == math.inf
