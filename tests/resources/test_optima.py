@@ -89,7 +89,9 @@ def test_branch_and_price_proves_the_enumerated_optimum(case, seeds=range(32)):
     for seed, variant, optimum, start in cases(case, seeds):
         result = mb.solve(variant, "branch-and-price", start=start, iterations=1, **SWITCHES[seed % len(SWITCHES)])
         assert_proven(result, optimum, seed)
-        changed += result.plan is None or mb.check(variant.replace(resources=()), result).objective != result.objective
+        changed += (
+            result.plan is None or mb.check(variant.replace(resources=()), result.plan).objective != result.objective
+        )
     assert changed > len(seeds) / 3
 
 
