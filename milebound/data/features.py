@@ -22,6 +22,20 @@ class Feature(Enum):
     GATES = "depots visited on the way"
     OFFERS = "vehicles that take one job at a price"
     RESOURCES = "resources"
+    NAMED_LOADS = "named load dimensions"
+    COLLECTIONS = "collections"
+    SHIPMENTS = "shipments"
+    MAX_DISTANCE = "a limit on distance"
+    MAX_DURATION = "a limit on duration"
+    TIME_COST = "a cost of time"
+    SHIFTS = "a vehicle's own opening time"
+    END_DEPOTS = "end depots"
+    SKILLS = "skills"
+    RELEASES = "release times"
+    SEVERAL_WINDOWS = "lists of windows"
+    GROUPS = "groups"
+    RELOADS = "reloads"
+    BREAKS = "a break"
 
 
 PLAIN_ROUTING = frozenset({Feature.WINDOWS, Feature.OPTIONAL_JOBS, Feature.SEVERAL_CLASSES})
@@ -36,6 +50,27 @@ PAPERS = PLAIN_ROUTING | {
     Feature.OFFERS,
 }
 """All that the store's day, the mixed fleet and cooperative delivery add to it."""
+
+
+ROUTING_RULES = frozenset(
+    {
+        Feature.NAMED_LOADS,
+        Feature.COLLECTIONS,
+        Feature.SHIPMENTS,
+        Feature.MAX_DISTANCE,
+        Feature.MAX_DURATION,
+        Feature.TIME_COST,
+        Feature.SHIFTS,
+        Feature.END_DEPOTS,
+        Feature.SKILLS,
+        Feature.RELEASES,
+        Feature.SEVERAL_WINDOWS,
+        Feature.GROUPS,
+        Feature.RELOADS,
+        Feature.BREAKS,
+    }
+)
+"""Features of a routing instance. In its network they are pairs, barred jobs and resources."""
 
 
 class Support(NamedTuple):

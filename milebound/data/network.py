@@ -128,11 +128,13 @@ class Network:
         return cost if self.resources is None or cost == math.inf else cost + sum(self.resource_costs(tour))
 
     def resource_costs(self, tour: Tour) -> list[float]:
-        """What each resource adds to the tour; infinity where it forbids it."""
+        """What each part of the resources adds to the tour; infinity where it forbids it."""
         if self.resources is None or not (tour.nodes and self.fleet.routed[tour.vehicle]):
             return []
-        path = [self.fleet.start.item(tour.vehicle), *tour.nodes, self.fleet.end.item(tour.vehicle)]
-        return self.resources.costs(tour.vehicle, path)
+        return self.resources.costs(tour.vehicle, self.path(tour))
+
+    def path(self, tour: Tour) -> list[int]:
+        return [self.fleet.start.item(tour.vehicle), *tour.nodes, self.fleet.end.item(tour.vehicle)]
 
     def plain_cost(self, tour: Tour) -> float:
         """`tour_cost` without the resources."""

@@ -27,9 +27,13 @@ class Stop(Ruled):
     from_: Annotated[Id | None, Field(alias="from")] = None
     item: Id | None = None
     arrive: Time | None = None
+    break_: Annotated[Literal[True] | None, Field(alias="break")] = None
 
     def _broken_rules(self) -> Iterator[str]:
-        if (self.pickup is None) == (self.deliver is None) and known(self.pickup, self.deliver):
+        if self.break_ is not None:
+            if any(value is not None for name, value in self if name != "break_"):
+                yield 'the break is the stop {"break": true}, with no other field'
+        elif (self.pickup is None) == (self.deliver is None) and known(self.pickup, self.deliver):
             yield "a stop that is an object needs exactly one of 'pickup' and 'deliver'"
 
     def __repr__(self) -> str:

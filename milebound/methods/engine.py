@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Generic
 
-from milebound.data.features import Feature
+from milebound.data.features import ROUTING_RULES, Feature
 from milebound.data.fields import InstanceT
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
@@ -60,9 +60,11 @@ class Engine(Generic[InstanceT]):
     to_tours: Callable[[InstanceT, Plan], list[Tour]]
     mip_pricer: "Callable[[InstanceT, Network, str], TourSearch] | None" = None
     """The problem's own pricing models, for `pricing="mip"`."""
+    to_full_plan: Callable[[InstanceT, Sequence[Tour], Network], Plan] | None = None
+    """Where a tour leaves choices open, such as its breaks: the plan that makes the cheapest."""
 
     def methods(self) -> list[Method[InstanceT]]:
-        method = partial(Method, supports=frozenset({Feature.RESOURCES}))
+        method = partial(Method, supports=frozenset({Feature.RESOURCES}) | ROUTING_RULES)
         proving = partial(method, kernels=(compile_search, compile_labelling), parameters=Techniques)
         return [
             proving("auto", "The search, then branch-and-price from its plan", True, self._auto),
@@ -75,21 +77,26 @@ class Engine(Generic[InstanceT]):
         """A scoreboard that starts from the run's plan and passes every improvement on to the run."""
 
         def pass_on(tours: Sequence[Tour], by: str) -> None:
-            run.offer(self.to_plan(instance, tours), by)
+            run.offer(
+                self.to_full_plan(instance, tours, network) if self.to_full_plan else self.to_plan(instance, tours), by
+            )
 
-        board = Scoreboard(self._network(instance, run), run.options.gap, pass_on, run.prove)
+        network = self._network(instance, run)
+        board = Scoreboard(network, run.options.gap, pass_on, run.prove)
         if run.plan is not None:
             board.offer(self.to_tours(instance, run.plan), "start")
         return board
 
     def _network(self, instance: InstanceT, run: Run) -> Network:
-        """A variant's resources are compiled and tried out first, which does not count against the time limit."""
-        if not resources_of(instance):
+        """Resources are compiled, and a user's are tried out, first, which does not count against the time limit."""
+        if not instance.features:
             return self.to_network(instance)
         with run.clock_stopped():
             network = self.to_network(instance)
-            assert network.resources is not None
-            require_kept_promises(network, network.resources)
+            if network.resources is None:
+                return network
+            if resources_of(instance):
+                require_kept_promises(network, network.resources.without_rules())
             for extension in network.resources.extensions:
                 if extension.why_slow:
                     slow = f"Numba cannot compile the resource {extension.resource.name!r}, so it runs slowly in Python"

@@ -147,16 +147,14 @@ def _states(resource: Resource, reached: list[State], most: int, random: Random)
 
 def _costs(resources: NetworkResources, number: int, states: Floats, vehicle: int, ways: list[list[int]]) -> Floats:
     """[state, way]. NaN for a state from which the function fails, since no route need join that state and way."""
-    from milebound.data.resources.kernels import price_paths
-
-    extension, address, padding = resources.extensions[number], resources.bundle([number]).address, len(resources.place)
+    extension, bundle, padding = resources.extensions[number], resources.bundle([number]), len(resources.place)
     paths = np.full((len(ways), max(map(len, ways))), padding, dtype=np.int64)
     for path, way in zip(paths, ways, strict=True):
         path[: len(way)] = way
-    vehicles, work = np.full(len(ways), vehicle, dtype=np.int64), states[:1].copy()
+    vehicles = np.full(len(ways), vehicle)
     costs = np.zeros((len(states), len(ways)))
     for state, row in zip(states, costs, strict=True):
-        price_paths(address, state, work, vehicles, paths, padding, row)
+        row[:] = bundle.price(vehicles, paths, padding, state)[0]
         if isinstance(extension.fault, ResourceError):
             row[:], extension.fault = np.nan, None
         extension.raise_fault()

@@ -16,7 +16,7 @@ from milebound.methods.ga_sa import compile_ga_sa, run_ga_sa
 from milebound.methods.run import Method, Run
 from milebound.models.routing import COMMODITY_FLOW, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
 
-ENGINE = Engine(to_network, to_plan, to_tours)
+ENGINE = Engine(to_network, to_plan, to_tours, to_full_plan=to_plan)
 
 
 def _savings(instance: RoutingInstance, run: Run) -> None:

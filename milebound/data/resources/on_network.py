@@ -1,5 +1,6 @@
 """A variant's resources as solvers see them: by the network's nodes and classes."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ import numpy as np
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import rounding_of
 from milebound.data.geometry import travel_matrices
-from milebound.data.resources.layout import EXTENSION, PLAN
+from milebound.data.resources.layout import CLASS, EXTENSION, EXTRA_COLUMNS, NODE, PLAN, WAY
 from milebound.data.resources.resource import Leg, Resource
 from milebound.data.resources.variants import RoutedInstance
+from milebound.data.resources.ways import Way, Ways
 from milebound.runtime.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -25,22 +27,47 @@ _MOST_MEASURED_PLACES = 400
 
 
 class NetworkResources:
-    """`place` has each node's position in the instance's places, or −1 where open tours end.
+    """A problem's own `rules`, and then the user's resources.
 
-    `vehicle` has each class's position in the instance's vehicles. If they are `free`, they forbid but add no cost.
+    `place` has each node's position in the instance's places, or −1 where open tours end, and `vehicle` each class's
+    position in the instance's vehicles.
     """
 
     def __init__(
-        self, instance: RoutedInstance, place: Sequence[int], vehicle: Sequence[int], free: bool = False
+        self,
+        instance: RoutedInstance,
+        place: Sequence[int],
+        vehicle: Sequence[int],
+        *,
+        rules: tuple[Resource, ...] = (),
+        ways: Ways | None = None,
+        rules_charge: bool = False,
     ) -> None:
-        self.free = free
-        self.each: tuple[Resource, ...] = instance.resources
+        self.instance, self.rules, self.each = instance, rules, (*rules, *instance.resources)
         self.place, self.vehicle = np.array(place, dtype=np.int64), np.array(vehicle, dtype=np.int64)
-        self.instance = instance
+        self.ways = ways or Ways.direct(place, len(vehicle))
+        self.free = not (rules_charge or instance.resources or self.ways.offer_choices)
+        """Whether they only forbid, and add no cost."""
         self._bundles: dict[tuple[int, ...], Bundle] = {}
 
     def without_costs(self) -> "NetworkResources":
-        return NetworkResources(self.instance, self.place.tolist(), self.vehicle.tolist(), free=True)
+        relaxed = copy.copy(self)
+        relaxed.free, relaxed._bundles = True, {}
+        return relaxed
+
+    def without_rules(self) -> "NetworkResources":
+        """The user's alone, on direct ways. They share their compiled code with these."""
+        if not self.rules:
+            return self
+        own = NetworkResources(self.instance, self.place.tolist(), self.vehicle.tolist())
+        vars(own).update(legs=self.legs, extensions=self.extensions[len(self.rules) :])
+        return own
+
+    @property
+    def parts(self) -> list[list[int]]:
+        """The groups of resources that can be priced apart. A choice of ways ties them all together."""
+        numbers = list(range(len(self.each)))
+        return [numbers] if self.ways.offer_choices else [[number] for number in numbers]
 
     @cached_property
     def legs(self) -> Floats:
@@ -50,7 +77,7 @@ class NetworkResources:
         """
         instance, places = self.instance, self.instance.places
         geometry = instance.matrix, getattr(instance, "speed", 1), rounding_of(instance)
-        if len(places) > _MOST_MEASURED_PLACES:
+        if len(places) > _MOST_MEASURED_PLACES or not instance.resources:
             return np.stack(travel_matrices(places, *geometry), axis=2)
         measure = LegMeasure(*geometry)
         return np.array([[measure.leg(a, b) or (math.inf, math.inf) for b in places] for a in places], dtype=np.float64)
@@ -61,7 +88,9 @@ class NetworkResources:
         return Leg(distance, time, self.vehicle.item(vehicle), origin, destination)
 
     def costs(self, vehicle: int, path: Sequence[int]) -> list[float]:
-        """What each resource adds to a path from terminal to terminal; infinity where it forbids it."""
+        """What each part adds to a path from terminal to terminal; infinity where it forbids it."""
+        if self.rules:
+            return self.path_costs(np.array([vehicle]), np.array([path]))[:, 0].tolist()  # type: ignore[no-any-return]
         legs = [self.leg(vehicle, tail, head) for tail, head in pairwise(path) if self.place[head] >= 0]
         costs = (cost_along(resource, resource.start, legs) for resource in self.each)
         return [0.0 if self.free and cost < math.inf else cost for cost in costs]
@@ -79,16 +108,16 @@ class NetworkResources:
         return self._bundles.get(key) or self._bundles.setdefault(key, Bundle.of(self, key))
 
     def path_costs(self, vehicles: Ints, paths: Ints) -> Floats:
-        """[resource, path]: `costs` for many paths, padded with the number of nodes."""
-        from milebound.data.resources.kernels import price_paths
-
-        costs = np.zeros((len(self.each), len(paths)))
-        vehicles, paths = (np.ascontiguousarray(array, dtype=np.int64) for array in (vehicles, paths))
-        for number, row in enumerate(costs):
-            one = self.bundle([number])
-            price_paths(one.address, one.start, one.start[None].copy(), vehicles, paths, len(self.place), row)
+        """[part, path]: `costs` for many paths, padded with the number of nodes."""
+        costs = [self.bundle(part).price(vehicles, paths, len(self.place))[0] for part in self.parts]
         self.raise_fault()
-        return costs
+        return np.array(costs)
+
+    def cheapest_ways(self, vehicle: int, path: Sequence[int]) -> list[Way]:
+        """For each arc of a legal path."""
+        _, choices = self.bundle().price(np.array([vehicle]), np.array([path]), len(self.place))
+        self.raise_fault()
+        return [self.ways.to_node[node][choice] for node, choice in zip(path[1:], choices[1:].tolist(), strict=True)]
 
     def raise_fault(self) -> None:
         """Call after a kernel has run, and before its outcome is used."""
@@ -104,28 +133,59 @@ class Bundle:
     start: Floats
     sense: Floats  # for each part of the state: 1 where less is preferred, −1 where more is, otherwise 0
     reads_vehicle: bool
+    offers_choices: bool = False
     owned: object = None  # what lies at the addresses
 
     @staticmethod
     def of(resources: NetworkResources, chosen: Sequence[int]) -> "Bundle":
         if not chosen:
             return NO_RESOURCES
-        extensions = [resources.extensions[number] for number in chosen]
+        ways, extensions = resources.ways, [resources.extensions[number] for number in chosen]
+        place_part = [0.0] * ways.differ_in_place
+        start = np.hstack([*(one.resource.start for one in extensions), place_part])
+        sense = np.array([_SENSES[part] for one in extensions for part in one.resource.preferences] + place_part)
         offsets = 8 * np.cumsum([0, *(one.resource.width for one in extensions)])
-        rows = [
-            (one.address, one.arguments.ctypes.data, offset) for one, offset in zip(extensions, offsets, strict=False)
-        ]
-        table = np.array(rows, dtype=EXTENSION)
-        arrays = table, resources.legs, resources.place, resources.vehicle
-        addresses = (array.ctypes.data for array in arrays)
-        plan = np.array([(*addresses, len(table), len(resources.legs), resources.free)], dtype=PLAN)
-        return Bundle(
-            address=plan.ctypes.data,
-            start=np.hstack([one.resource.start for one in extensions]),
-            sense=np.array([_SENSES[part] for one in extensions for part in one.resource.preferences]),
-            reads_vehicle=any(one.reads_vehicle for one in extensions),
-            owned=(plan, arrays, extensions),
-        )
+        called = zip(chosen, extensions, offsets, strict=False)
+        counts = [len(each) for each in ways.to_node]
+        tables = {
+            "extensions": np.array(
+                [(one.address, one.arguments.ctypes.data, at, k < len(resources.rules)) for k, one, at in called],
+                EXTENSION,
+            ),
+            "nodes": np.array(list(zip(resources.place, np.cumsum([0, *counts]), counts, strict=False)), NODE),
+            "ways": np.array([tuple(way) for each in ways.to_node for way in each], WAY),
+            "classes": np.array([(k, *own) for k, own in zip(resources.vehicle, ways.classes, strict=True)], CLASS),
+            "senses": sense,
+            "legs": np.ascontiguousarray(resources.legs),
+        }
+        if ways.offer_choices:
+            tables["distances"] = np.ascontiguousarray(ways.distance)
+        fields = {name: table.ctypes.data for name, table in tables.items()} | {
+            "extension_count": len(extensions),
+            "node_count": len(counts),
+            "stop_count": ways.stop_count,
+            "place_count": len(resources.legs),
+            "width": len(start),
+            "keeps_place": ways.differ_in_place,
+            "free": resources.free,
+        }
+        plan = np.array([tuple(fields.get(name, 0) for name in PLAN.names or ())], PLAN)
+        reads_vehicle = ways.offer_choices or any(one.reads_vehicle for one in extensions)
+        return Bundle(plan.ctypes.data, start, sense, reads_vehicle, ways.offer_choices, (plan, tables, extensions))
+
+    def price(self, vehicles: Ints, paths: Ints, padding: int, start: Floats | None = None) -> tuple[Floats, Ints]:
+        """What they add to each path by its cheapest ways, and the last path's choice at each position."""
+        from milebound.data.resources.frontier import price_paths
+
+        vehicles, paths = (np.ascontiguousarray(array, dtype=np.int64) for array in (vehicles, paths))
+        costs, choices = np.zeros(len(paths)), np.zeros(paths.shape[1], dtype=np.int64)
+        room = 32 if self.offers_choices else 1
+        while True:
+            rows = np.zeros(((room + 1) * paths.shape[1], len(self.start) + EXTRA_COLUMNS))
+            rows[0, : len(self.start)] = self.start if start is None else start
+            if price_paths(self.address, rows, vehicles, paths, padding, costs, choices):
+                return costs, choices
+            room *= 4
 
 
 NO_RESOURCES = Bundle(0, np.zeros(0), np.zeros(0), reads_vehicle=False)

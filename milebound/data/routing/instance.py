@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from itertools import chain
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from pydantic import StrictBool
+from pydantic import Field, StrictBool
 
+from milebound.data.features import Feature
 from milebound.data.fields import (
     MATRIX_LIMITS,
     Count,
@@ -15,11 +16,13 @@ from milebound.data.fields import (
     Record,
     Rounding,
     Site,
+    Spot,
     Time,
 )
 from milebound.data.place_faults import geometry_faults
-from milebound.data.plan import Route
+from milebound.data.plan import Route, Stop
 from milebound.data.resources.variants import Itinerary, RoutedInstance
+from milebound.data.routing.loads import Load
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -29,26 +32,73 @@ class Depot(Site):
     close: Time | None = None
 
 
+def _rule(default: Any, **options: Any) -> Any:
+    """A field that is written only where it is used, so that a plain instance's file is what it always was."""
+    return Field(default=default, exclude_if=lambda value: value == default, **options)
+
+
+class Break(Record):
+    """One rest, which starts between `open` and `close`. A route that ends by `close` needs none."""
+
+    open: Time
+    close: Time
+    duration: NonNegative
+
+
 class VehicleType(Record):
-    """Identical vehicles at one depot. A `count`, `capacity` or `close` of None means no limit."""
+    """Identical vehicles at one depot. A limit of None means no limit. `break_` is spelt `break` in files."""
 
     id: Id
     depot: Id
     count: Count | None = None
-    capacity: NonNegative | None = None
+    capacity: Load | None = None
     fixed_cost: NonNegative = 0
     cost_per_distance: NonNegative = 1
     returns: StrictBool = True
     close: Time | None = None
+    open: Time | None = _rule(None)
+    end: Id | None = _rule(None)
+    max_distance: NonNegative | None = _rule(None)
+    max_duration: NonNegative | None = _rule(None)
+    cost_per_time: NonNegative = _rule(0)
+    skills: tuple[Id, ...] = _rule(())
+    reloads: Count = _rule(0)
+    reload_time: NonNegative = _rule(0)
+    break_: Break | None = _rule(None, alias="break")
 
 
 class Customer(Site):
-    """A stop whose service starts between `open` and `close`. With a `penalty` it may be skipped at that price."""
+    """A stop whose service starts between `open` and `close`, or within one of its `windows`.
 
-    demand: NonNegative = 0
+    With a `penalty` it may be skipped at that price. Of the customers in a `group`, exactly one is served.
+    """
+
+    demand: Load = 0
     open: Time = 0
     close: Time | None = None
     service: NonNegative = 0
+    penalty: NonNegative | None = None
+    collect: Load = _rule(0)
+    skills: tuple[Id, ...] = _rule(())
+    release: Time = _rule(0)
+    windows: tuple[tuple[Time, Time], ...] | None = _rule(None)
+    group: Id | None = _rule(None)
+
+
+class ShipmentEnd(Spot):
+    open: Time = 0
+    close: Time | None = None
+    service: NonNegative = 0
+
+
+class Shipment(Record):
+    """Goods that one trip takes from `pickup` to `dropoff`. With a `penalty` they may be left at that price."""
+
+    id: Id
+    pickup: ShipmentEnd
+    dropoff: ShipmentEnd
+    demand: Load = 0
+    skills: tuple[Id, ...] = ()
     penalty: NonNegative | None = None
 
 
@@ -56,7 +106,7 @@ class RoutingInstance(RoutedInstance):
     """Serve customers from depots at least cost. `rounding` applies to every distance and every travel time."""
 
     _limits: ClassVar = (
-        Limit(("customers",), limits.STOPS),
+        Limit(("customers", "shipments"), limits.STOPS),
         Limit(("depots",), limits.DEPOTS),
         Limit(("vehicles",), limits.VEHICLES),
         *MATRIX_LIMITS,
@@ -66,22 +116,58 @@ class RoutingInstance(RoutedInstance):
     depots: tuple[Depot, ...]
     vehicles: tuple[VehicleType, ...]
     customers: tuple[Customer, ...]
+    shipments: tuple[Shipment, ...] = _rule(())
     speed: Positive = 1
     rounding: Rounding = "exact"
 
     @property
-    def places(self) -> tuple[Site, ...]:
-        """The depots, then the customers."""
-        return (*self.depots, *self.customers)
+    def places(self) -> tuple[Site | ShipmentEnd, ...]:
+        """The depots, the customers, and then each shipment's pickup and drop-off."""
+        return (*self.depots, *self.customers, *(end for s in self.shipments for end in (s.pickup, s.dropoff)))
+
+    @property
+    def dimensions(self) -> tuple[str | None, ...]:
+        """The names of the loads' amounts, or the single None where loads are numbers."""
+        loads = [kind.capacity for kind in self.vehicles] + [shipment.demand for shipment in self.shipments]
+        loads += (load for customer in self.customers for load in (customer.demand, customer.collect))
+        return tuple(dict.fromkeys(name for load in loads if isinstance(load, dict) for name in load)) or (None,)
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        kinds, customers = self.vehicles, self.customers
+        loads = chain((kind.capacity for kind in kinds), (job.demand for job in (*customers, *self.shipments)))
+        uses = {
+            Feature.NAMED_LOADS: any(isinstance(load, dict) for load in loads),
+            Feature.COLLECTIONS: any(customer.collect for customer in customers),
+            Feature.SHIPMENTS: bool(self.shipments),
+            Feature.MAX_DISTANCE: any(kind.max_distance is not None for kind in kinds),
+            Feature.MAX_DURATION: any(kind.max_duration is not None for kind in kinds),
+            Feature.TIME_COST: any(kind.cost_per_time for kind in kinds),
+            Feature.SHIFTS: any(kind.open is not None for kind in kinds),
+            Feature.END_DEPOTS: any(kind.end not in (None, kind.depot) for kind in kinds),
+            Feature.SKILLS: any(job.skills for job in (*customers, *self.shipments)),
+            Feature.RELEASES: any(customer.release for customer in customers),
+            Feature.SEVERAL_WINDOWS: any(customer.windows for customer in customers),
+            Feature.GROUPS: any(customer.group is not None for customer in customers),
+            Feature.RELOADS: any(kind.reloads for kind in kinds),
+            Feature.BREAKS: any(kind.break_ for kind in kinds),
+        }
+        return super().features | {feature for feature, used in uses.items() if used}
+
+    def _place_names(self) -> list[str]:
+        ends = (name for shipment in self.shipments for name in (f"{shipment.id} (pickup)", shipment.id))
+        return [*(site.id for site in (*self.depots, *self.customers)), *ends]
 
     def _itineraries(self) -> Callable[[Route], Itinerary]:
-        place = {site.id: position for position, site in enumerate(self.places)}
+        stops: list[str | Stop] = [site.id for site in (*self.depots, *self.customers)]
+        stops += (stop for shipment in self.shipments for stop in (Stop(pickup=shipment.id), shipment.id))
+        place = {stop: position for position, stop in enumerate(stops)}
         kinds = {kind.id: position for position, kind in enumerate(self.vehicles)}
 
         def itinerary(route: Route) -> Itinerary:
             kind = self.vehicles[kinds[route.vehicle]]
-            ids = [kind.depot, *route.ids, *([kind.depot] if kind.returns else [])]
-            return Itinerary(kinds[route.vehicle], [place[name] for name in ids])
+            path = [kind.depot, *route.stops, *([kind.end or kind.depot] if kind.returns else [])]
+            return Itinerary(kinds[route.vehicle], [place[stop] for stop in path if stop in place])  # all but the break
 
         return itinerary
 

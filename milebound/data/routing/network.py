@@ -1,92 +1,172 @@
 """A routing instance as a network, and its plans as tours.
 
-Node i is customer i, the depots follow, and the last node is where open routes end. Class k is vehicle type k.
+The nodes are the customers, the pickups, their drop-offs, the depots, and last where open routes end. Class k is
+vehicle type k. The customers of a group share a node, so without groups node i is customer i.
+
+Under the further rules the plain network is a relaxation: an arc is the shortest of its ways, a window spans all those
+of its node, and a tour may carry as much as all its trips. The rules' resources take the rest back.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
 from milebound.data.network import Fleet, Network, Nodes, Tour
-from milebound.data.plan import Plan, Route
+from milebound.data.plan import Plan, Route, Stop
+from milebound.data.resources.layout import NO_REST, REST_AFTER_RELOAD, REST_FIRST
 from milebound.data.resources.on_network import NetworkResources
+from milebound.data.resources.ways import ClassVisits, Way, Ways
 from milebound.data.routing.instance import RoutingInstance
+from milebound.data.routing.rules import RULES
+from milebound.data.routing.rules.loads import tightest_sum
+from milebound.data.routing.rules.schedule import deadlines, departures
+from milebound.data.routing.rules.skills import qualified
+from milebound.data.routing.rules.visits import Visits
 from milebound.runtime.arrays import Floats
+
+_BREAK = Stop.model_validate({"break": True})
 
 
 def to_network(instance: RoutingInstance) -> Network:
-    customers = instance.customers
-    distance, time = travel_matrices([*customers, *instance.depots], instance.matrix, instance.speed, instance.rounding)
-    terminals = (0, len(instance.depots) + 1)
-    node_count = len(customers) + len(instance.depots) + 1
-    nodes = Nodes(
-        demand=np.pad(_floats(c.demand for c in customers), terminals),
-        service=np.pad(_floats(c.service for c in customers), terminals),
-        open=np.pad(_floats(c.open for c in customers), terminals, constant_values=-np.inf),
-        close=np.pad(_floats(c.close for c in customers), terminals, constant_values=np.inf) + TOLERANCE,
-        due=np.full(node_count, np.inf),
-        partner=np.full(node_count, -1, dtype=np.int64),
+    visits = Visits(instance)
+    network = _relaxation(instance, visits)
+    rules = [resource for rule in RULES for resource in rule(instance, visits)] if instance.vehicles else []
+    if not (rules or instance.resources):
+        return network
+    place = [*(visits.all[numbers[0]].place for numbers in visits.of_stop), *range(len(instance.depots)), -1]
+    resources = NetworkResources(
+        instance,
+        place,
+        range(len(instance.vehicles)),
+        rules=tuple(rules),
+        ways=_ways(instance, visits, network),
+        rules_charge=any(kind.cost_per_time for kind in instance.vehicles),
     )
+    return replace(network, resources=resources)
+
+
+def to_plan(instance: RoutingInstance, tours: Sequence[Tour], network: Network | None = None) -> Plan:
+    """Where a tour can be driven in several ways, it takes the `network` to choose the cheapest."""
+    stops, places, routes = _stops_by_place(instance), _places_by_node(instance), []
+    for tour in sorted(tours):
+        kind = instance.vehicles[tour.vehicle]
+        if network and network.resources and network.resources.ways.offer_choices:
+            listed: list[str | Stop] = []
+            for way in network.resources.cheapest_ways(tour.vehicle, network.path(tour)):
+                listed += [_BREAK] * (way.rest == REST_FIRST) + [kind.depot] * way.reloads
+                listed += [_BREAK] * (way.rest == REST_AFTER_RELOAD) + ([stops[way.place]] if way.visit >= 0 else [])
+        else:
+            listed = [stops[places[node][0]] for node in tour.nodes]
+        routes.append(Route(vehicle=kind.id, stops=tuple(listed)))
+    return Plan(routes=tuple(routes))
+
+
+def to_tours(instance: RoutingInstance, plan: Plan) -> list[Tour]:
+    """The tours of a plan that the checker accepts. They leave out breaks and reloads, and so may cost less."""
+    stops = _stops_by_place(instance)
+    node = {stops[place]: node for node, places in enumerate(_places_by_node(instance)) for place in places}
+    vehicle = {kind.id: index for index, kind in enumerate(instance.vehicles)}
+    return [Tour(vehicle[r.vehicle], tuple(node[s] for s in r.stops if s in node)) for r in plan.routes if r.stops]
+
+
+def _stops_by_place(instance: RoutingInstance) -> list[str | Stop]:
+    """How a plan names each place."""
+    ends = chain.from_iterable((Stop(pickup=shipment.id), shipment.id) for shipment in instance.shipments)
+    return [*(site.id for site in (*instance.depots, *instance.customers)), *ends]
+
+
+def _places_by_node(instance: RoutingInstance, visits: Visits | None = None) -> list[list[int]]:
+    """For the stops."""
+    visits = visits or Visits(instance)
+    return [list(dict.fromkeys(visits.all[number].place for number in numbers)) for numbers in visits.of_stop]
+
+
+def _relaxation(instance: RoutingInstance, visits: Visits) -> Network:
+    jobs, stops, load = visits.job_count, len(visits.of_stop), tightest_sum(instance, visits)
+    terminals, of_stop = (0, len(instance.depots) + 1), [[visits.all[v] for v in numbers] for numbers in visits.of_stop]
+    partner = np.full(stops + terminals[1], -1, dtype=np.int64)
+    pickups = np.arange(2 * jobs - stops, jobs)
+    partner[pickups], partner[jobs:stops] = np.arange(jobs, stops), pickups
+
+    def column(values: Sequence[float], at_terminals: float) -> Floats:
+        return np.pad(np.array(values, dtype=np.float64), terminals, constant_values=at_terminals)
+
+    nodes = Nodes(
+        demand=np.pad(load.demand, terminals),
+        service=column([min(visit.service for visit in each) for each in of_stop], 0),
+        open=column([min(visit.open for visit in each) for each in of_stop], -np.inf),
+        close=column([max(visit.close for visit in each) for each in of_stop], np.inf) + TOLERANCE,
+        due=np.full(len(partner), np.inf),
+        partner=partner,
+    )
+    penalties = (each[0].job and each[0].job.penalty for each in of_stop[:jobs])
+    distance, time = _shortest_ways(instance, visits)
     return Network(
         distance=np.pad(distance, (0, 1)),
         time=np.pad(time, (0, 1)),
         nodes=nodes,
-        fleet=_fleet(instance, open_end=node_count - 1),
-        skip_cost=_floats(c.penalty for c in customers),
-        stocked=np.zeros((0, len(customers)), dtype=np.bool_),
-        resources=_resources(instance) if instance.resources else None,
+        fleet=_fleet(instance, visits, load.capacity),
+        skip_cost=np.array([np.inf if penalty is None else penalty for penalty in penalties], dtype=np.float64),
+        stocked=np.zeros((0, jobs), dtype=np.bool_),
     )
 
 
-def _resources(instance: RoutingInstance) -> NetworkResources:
-    depots = len(instance.depots)
-    return NetworkResources(
-        instance, [*range(depots, len(instance.places)), *range(depots), -1], range(len(instance.vehicles))
-    )
+def _shortest_ways(instance: RoutingInstance, visits: Visits) -> list[Floats]:
+    """The least distance and the least time between nodes, by any of their places, and directly or by a reload."""
+    members, places = _places_by_node(instance, visits), instance.places
+    stops, members = len(members), members + [[depot] for depot in range(len(instance.depots))]
+    sites = [places[place] for place in chain.from_iterable(members)]
+    matrices = list(travel_matrices(sites, instance.matrix, instance.speed, instance.rounding))
+    if len(sites) > len(members):
+        firsts = np.cumsum([0, *map(len, members[:-1])])
+        matrices = [np.minimum.reduceat(np.minimum.reduceat(m, firsts, axis=0), firsts, axis=1) for m in matrices]
+    reloading = {kind.depot for kind in instance.vehicles if kind.reloads}
+    for depot in (stops + number for number, depot in enumerate(instance.depots) if depot.id in reloading):
+        for matrix in matrices:
+            between = matrix[:stops, :stops]
+            np.minimum(between, matrix[:stops, [depot]] + matrix[depot, :stops], out=between)
+    return matrices
 
 
-def to_plan(instance: RoutingInstance, tours: Sequence[Tour]) -> Plan:
-    return Plan(
-        routes=tuple(
-            Route(vehicle=instance.vehicles[vehicle].id, stops=tuple(instance.customers[node].id for node in nodes))
-            for vehicle, nodes in sorted(tours)
-        )
-    )
-
-
-def to_tours(instance: RoutingInstance, plan: Plan) -> list[Tour]:
-    """The tours of a plan that the checker accepts."""
-    node = {customer.id: index for index, customer in enumerate(instance.customers)}
-    vehicle = {kind.id: index for index, kind in enumerate(instance.vehicles)}
-    return [Tour(vehicle[r.vehicle], tuple(node[str(stop)] for stop in r.stops)) for r in plan.routes if r.stops]
-
-
-def _fleet(instance: RoutingInstance, open_end: int) -> Fleet:
-    vehicles, jobs = instance.vehicles, len(instance.customers)
-    number = {depot.id: index for index, depot in enumerate(instance.depots)}
-    homes = [instance.depots[number[v.depot]] for v in vehicles]
-    start = np.array([jobs + number[v.depot] for v in vehicles], dtype=np.int64)
-    returns = np.array([v.returns for v in vehicles], dtype=np.bool_)
-    back_by = np.where(returns, _floats(home.close for home in homes), np.inf)
+def _fleet(instance: RoutingInstance, visits: Visits, capacity: Floats) -> Fleet:
+    vehicles, jobs, stops = instance.vehicles, visits.job_count, len(visits.of_stop)
+    node = {depot.id: stops + number for number, depot in enumerate(instance.depots)}
+    may_visit = qualified(instance, visits)
+    firsts = [numbers[0] for numbers in visits.of_stop[:jobs]]
+    allowed = may_visit[:, firsts]
+    for job, numbers in enumerate(visits.of_stop[:jobs]):
+        if len(numbers) > 1:
+            allowed[:, job] = may_visit[:, numbers].any(axis=1)
     return Fleet(
-        size=np.minimum(_floats(v.count for v in vehicles), jobs).astype(np.int64),
-        start=start,
-        end=np.where(returns, start, open_end),
-        departure=_floats(home.open for home in homes),
-        deadline=np.minimum(back_by, _floats(v.close for v in vehicles)) + TOLERANCE,
-        capacity=_floats(v.capacity for v in vehicles) + TOLERANCE,
-        fixed_cost=_floats(v.fixed_cost for v in vehicles),
+        size=np.array([jobs if v.count is None else min(v.count, jobs) for v in vehicles], dtype=np.int64),
+        start=np.array([node[v.depot] for v in vehicles], dtype=np.int64),
+        end=np.array([node[v.end or v.depot] if v.returns else stops + len(node) for v in vehicles], dtype=np.int64),
+        departure=departures(instance),
+        deadline=deadlines(instance, visits) + TOLERANCE,
+        capacity=capacity,
+        fixed_cost=np.array([v.fixed_cost for v in vehicles], dtype=np.float64),
         stop_cost=np.zeros(len(vehicles)),
-        rate=_floats(v.cost_per_distance for v in vehicles),
-        allowed=np.ones((len(vehicles), jobs), dtype=np.bool_),
+        rate=np.array([v.cost_per_distance for v in vehicles], dtype=np.float64),
+        allowed=np.ascontiguousarray(allowed),
         gated=np.zeros(len(vehicles), dtype=np.bool_),
         routed=np.ones(len(vehicles), dtype=np.bool_),
         offer=np.zeros((len(vehicles), jobs)),
     )
 
 
-def _floats(values: Iterable[float | None]) -> Floats:
-    """An absent limit is an infinite one."""
-    return np.array([np.inf if value is None else value for value in values], dtype=np.float64)
+def _ways(instance: RoutingInstance, visits: Visits, network: Network) -> Ways:
+    rests, reloads = (max(numbers, default=-1) >= 0 for numbers in (visits.rest, visits.reload))
+    direct = [(NO_REST, False), *[(REST_FIRST, False)] * rests]
+    modes = direct + [(NO_REST, True), *[(REST_FIRST, True), (REST_AFTER_RELOAD, True)] * rests] * reloads
+    to_stops = [[Way(visits.all[v].place, v, *mode) for v in numbers for mode in modes] for numbers in visits.of_stop]
+    to_ends = [[Way(place, -1, *mode) for mode in direct] for place in (*range(len(instance.depots)), -1)]
+    depot = {depot.id: place for place, depot in enumerate(instance.depots)}
+    classes = [
+        ClassVisits(depot[kind.depot], visits.rest[k], visits.reload[k], visits.end[k], kind.cost_per_distance)
+        for k, kind in enumerate(instance.vehicles)
+    ]
+    return Ways([*to_stops, *to_ends], classes, len(to_stops), network.distance)

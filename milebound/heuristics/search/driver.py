@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from milebound.data.network import Network, Tour, smallest_network
+from milebound.data.resources.on_network import NO_RESOURCES
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search.annealer import Annealer
 from milebound.heuristics.search.fleet_minimisation import minimise_fleet
@@ -70,6 +71,7 @@ def compile_search() -> None:
     gc.disable()  # the collector would take a tenth of the time, in going over the compiler's objects
     try:
         search(Scoreboard(smallest_network()), Deadline(), iterations=1)
+        NO_RESOURCES.price(np.zeros(0, np.int64), np.zeros((0, 2), np.int64), 0)
     finally:
         if collecting:
             gc.enable()

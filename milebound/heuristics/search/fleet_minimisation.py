@@ -36,7 +36,11 @@ def _spare_tour(board: Scoreboard, temperature: float) -> Tour | None:
     """The least loaded of the tours whose fixed cost is too high for annealing to cross."""
     network = board.network
     dear = [tour for tour in board.tours or () if network.fleet.fixed_cost[tour.vehicle] > temperature]
-    return min(dear, key=lambda tour: network.nodes.demand[list(tour.nodes)].sum()) if len(dear) > 1 else None
+    return (
+        min(dear, key=lambda tour: (network.nodes.demand[list(tour.nodes)].sum(), len(tour.nodes)))
+        if len(dear) > 1
+        else None
+    )
 
 
 def _may_hold_the_load(network: Network) -> bool:

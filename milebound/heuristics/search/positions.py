@@ -6,7 +6,7 @@ in the route as it is. A scan that finds nothing below `limit` returns `limit`.
 
 import numpy as np
 
-from milebound.data.resources.kernels import extend_states
+from milebound.data.resources.frontier import advance, least_cost
 from milebound.heuristics.search.chance import blinks
 from milebound.heuristics.search.routes import copy_route, evaluate, insert
 from milebound.heuristics.search.search_data import SearchData
@@ -52,15 +52,16 @@ def scan_single(data: SearchData, state: State, slot: int, job: int, limit: floa
 
 @hot
 def _cost_to_resources(plan: int, state: State, slot: int, after: int, job: int) -> float:
-    """The change in what they add, from their states before the job on; infinity if they forbid it there."""
-    route, path, visits, width = state.routes[slot], state.paths[slot], state.visits[slot], state.paths.shape[1]
-    row, scratch, tail, head, added = slot * width + after, TRIAL * width + 1, path[after], job, visits[after].added
+    """The change in what they add, from their frontier before the job on; infinity if they forbid it there."""
+    route, path, width, share = state.routes[slot], state.paths[slot], state.paths.shape[1], state.status[0].share
+    row, size, tail, head = (slot * width + after) * share, state.visits[slot, after].frontier, path[after], job
     for position in range(after + 1, route.length + 3):
-        added += extend_states(plan, state.resources, row, scratch, route.vehicle, tail, head)
-        if added == np.inf:
-            break
+        scratch = (TRIAL * width + 1 + position % 2) * share
+        size = abs(advance(plan, state.resources, row, size, scratch, share - 1, route.vehicle, tail, head))
         row, tail, head = scratch, head, path[position]
-    return float(added - visits[route.length + 1].added)
+        if not size:
+            break
+    return float(least_cost(state.resources, row, size) - route.added)
 
 
 @hot
@@ -84,9 +85,21 @@ def scan_by_trial(data: SearchData, state: State, slot: int, job: int, limit: fl
     route, path, trial = state.routes[slot], state.paths[slot], state.routes[TRIAL]
     partner, rate, distance = data.nodes[job].partner, data.fleet[route.vehicle].rate, data.distance
     best = (limit, 0, 0)
+    timed = data.facts[0].timed and not route.faults
     for after in range(route.length + 1):
         to_job = distance[path[after], job] - state.visits[slot, after].leg
+        if timed and state.visits[slot, after].departure > data.nodes[job].close:
+            break
+        last, clock = path[after], state.visits[slot, after].departure
         for second in range(after, after + 1 if partner < 0 else route.length + 1):
+            if timed:  # `clock` is when the stop before the drop-off is left, with the pickup in the route
+                following = job if second == after else path[second]
+                last, clock = following, _departure(data, last, following, clock)
+                if clock == np.inf or clock > data.nodes[partner].close:
+                    break
+                onward = _departure(data, last, partner, clock) + data.time[partner, path[second + 1]]
+                if onward > state.visits[slot, second + 1].latest:
+                    continue
             if not route.faults:
                 detour = to_job + distance[partner, path[second + 1]]
                 if second == after:
@@ -104,6 +117,14 @@ def scan_by_trial(data: SearchData, state: State, slot: int, job: int, limit: fl
             if trial.faults <= route.faults and trial.cost - route.cost < best[0] and not blinks(state.status[0]):
                 best = (trial.cost - route.cost, after, second)
     return best
+
+
+@hot
+def _departure(data: SearchData, tail: int, head: int, clock: float) -> float:
+    """From the head, if the tail is left at this time; infinity if it closes first."""
+    node = data.nodes[head]
+    begin = max(clock + data.time[tail, head], node.open)
+    return float(begin + node.service) if begin <= node.close else np.inf
 
 
 @inner

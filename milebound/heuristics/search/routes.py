@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milebound.data.resources.kernels import extend_states
+from milebound.data.resources.frontier import advance, least_cost
 from milebound.heuristics.search.search_data import SearchData
 from milebound.heuristics.search.state import FIRST_SLOT, State
 from milebound.runtime.arrays import Ints
@@ -60,15 +60,17 @@ def evaluate(data: SearchData, state: State, slot: int) -> None:
 
 @part
 def _follow_resources(plan: int, state: State, slot: int) -> float:
-    """Note their states and costs along the route. Returns all that they add; infinity if they forbid it."""
-    route, path, first, added = state.routes[slot], state.paths[slot], slot * state.paths.shape[1], 0.0
+    """Note their frontiers along the route. Returns the least that they add; infinity if they forbid it."""
+    route, path, share, size = state.routes[slot], state.paths[slot], state.status[0].share, 1
+    row = slot * state.paths.shape[1] * share
     for position in range(1, route.length + 2):
-        row = first + position
-        added += extend_states(plan, state.resources, row - 1, row, route.vehicle, path[position - 1], path[position])
-        if added == np.inf:
+        tail, head = path[position - 1], path[position]
+        size = abs(advance(plan, state.resources, row, size, row + share, share - 1, route.vehicle, tail, head))
+        row, state.visits[slot, position].frontier = row + share, size
+        if not size:
             break
-        state.visits[slot, position].added = added
-    return added
+    route.added = least_cost(state.resources, row, size)
+    return float(route.added)
 
 
 @inner

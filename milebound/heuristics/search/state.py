@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.network import Network, Tour
+from milebound.data.resources.layout import EXTRA_COLUMNS
 from milebound.heuristics.search.search_data import Records
 from milebound.runtime.arrays import Floats, Ints
 
 DRAFT, TRIAL, FIRST_SLOT = 0, 1, 2  # two scratch slots come before the solution's
+_FRONTIER = 10  # states kept at a stop; with fewer than there are, a route can only look dearer than it is
 ABSENT, QUEUED = -1, -2  # in place of a job's slot
 
 
@@ -22,10 +24,9 @@ def _layout(whole: str, real: str) -> np.dtype[np.void]:
 
 
 _VISIT = _layout(
-    whole="",
+    whole="frontier",  # how many states the resources can be in here
     real="leg "  # distance to the next node
     "arrival departure "
-    "added "  # by the resources, up to here
     "latest",  # the last arrival that keeps the rest of the route on time
 )
 _ROUTE = _layout(
@@ -38,11 +39,13 @@ _ROUTE = _layout(
     "near "  # the last shortlist for which it held a neighbour of the job
     "changed",  # since the best solution
     real="load cost waiting_cost "
+    "added "  # by the resources
     "prize "  # the skip costs that it avoids
     "value_before",  # cost less prize when the step began
 )
 _STATUS = _layout(
     whole="random "
+    "share "  # rows for one frontier
     "slots "  # one past the last slot ever used
     "touched_count queue_length shortlists "
     "missing "  # required jobs that the accepted solution leaves out
@@ -57,7 +60,7 @@ _STATUS = _layout(
 class State(NamedTuple):
     paths: Ints  # [slot, position]
     visits: Records  # [slot, position]
-    resources: Floats  # [slot × position, part]: their states on arrival
+    resources: Floats  # their frontiers on arrival, an equal share of the rows for each slot and position
     routes: Records  # [slot]
     slot_of: Ints  # [job]
     used: Ints  # [class]
@@ -79,10 +82,12 @@ def new_state(network: Network, seed: int) -> tuple[State, History]:
     jobs = network.job_count
     slots = FIRST_SLOT + min(jobs, int(network.fleet.size.sum())) + 1
     width = longest_tour(network) + 4  # two terminals, and a pair on trial
+    bundle = network.bundle
+    share = 1 + (_FRONTIER if bundle.offers_choices else 1) if bundle.address else 0
     state = State(
         paths=np.zeros((slots, width), dtype=np.int64),
         visits=np.zeros((slots, width), dtype=_VISIT),
-        resources=np.tile(network.bundle.start, (slots * width, 1)),
+        resources=np.zeros((slots * width * share, len(bundle.start) + EXTRA_COLUMNS)),
         routes=np.zeros(slots, dtype=_ROUTE),
         slot_of=np.full(jobs, ABSENT, dtype=np.int64),
         used=np.zeros(network.class_count, dtype=np.int64),
@@ -92,6 +97,9 @@ def new_state(network: Network, seed: int) -> tuple[State, History]:
         backup=np.zeros((slots, width), dtype=np.int64),
         status=np.zeros(1, dtype=_STATUS),
     )
+    state.resources[:: max(1, width * share), : len(bundle.start)] = bundle.start
+    state.visits["frontier"][:, 0] = 1
+    state.status["share"] = share
     state.status["random"] = np.random.default_rng(seed % 2**64).integers(2**63)
     state.status["slots"] = FIRST_SLOT
     state.status["best_value"] = np.inf

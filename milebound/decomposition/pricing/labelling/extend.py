@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milebound.data.resources.kernels import extend_states
+from milebound.data.resources.kernels import extend_states, way_count
 from milebound.decomposition.pricing.labelling.dominance import (
     clear_bucket,
     cut_penalties,
@@ -48,7 +48,7 @@ def extend_labels(graph: LabelGraph, completion: Completion, store: Store, work:
     while store.counts[0].waiting:
         if work <= 0:
             return PAUSED
-        if not has_room(store, node_count):
+        if not has_room(store, graph.most_children):
             return FULL
         index = pop(store)
         label = store.labels[index]
@@ -70,17 +70,20 @@ def extend_labels(graph: LabelGraph, completion: Completion, store: Store, work:
                 continue
             if head == graph.end or is_stopped_by_guard(graph, store, label, head):
                 continue
-            slot = next_slot(store)
-            if extend_label(graph, completion, store, index, head, slot):
-                child = store.labels[slot]
-                work -= bucket_of(store, child, node_count).size // 8
-                if not is_dominated(graph, store, slot):
-                    push(store, slot, child.time if graph.consumption.by_time else child.load)
+            for choice in range(way_count(graph.resources, head)):
+                slot = next_slot(store)
+                if extend_label(graph, completion, store, index, head, choice, slot):
+                    child = store.labels[slot]
+                    work -= bucket_of(store, child, node_count).size // 8
+                    if not is_dominated(graph, store, slot):
+                        push(store, slot, child.time if graph.consumption.by_time else child.load)
     return FINISHED
 
 
 @hot
-def extend_label(graph: LabelGraph, completion: Completion, store: Store, index: int, head: int, slot: int) -> bool:
+def extend_label(
+    graph: LabelGraph, completion: Completion, store: Store, index: int, head: int, choice: int, slot: int
+) -> bool:
     """Write the label's extension to `head` into the slot, unless it is illegal or cannot end below zero."""
     consumption, label, child = graph.consumption, store.labels[index], store.labels[slot]
     tail = label.node
@@ -99,7 +102,7 @@ def extend_label(graph: LabelGraph, completion: Completion, store: Store, index:
     if store.carried.shape[1] and not _hand_over(graph, store, index, slot):
         return False
     if graph.resources:
-        cost += extend_states(graph.resources, store.states, index, slot, label.vehicle, tail, head)
+        cost += extend_states(graph.resources, store.states, index, slot, label.vehicle, tail, head, choice)
         if not cost + least_completion(completion, head, key) < 0:
             return False
         if graph.beam == NO_BEAM:  # a beam counts all the labels of a node together
@@ -144,6 +147,12 @@ def _hand_over(graph: LabelGraph, store: Store, index: int, slot: int) -> bool:
         store.carried[slot, word] ^= bit
         child.phase ^= consumption.phase_code[consumption.carried_bit[head]]
         child.owed += consumption.demand[head] if role == PICKUP else -consumption.demand[head]
+    for word in range(store.carried.shape[1] if len(consumption.latest_with) else 0):
+        bits = store.carried[slot, word]
+        while bits:
+            if child.time > consumption.latest_with[head, 64 * word + np.int64(trailing_zeros(bits))]:
+                return False
+            bits &= bits - _ONE
     return bool(child.load + child.owed <= consumption.capacity)
 
 

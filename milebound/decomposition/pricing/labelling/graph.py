@@ -37,6 +37,7 @@ class Consumption(NamedTuple):
     role: Ints
     partner: Ints
     carried_bit: Ints
+    latest_with: Floats  # [node, bit]: after this, the drop-off of a carried job is out of reach; empty without limits
     phase_code: Bits  # a random number for each bit of the carried set
 
 
@@ -72,6 +73,7 @@ class LabelGraph(NamedTuple):
     memory: NgMemory
     cuts: Cuts
     resources: int  # the address of the users' resources that it keeps, or zero
+    most_children: int  # of one label
     sense: Floats  # which way each part of their states is preferred; see `Bundle`
 
 

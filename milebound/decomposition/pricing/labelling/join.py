@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milebound.data.resources.kernels import extend_states
+from milebound.data.resources.kernels import extend_states, way_count
 from milebound.decomposition.pricing.labelling.dominance import cut_penalties
 from milebound.decomposition.pricing.labelling.extend import least_completion, remembered, time_cost
 from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, Completion, LabelGraph
@@ -104,11 +104,20 @@ def join_over(
 
 @hot
 def resource_cost(graph: LabelGraph, store: Store, index: int, head: int) -> float:
-    """What the users' resources add on the arc. The store's last row, which no label reaches, takes the new state."""
+    """The least that the resources add on the arc."""
+    least = np.inf
+    for choice in range(way_count(graph.resources, head)):
+        least = min(least, cost_of_way(graph, store, index, head, choice))
+    return least
+
+
+@hot
+def cost_of_way(graph: LabelGraph, store: Store, index: int, head: int, choice: int) -> float:
+    """The store's last row, which no label reaches, takes the new state."""
     if not graph.resources:
         return 0.0
-    label = store.labels[index]
-    return extend_states(graph.resources, store.states, index, len(store.states) - 1, label.vehicle, label.node, head)
+    label, spare = store.labels[index], len(store.states) - 1
+    return extend_states(graph.resources, store.states, index, spare, label.vehicle, label.node, head, choice)
 
 
 @hot

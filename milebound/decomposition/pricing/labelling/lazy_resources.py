@@ -1,6 +1,7 @@
 """Which of the users' resources labelling keeps. One is left out until it is seen to matter, which only relaxes."""
 
 from collections.abc import Sequence
+from itertools import chain, compress
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from milebound.runtime.arrays import Bools, Floats
 class LazyResources:
     def __init__(self, network: Network, lazy: bool) -> None:
         self._network = network
-        self._kept = np.full(len(network.resources.each) if network.resources else 0, not lazy)
+        self._parts = network.resources.parts if network.resources else []
+        self._kept = np.full(len(self._parts), not lazy)
 
     @property
     def bundle(self) -> Bundle:
         resources = self._network.resources
-        return resources.bundle(np.flatnonzero(self._kept).tolist()) if resources else NO_RESOURCES
+        return (
+            resources.bundle([*chain.from_iterable(compress(self._parts, self._kept))]) if resources else NO_RESOURCES
+        )
 
     def keep_those_that_charge(self, tours: Sequence[Tour]) -> bool:
         """Whether one that was left out adds to a cost. The tours are then dearer than pricing took them to be."""
@@ -33,7 +37,7 @@ class LazyResources:
         if network.resources is None:
             return False
         forbids = np.isinf(self._costs(tours))
-        for number, index in np.argwhere(forbids).tolist():
+        for number, index in np.argwhere(forbids).tolist() if not network.resources.rules else ():
             # The master would keep such a tour for ever, and a bound would be that of another rule.
             if network.resource_costs(self._driven(tours)[index])[number] < np.inf:
                 raise network.resources.each[number].error(

@@ -4,17 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milebound.data.resources.kernels import way_count
 from milebound.decomposition.pricing.labelling.dominance import is_preferred, waiting_risk
 from milebound.decomposition.pricing.labelling.extend import FINISHED, FULL, PAUSED, extend_label, time_cost
 from milebound.decomposition.pricing.labelling.graph import Completion, LabelGraph
-from milebound.decomposition.pricing.labelling.join import NO_STOPS, join_over, resource_cost
+from milebound.decomposition.pricing.labelling.join import NO_STOPS, cost_of_way, join_over
 from milebound.decomposition.pricing.labelling.store import Records, Store
 from milebound.runtime.arrays import Bits, Bools, Floats, Ints
 from milebound.runtime.compiling import entry, hot
 
 _ONE = np.uint64(1)
 _PLACE = np.dtype([("depth", np.int64), ("written", np.int64), ("tours", np.int64)])
-_STEP = np.dtype([("arcs_tried", np.int64), ("spent", np.float64), ("code", np.uint64), ("watched", np.int64)])
+_STEP = np.dtype(
+    [
+        ("arcs_tried", np.int64),
+        ("ways_tried", np.int64),
+        ("spent", np.float64),
+        ("code", np.uint64),
+        ("watched", np.int64),
+    ]
+)
 _MET = np.dtype([("node", np.int64), ("spent", np.float64), ("time", np.float64)])
 
 
@@ -68,7 +77,12 @@ def mark_arcs(
 
 @hot
 def _may_extend(graph: LabelGraph, completion: Completion, store: Store, index: int, head: int) -> bool:
-    return not store.carried.shape[1] or extend_label(graph, completion, store, index, head, len(store.labels) - 1)
+    if not store.carried.shape[1]:
+        return True
+    for choice in range(way_count(graph.resources, head)):
+        if extend_label(graph, completion, store, index, head, choice, len(store.labels) - 1):
+            return True
+    return False
 
 
 @entry
@@ -90,11 +104,15 @@ def list_tours(
             walk.stops[tail >> 6] &= ~_bit(tail)
             place.depth -= 1
             continue
-        walk.steps[depth].arcs_tried += 1
-        head, visited = graph.heads[arc], NO_STOPS
+        head, visited, here = graph.heads[arc], NO_STOPS, walk.steps[depth]
+        choice, here.ways_tried = here.ways_tried, here.ways_tried + 1
+        if head == graph.end or here.ways_tried == way_count(graph.resources, head):
+            here.arcs_tried, here.ways_tried = here.arcs_tried + 1, 0
         work -= 1
         if head != graph.end:
-            if walk.stops[head >> 6] & _bit(head) or not extend_label(graph, completion, path, depth, head, depth + 1):
+            if walk.stops[head >> 6] & _bit(head) or not extend_label(
+                graph, completion, path, depth, head, choice, depth + 1
+            ):
                 continue
             for step in range(1, depth + 1):
                 visited |= graph.memory.bit[head, path.labels[step].node]
@@ -108,20 +126,22 @@ def list_tours(
             for step in range(1, depth + 1):
                 walk.listed[place.written + step] = path.labels[step].node
             place.written, place.tours = place.written + depth + 1, place.tours + 1
-        elif _is_news(graph, walk, path):
+        elif _is_news(graph, walk, path, choice):
             walk.stops[head >> 6] |= _bit(head)
             place.depth += 1
     return FINISHED
 
 
 @hot
-def _is_news(graph: LabelGraph, walk: DepthFirst, path: Store) -> bool:
+def _is_news(graph: LabelGraph, walk: DepthFirst, path: Store, choice: int) -> bool:
     """Prepare the step to the next label. False if a path met before came over the same stops and is no worse off."""
     depth = walk.place[0].depth
     before, step, previous, label = walk.steps[depth], walk.steps[depth + 1], path.labels[depth], path.labels[depth + 1]
     tail, arrival = previous.node, previous.time + graph.consumption.travel[previous.node, label.node]
     step.arcs_tried, step.spent = 0, before.spent + walk.cost[tail, label.node]
-    step.spent += time_cost(graph.consumption, label.node, arrival) + resource_cost(graph, path, depth, label.node)
+    step.spent += time_cost(graph.consumption, label.node, arrival) + cost_of_way(
+        graph, path, depth, label.node, choice
+    )
     step.code = before.code ^ graph.consumption.phase_code[label.node]
     step.watched = before.watched | walk.watched[tail, label.node]
     if step.watched:

@@ -135,6 +135,7 @@ def graphs(
         memory=memories.full,
         cuts=prices.cuts,
         resources=problem.resources.address,
+        most_children=problem.way_count,
         sense=problem.resources.sense,
     )
     reverse = arcs.T.copy()
@@ -208,7 +209,7 @@ def run_labels(
         if deadline.passed or store.counts[0]["created"] > min(effort.techniques.label_limit, budget):
             return store, False
         if state == FULL:
-            store = enlarged(store, len(graph.turn))
+            store = enlarged(store, graph.most_children)
     return store, True
 
 

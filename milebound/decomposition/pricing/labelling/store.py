@@ -80,10 +80,10 @@ def empty_store(node_count: int, cut_words: int, carried_words: int = 0, state_p
     )
 
 
-def enlarged(store: Store, node_count: int) -> Store:
+def enlarged(store: Store, children: int) -> Store:
     """The store with three times the space for whatever has run out."""
     counts = store.counts[0]
-    if counts["created"] + node_count < len(store.labels):
+    if counts["created"] + children < len(store.labels):
         return store._replace(entries=Entries(*map(_tripled, store.entries)))
     short = ["labels", "cuts", "carried", "states", "heap", "spare", "settled"]
     return store._replace(**{name: _tripled(getattr(store, name)) for name in short})
@@ -108,10 +108,10 @@ def _tripled(array: Records) -> Records:
 
 
 @hot
-def has_room(store: Store, node_count: int) -> bool:
+def has_room(store: Store, children: int) -> bool:
     """Whether one more label can be settled and extended."""
     counts = store.counts[0]
-    labels_fit = counts.created + node_count < len(store.labels)
+    labels_fit = counts.created + children < len(store.labels)
     return bool(labels_fit and counts.entries + 2 * counts.fullest + 4 + LANES < len(store.entries.cost))
 
 

@@ -43,6 +43,7 @@ class Subproblem:
     forward: Consumption
     backward: Consumption
     key_range: tuple[float, float]
+    way_count: int  # to all nodes together
     resources: Bundle = NO_RESOURCES  # those of the users' that the forward labels keep
 
     @property
@@ -134,7 +135,11 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     quickest = np.where(arcs, travel, np.inf)[inner].min(axis=0, initial=np.inf)
     most_steps = max(_MOST_STEPS, 4 * int(inner.sum()))
     takes_time = (quickest * most_steps >= span) if has_limits and span > 0 else np.zeros_like(inner)
-    by_time = bool(not phased and has_limits and (narrow > 0.1 * inner.sum() if binding else takes_time[inner].all()))
+    by_time = bool(
+        not (network.prices_time or gated)
+        and has_limits
+        and (narrow > 0.1 * inner.sum() if binding else takes_time[inner].all())
+    )
 
     is_stop = inner & (np.arange(len(inner)) < network.stop_count)
     if binding:
@@ -148,6 +153,11 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     tally = (is_stop & ~consumes).astype(np.int64)
 
     role, carried_bit = _roles(network, paired)
+    latest_with = np.full((len(inner) * bool(has_limits and paired.any()), int(carried_bit.max()) + 1), np.inf)
+    for drop_off in np.flatnonzero(role[: len(latest_with)] == DROP_OFF).tolist():
+        if paired[drop_off]:
+            by = -_earliest(travel.T, np.array([drop_off]), -closes[[drop_off]], -closes, inner)
+            latest_with[:, carried_bit[drop_off]] = by + 1e-9
     forward = Consumption(
         travel=travel,
         open=opens,
@@ -164,6 +174,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         role=role,
         partner=nodes.partner,
         carried_bit=carried_bit,
+        latest_with=latest_with,
         phase_code=np.random.default_rng(0).integers(1, 2**63, len(role) + 1, dtype=np.uint64),
     )
     return Subproblem(
@@ -182,6 +193,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         carried_words=int(carried_bit.max()) // 64 + 1 if gated or paired.any() else 0,
         forward=forward,
         backward=_mirrored(forward, earliest, service, has_limits),
+        way_count=sum(map(len, network.resources.ways.to_node)) if network.resources else len(inner),
         key_range=(float(departures.min()), last_start) if by_time else (0.0, capacity),
     )
 

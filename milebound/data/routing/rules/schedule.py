@@ -1,0 +1,89 @@
+"""The rules of time: several windows, releases, reloads, the break, and a route's duration with a free departure.
+
+If a route begins at t and its present trip may not leave before r, its present visit ends at
+
+    max(t + busy, r + trip_busy, earliest)
+
+and it keeps every window so far while t + busy ≤ latest and r ≤ trip_latest. So its least duration is `busy` and the
+waiting that even the latest start leaves, max(0, earliest − latest).
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from milebound.data.fields import TOLERANCE
+from milebound.data.resources.resource import Leg, Resource
+from milebound.data.routing.instance import Customer, RoutingInstance
+from milebound.data.routing.rules.visits import END, RELOAD, REST, Visit, Visits
+from milebound.runtime.arrays import Floats
+
+_KIND, _OPEN, _CLOSE, _SERVICE, _RELEASE = range(5)
+_DEPARTURE, _MAX_DURATION, _RATE, _REST_BY, _LAST_RELEASE = range(5)
+
+_State = tuple[float, float, float, float, float, float]
+
+
+def departures(instance: RoutingInstance) -> Floats:
+    opens = {depot.id: depot.open for depot in instance.depots}
+    earliest = (max(opens[kind.depot], -math.inf if kind.open is None else kind.open) for kind in instance.vehicles)
+    return np.fromiter(earliest, np.float64)
+
+
+def deadlines(instance: RoutingInstance, visits: Visits) -> Floats:
+    """Where nobody can wait, leaving later gains nothing, and a limit on duration is just a deadline."""
+    closes = np.array([visits.all[visit].close for visit in visits.end], dtype=np.float64)
+    return closes if _may_wait(instance, visits) else np.minimum(closes, departures(instance) + _durations(instance))
+
+
+def schedule_rule(instance: RoutingInstance, visits: Visits) -> Iterator[Resource]:
+    table = np.array([(*visit[:4], _release(visit)) for visit in visits.all], dtype=np.float64).reshape(-1, 5)
+    rates, last_release = [kind.cost_per_time for kind in instance.vehicles], table[:, _RELEASE].max(initial=-math.inf)
+    limited = np.isfinite(_durations(instance)).any() and _may_wait(instance, visits)
+    if limited or any(rates) or last_release > -math.inf or visits.offer_choices:
+        rest_by = [visits.all[visit].close if visit >= 0 else math.inf for visit in visits.rest]
+        columns = departures(instance), _durations(instance), rates, rest_by, [last_release] * len(rates)
+        start = (-math.inf, math.inf, 0.0, 0.0, last_release, 0.0)
+        prefer = ("less", "more", "less", "less", "more", None if max(visits.rest) >= 0 else "less")
+        yield Resource(_keep_time, start, (table, np.column_stack(columns)), prefer, name="schedule")  # type: ignore[arg-type]
+
+
+def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_State, float]:
+    """A part of the state that no rule of this type reads keeps its first value, so that more paths are comparable."""
+    earliest, latest, busy, trip_busy, trip_latest, rested = state
+    visits, types, visit, kind = data[0], data[1], leg.destination, leg.vehicle
+    close, service, release = visits[visit, _CLOSE], visits[visit, _SERVICE], visits[visit, _RELEASE]
+    start = max(max(earliest, types[kind, _DEPARTURE], release + trip_busy) + leg.time, visits[visit, _OPEN])
+    if start > close + TOLERANCE or release > trip_latest or (rested and visits[visit, _KIND] == REST):
+        return state, math.inf
+    earliest, spent = start + service, leg.time + service
+    rested += visits[visit, _KIND] == REST
+    rest_by = math.inf if rested else types[kind, _REST_BY]  # by then the route must have ended, or begun its break
+    if visits[visit, _KIND] == RELOAD:
+        trip_busy, trip_latest = 0.0, types[kind, _LAST_RELEASE]
+    elif types[kind, _LAST_RELEASE] > -math.inf:
+        trip_busy, trip_latest = trip_busy + spent, min(trip_latest, close + TOLERANCE - trip_busy - leg.time)
+    if types[kind, _MAX_DURATION] < math.inf:
+        busy += spent
+    if types[kind, _MAX_DURATION] < math.inf or types[kind, _RATE] > 0:
+        latest = min(min(latest + leg.time, close) + service, rest_by)
+    waiting = max(0.0, earliest - latest)
+    if earliest > rest_by + TOLERANCE or busy + waiting > types[kind, _MAX_DURATION] + TOLERANCE:
+        return state, math.inf
+    # Waiting is paid at the end, so that an earlier path is never the dearer one later on.
+    paid = spent + (waiting if visits[visit, _KIND] == END else 0.0)
+    return (earliest, latest, busy, trip_busy, trip_latest, rested), types[kind, _RATE] * paid
+
+
+def _durations(instance: RoutingInstance) -> Floats:
+    return np.array([math.inf if k.max_duration is None else k.max_duration for k in instance.vehicles], np.float64)
+
+
+def _release(visit: Visit) -> float:
+    return visit.job.release if isinstance(visit.job, Customer) and visit.job.release else -math.inf
+
+
+def _may_wait(instance: RoutingInstance, visits: Visits) -> bool:
+    first = departures(instance).min(initial=math.inf)
+    return any(max(visit.open, _release(visit)) > first for visit in visits.all)
