@@ -75,8 +75,10 @@ def to_tours(instance: RoutingInstance, plan: Plan) -> list[Tour]:
 
 def _stops_by_place(instance: RoutingInstance) -> list[str | Stop]:
     """How a plan names each place."""
-    ends = chain.from_iterable((Stop(pickup=shipment.id), shipment.id) for shipment in instance.shipments)
-    return [*(site.id for site in (*instance.depots, *instance.customers)), *ends]
+    stops: list[str | Stop] = [site.id for site in (*instance.depots, *instance.customers)]
+    for shipment in instance.shipments:
+        stops += Stop(pickup=shipment.id), shipment.id
+    return stops
 
 
 def _places_by_node(instance: RoutingInstance, visits: Visits | None = None) -> list[list[int]]:
