@@ -14,11 +14,15 @@ from milebound.data.validation.limits import Limit
 if TYPE_CHECKING:
     import pandas as pd
 
+BREAK = "break"
+"""What stands for the break where stops are listed by id."""
+
 
 class Stop(Ruled):
     """A stop that an id alone does not describe: it names what to `pickup` or what to `deliver`.
 
     Some problems add the place it is picked up `at` or came `from` (`from_` in Python), an `item`, or when to `arrive`.
+    A routing vehicle's rest is `{"break": true}` (`break_` in Python).
     """
 
     pickup: Id | None = None
@@ -58,8 +62,8 @@ class Route(Record):
 
     @property
     def ids(self) -> tuple[str, ...]:
-        """The id that each stop is about: itself, or what it picks up or delivers."""
-        return tuple(stop if isinstance(stop, str) else stop.pickup or stop.deliver or "" for stop in self.stops)
+        """The id that each stop is about: itself, or what it picks up or delivers. The break's is "break"."""
+        return tuple(stop if isinstance(stop, str) else stop.pickup or stop.deliver or BREAK for stop in self.stops)
 
 
 class Plan(Record):
@@ -87,10 +91,13 @@ def unused_route_fields(route: Route) -> Iterator[str]:
             yield f"has a {field!r}, which only a store-day trip has"
 
 
-def unused_stop_fields(route: Route, problem: str, used: Collection[str] = ()) -> Iterator[str]:
+def unused_stop_fields(route: Route, problem: str, used: Collection[str] = (), breaks: bool = False) -> Iterator[str]:
     """For checkers: a fault for each stop with a field, as files spell it, that is not among those `used`."""
     for position, stop in enumerate(route.stops, 1):
-        if isinstance(stop, Stop):
+        if isinstance(stop, Stop) and stop.break_:
+            if not breaks:
+                yield f"takes a break in stop {position}, but {problem} has no breaks"
+        elif isinstance(stop, Stop):
             given = stop.model_dump(by_alias=True, exclude_none=True)
             if unused := ", ".join(repr(name) for name in given if name not in used):
                 rule = f"no {problem} stop has" if used else f"no {problem} stop has; give a plain id"

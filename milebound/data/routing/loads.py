@@ -36,9 +36,9 @@ def _load(value: object) -> float | Amounts:
 Load = Annotated[float | dict[str, float], SkipValidation, BeforeValidator(_load), PlainSerializer(lambda load: load)]
 
 
-def amount(load: float | Mapping[str, float], dimension: str | None) -> float:
+def amount(load: float | dict[str, float], dimension: str | None) -> float:
     """A name that is left out is 0. Beside named amounts, the only number is a default of 0."""
-    return load.get(dimension or "", 0.0) if isinstance(load, Mapping) else load
+    return load.get(dimension or "", 0.0) if isinstance(load, dict) else load
 
 
 def capacity_in(capacity: float | Mapping[str, float] | None, dimension: str | None) -> float:
