@@ -57,17 +57,17 @@ def to_integers(network: Network) -> IntegerNetwork:
     arcs = [rate * np.where(missing, 0, network.distance) for rate in rates]
     required = np.isinf(network.skip_cost)
     prizes = np.where(required, 0, network.skip_cost)
-    prices = _joined(*arcs, fleet.fixed_cost, prizes)
-    cost_scale = _scale(prices)
+    prices = joined(*arcs, fleet.fixed_cost, prizes)
+    cost_scale = scale_of(prices)
 
     def priced(values: Floats) -> Ints:
-        return _whole(np.rint(values * cost_scale), "costs")
+        return whole(np.rint(values * cost_scale), "costs")
 
     dearest = float(priced(prices).max(initial=0))
     demand = network.nodes.demand[:jobs]
-    load_scale = _scale(demand, cost_scale, dearest)
-    loads = _up(demand, load_scale, "demands")
-    capacity = np.minimum(_down(fleet.capacity, load_scale), loads.sum())
+    load_scale = scale_of(demand, cost_scale, dearest)
+    loads = scaled_up(demand, load_scale, "demands")
+    capacity = np.minimum(scaled_down(fleet.capacity, load_scale), loads.sum())
     clock = _clock(network, missing, cost_scale, dearest)
     columns = (fleet.size, fleet.start, fleet.end, clock.departure, clock.deadline, capacity, priced(fleet.fixed_cost))
     classes = [Vehicles(kind, *map(int, row)) for kind, row in enumerate(zip(*columns, profile, strict=True))]
@@ -99,9 +99,9 @@ def _clock(network: Network, missing: Bools, cost_scale: float, dearest: float) 
     origin = min(fleet.departure, default=0.0)
     legs = np.where(missing, 0, network.time)
     exact = (legs, nodes.service[:jobs], np.maximum(nodes.open[:jobs] - origin, 0), fleet.departure - origin)
-    scale = _scale(_joined(*exact), cost_scale, dearest)
-    time, service, opens, departure = (_up(values, scale, "times") for values in exact)
-    close, deadline = _down(nodes.close[:jobs] - origin, scale), _down(fleet.deadline - origin, scale)
+    scale = scale_of(joined(*exact), cost_scale, dearest)
+    time, service, opens, departure = (scaled_up(values, scale, "times") for values in exact)
+    close, deadline = scaled_down(nodes.close[:jobs] - origin, scale), scaled_down(fleet.deadline - origin, scale)
 
     barred = missing.copy()
     barred[:, :jobs] |= close < 0
@@ -115,7 +115,7 @@ def _clock(network: Network, missing: Bools, cost_scale: float, dearest: float) 
     return _IntegerTimes(time, service + opens - early, early, close, departure, deadline)
 
 
-def _scale(values: Floats, least: float = 1, dearest: float = 0) -> float:
+def scale_of(values: Floats, least: float = 1, dearest: float = 0) -> float:
     """The power of ten that makes the values whole or fine enough, and large enough for an excess to be penalised."""
     positive = values[values > 0]
     if not len(positive):
@@ -128,21 +128,21 @@ def _scale(values: Floats, least: float = 1, dearest: float = 0) -> float:
     return scale
 
 
-def _joined(*arrays: Floats) -> Floats:
+def joined(*arrays: Floats) -> Floats:
     return np.concatenate([array.ravel() for array in arrays])
 
 
-def _up(values: Floats, scale: float, name: str) -> Ints:
-    return _whole(np.ceil(np.maximum(values - _NOISE, 0) * scale), name)
+def scaled_up(values: Floats, scale: float, name: str) -> Ints:
+    return whole(np.ceil(np.maximum(values - _NOISE, 0) * scale), name)
 
 
-def _down(limits: Floats, scale: float) -> Ints:
-    """Half of the tolerance in each limit is kept back, to cover the noise that `_up` forgives."""
+def scaled_down(limits: Floats, scale: float) -> Ints:
+    """Half of the tolerance in each limit is kept back, to cover the noise that `scaled_up` forgives."""
     scaled = ((limit - TOLERANCE / 2) * scale for limit in limits.tolist())
     return np.array([NO_LIMIT if limit >= NO_LIMIT else math.floor(max(limit, -1)) for limit in scaled], dtype=np.int64)
 
 
-def _whole(values: Floats, name: str) -> Ints:
+def whole(values: Floats, name: str) -> Ints:
     if values.max(initial=0) > _LARGEST:
         raise UnsupportedError(f"it counts in whole numbers up to {_LARGEST:g}, and the {name} do not fit")
     return values.astype(np.int64)

@@ -1,14 +1,18 @@
-"""PyVRP's iterated local search, with its default settings, on a network of the routing problem."""
+"""PyVRP's iterated local search, with its default settings, on the routing problem."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from milebound.data.network import Tour
+from milebound.data.plan import Plan
+from milebound.data.routing.instance import RoutingInstance
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.integer_network import IntegerNetwork, to_integers
+from milebound.heuristics.pyvrp_rules import RuledProblem
 from milebound.runtime.deadlines import Deadline
 
 _SECONDS_BETWEEN_OFFERS = 1  # checking each of the many early improvements would take the search's time
@@ -21,12 +25,32 @@ def run_pyvrp(board: Scoreboard, deadline: Deadline, iterations: int | None, see
         if not network.required.any():
             board.offer([], "pyvrp")
         return 0
-    watcher = _Watcher(board, network, deadline, iterations)
+
+    def tour(route: Any) -> Tour:
+        kind = network.vehicles[route.vehicle_type()].kind
+        return Tour(kind, tuple(visit.idx for visit in route if visit.is_client()))
+
+    watcher = _Watcher(lambda best: board.offer(list(map(tour, best.routes())), "pyvrp"), deadline, iterations)
+    return _search(_problem(network), watcher, seed)
+
+
+def run_pyvrp_with_rules(
+    instance: RoutingInstance, offer: Callable[[Plan], object], deadline: Deadline, iterations: int | None, seed: int
+) -> int:
+    """The same for an instance with further rules. Its plans keep PyVRP's own choices of reloads and group members."""
+    problem = RuledProblem(instance)
+    if (data := problem.data()) is None:
+        offer(Plan())
+        return 0
+    return _search(data, _Watcher(lambda best: offer(problem.plan(best)), deadline, iterations), seed)
+
+
+def _search(data: Any, watcher: "_Watcher", seed: int) -> int:
     settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watcher))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PenaltyBoundWarning)  # the result says so if no plan is found
-            pyvrp.solve(_problem(network), watcher.should_stop, seed, collect_stats=False, params=settings)
+            pyvrp.solve(data, watcher.should_stop, seed, collect_stats=False, params=settings)
     finally:
         watcher.offer()
     return watcher.done
@@ -35,9 +59,9 @@ def run_pyvrp(board: Scoreboard, deadline: Deadline, iterations: int | None, see
 class _Watcher(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
     """Stops the search, and passes its best plan on now and then."""
 
-    def __init__(self, board: Scoreboard, network: IntegerNetwork, deadline: Deadline, iterations: int | None) -> None:
+    def __init__(self, pass_on: Callable[[Any], object], deadline: Deadline, iterations: int | None) -> None:
         self.done = 0
-        self._board, self._network, self._deadline, self._iterations = board, network, deadline, iterations
+        self._pass_on, self._deadline, self._iterations = pass_on, deadline, iterations
         self._waiting: Any = None
         self._pause = Deadline(0)
 
@@ -59,12 +83,8 @@ class _Watcher(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
     def offer(self) -> None:
         solution, self._waiting = self._waiting, None
         if solution is not None:
-            self._board.offer([self._tour(route) for route in solution.routes()], "pyvrp")
+            self._pass_on(solution)
             self._pause = Deadline(_SECONDS_BETWEEN_OFFERS)
-
-    def _tour(self, route: Any) -> Tour:
-        kind = self._network.vehicles[route.vehicle_type()].kind
-        return Tour(kind, tuple(visit.idx for visit in route if visit.is_client()))
 
 
 def _problem(network: IntegerNetwork) -> Any:

@@ -1,11 +1,13 @@
 """The methods for the routing problem."""
 
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 
 import numpy as np
 from pydantic import Field
 
+from milebound.data.features import ROUTING_RULES, Feature
 from milebound.data.fields import Record
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.network import to_network, to_plan, to_tours
@@ -67,10 +69,13 @@ def _ga_sa(instance: RoutingInstance, run: Run) -> None:
 
 
 def _pyvrp(instance: RoutingInstance, run: Run) -> None:
-    from milebound.heuristics.pyvrp_peer import run_pyvrp
+    from milebound.heuristics.pyvrp_peer import run_pyvrp, run_pyvrp_with_rules
 
-    board = ENGINE.board(instance, run)
-    run.statistics["iterations"] = run_pyvrp(board, run.deadline, run.options.iterations, run.options.seed)
+    limits = run.deadline, run.options.iterations, run.options.seed
+    if instance.features:
+        run.statistics["iterations"] = run_pyvrp_with_rules(instance, partial(run.offer, by="pyvrp"), *limits)
+    else:
+        run.statistics["iterations"] = run_pyvrp(ENGINE.board(instance, run), *limits)
 
 
 def _load_pyvrp() -> None:
@@ -128,6 +133,14 @@ METHODS: list[Method[RoutingInstance]] = [
         kernels=(compile_ga_sa,),
         parameters=GaSaParameters,
     ),
-    Method("pyvrp", "PyVRP's iterated local search, for comparison", False, _pyvrp, _needs_pyvrp, (_load_pyvrp,)),
+    Method(
+        "pyvrp",
+        "PyVRP's iterated local search, for comparison",
+        False,
+        _pyvrp,
+        _needs_pyvrp,
+        (_load_pyvrp,),
+        supports=ROUTING_RULES - {Feature.BREAKS},
+    ),
     *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
 ]
