@@ -8,6 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from milebound.data.features import ROUTING_RULES
 from milebound.data.fields import TOLERANCE
 from milebound.data.network import Network
 from milebound.data.routing.instance import RoutingInstance
@@ -31,6 +32,8 @@ _SERVABLE = len(_CAUSES)
 
 def infeasibility(instance: RoutingInstance) -> str | None:
     """A proven reason why there is no plan, or None if none was found."""
+    if instance.features & ROUTING_RULES:
+        return None
     required = np.array([customer.penalty is None for customer in instance.customers], dtype=np.bool_)
     if not required.any():
         return None
