@@ -50,7 +50,9 @@ class Labelling(TourSearch):
         techniques = techniques or Techniques()
         self._network, self._workers = network, workers
         # Pairs and gates leave few labels that could dominate each other, so a long memory costs next to nothing.
-        phased = network.stop_count > network.job_count or network.fleet.gated.any()
+        # Under windows, though, a pair is soon over, and the search is one.
+        unhurried_pairs = Feature.PAIRS in network.features and Feature.WINDOWS not in network.features
+        phased = unhurried_pairs or Feature.GATES in network.features
         size = techniques.neighbours or (20 if phased else 10)
         self._neighbourhoods = Neighbourhoods(network, size, size + 14)
         self._memories = Memories(self._neighbourhoods.memory, Neighbourhoods(network, min(size, 5), 0).memory)
