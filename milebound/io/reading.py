@@ -16,16 +16,16 @@ from milebound.data.result import Result
 from milebound.data.spelling import instance_from
 from milebound.data.stamps import ResourceStamp, parse_stamps
 from milebound.data.validation.faults import blaming, suggestion, validated
-from milebound.io.formats import cordeau, json_text, sol, solomon, vrp
+from milebound.io.formats import cordeau, json_text, li_lim, sol, solomon, vrp
 from milebound.io.formats.text import code_page, decoded, read_bytes, read_text
 from milebound.io.tables.files import single
 from milebound.io.tables.files.lists import TablePaths, filled
 from milebound.io.tables.files.sheets import Sheet, text_sheets, workbook_sheets
 from milebound.io.tables.files.workbooks import is_workbook
 from milebound.io.variants import GivenResources, variant_of
-from milebound.runtime.notes import noting
+from milebound.runtime.notes import note, noting
 
-_BENCHMARK_FORMATS = (solomon, cordeau, vrp)
+_BENCHMARK_FORMATS = (solomon, cordeau, li_lim, vrp)
 _NOT_AN_INSTANCE = "is a plan or a result, not an instance"
 _NO_LISTS = "is not JSON, and tables fill the lists of a JSON instance only, or the vehicles or workforce of a table"
 
@@ -39,7 +39,7 @@ def read(
     resources: GivenResources = None,
     **settings: object,
 ) -> Instance:
-    """The instance in a JSON, Solomon, VRPLIB or Cordeau file, a table (CSV, TSV or xlsx) or a Grubhub folder.
+    """The instance in a JSON, Solomon, VRPLIB, Cordeau or Li and Lim file, a table or a Grubhub folder.
 
     `customers` keeps a benchmark file's first so many. `rounding` (`exact`, `round` or `trunc1`) replaces the file's.
     `tables` fills lists of a JSON instance from tables, as in `tables={"customers": "c.csv"}`.
@@ -200,16 +200,22 @@ def _from_table(
 
 def _refuse_customers(customers: int | None, form: str) -> None:
     if customers is not None:
-        raise InputError(f"customers: applies to Solomon, VRPLIB and Cordeau files, not to {form}")
+        raise InputError(f"customers: applies to Solomon, VRPLIB, Cordeau and Li and Lim files, not to {form}")
 
 
 def _first_customers(fields: dict[str, Any], count: int | None) -> dict[str, Any]:
     if count is None:
         return fields
-    available = len(fields["customers"])
+    shipments = fields.get("shipments", ())  # a benchmark file has either these or customers
+    available = len(fields["customers"]) + 2 * len(shipments)
     if type(count) is not int or not 1 <= count <= available:
         raise InputError(f"customers: must be a whole number from 1 to the file's {available}, not {count!r}")
-    return fields | {"customers": fields["customers"][:count]}
+    if not shipments:
+        return fields | {"customers": fields["customers"][:count]}
+    if count % 2:
+        raise InputError(f"customers: must be even, not {count}, since each shipment has a pickup and a delivery")
+    note(f"the {count} customers kept are the first pickups with their deliveries, so that shipments stay whole")
+    return fields | {"shipments": shipments[: count // 2]}
 
 
 def _rounding(instance: Instance, rounding: str | None) -> dict[str, str]:

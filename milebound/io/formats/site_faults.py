@@ -7,7 +7,7 @@ from typing import Any
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.validation.faults import attempt, input_error
 
-_RECORD = re.compile(r"\b(depots|vehicles|customers)\[(\d+)\](\.?)")
+_RECORD = re.compile(r"\b(depots|vehicles|customers|shipments)\[(\d+)\](\.?)")
 
 
 def refuse_faults(found: Sequence[str], fields: Mapping[str, Any], origins: Mapping[str, Sequence[str]]) -> None:

@@ -2,72 +2,75 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
-from typing import Any
+from itertools import chain
 
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import input_error
-from milebound.io.formats import vrp_layout
+from milebound.io.formats import shipment_rows, vrp_backhauls, vrp_fleet, vrp_layout, vrp_pickups
+from milebound.io.formats.shipment_rows import ShipmentRow
 from milebound.io.formats.site_faults import refuse_faults
+from milebound.io.formats.vrp_values import Values, entries, entry, load_of
 
-_Values = dict[str, Any]
-
-_TOURS = ("TSP", "ATSP", "TSPTW")
-_TYPES = (*_TOURS, "VRP", "CVRP", "ACVRP", "DCVRP", "HFVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW", "PCVRPTW")
+# Without its section, such a TYPE would be read as another problem: SDVRPTW also stands for split deliveries.
+_DEFINING_SECTIONS = {
+    "BACKHAUL_SECTION": vrp_backhauls.ORDERED_TYPES,
+    "PICKUP_AND_DELIVERY_SECTION": (*vrp_pickups.PAIRED_TYPES, *vrp_pickups.SIMULTANEOUS_TYPES),
+    "VEHICLES_ALLOWED_CLIENTS_SECTION": ("SDVRPTW",),
+    "VEHICLES_RELOAD_DEPOT_SECTION": ("MTVRP", "MTVRPTW", "MTVRPTWR"),
+    "MUTUALLY_EXCLUSIVE_GROUP_SECTION": ("GVRP", "GTSP"),
+}
+_PLAIN_TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "HFVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW", "PCVRPTW")
+_TYPES = tuple(dict.fromkeys(chain(vrp_fleet.TOUR_TYPES, _PLAIN_TYPES, *_DEFINING_SECTIONS.values())))
 # By EDGE_WEIGHT_TYPE and SCALE. LKH-3 writes truncation to one decimal as FLOOR_2D at ten times the scale.
 _ROUNDINGS = {("EUC_2D", 1): "round", ("EXACT_2D", 1): "exact", ("EXPLICIT", 1): "exact", ("FLOOR_2D", 10): "trunc1"}
-_VEHICLE_FIELDS = {
-    "capacity": "capacity",
-    "vehicles_depot": "depot",
-    "vehicles_fixed_cost": "fixed_cost",
-    "vehicles_unit_distance_cost": "cost_per_distance",
-}
-# Without waiting, a route's clock reads its length plus its service, so these limits become the type's `close`.
-_ROUTE_LIMITS = {
-    "distance": "a limit on route length",
-    "vehicles_max_duration": "a limit on route duration",
-    "vehicles_max_distance": "a limit on route length",
-}
 
 
 def recognises(text: str) -> bool:
     return re.search(r"^[^\S\n]*+(\w+_SECTION|DIMENSION\s*:)", text, re.IGNORECASE | re.MULTILINE) is not None
 
 
-def fields(text: str) -> _Values:
+def fields(text: str) -> Values:
     """The fields of a routing instance. A node's id is its number minus one, as in .sol files."""
     values, cell_faults = vrp_layout.parse(text)
     values.setdefault("depot", [0])
-    if faults := [*_type_faults(values), *_geometry_faults(values), *_limit_faults(values), *_depot_faults(values)]:
+    faults = [*vrp_backhauls.unpack(values), *vrp_pickups.unpack(values)]
+    for check in (_type_faults, _geometry_faults, vrp_fleet.faults, _depot_faults, _load_faults, _group_faults):
+        faults += check(values)
+    if faults:
         raise input_error([*cell_faults, *faults])
-    nodes = range(values["dimension"])
-    matrix = {"ids": list(map(str, nodes)), "distance": values["edge_weight"]} if "edge_weight" in values else None
-    depots = set(values["depot"])
-    found: _Values = {
+    nodes, depots, skills = range(values["dimension"]), set(values["depot"]), vrp_fleet.skills_needed(values)
+    stops = [node for node in nodes if node not in depots]
+    found: Values = {
         "name": values.get("name"),
         "source": values.get("comment"),
         "rounding": _ROUNDINGS[values["edge_weight_type"], values.get("scale", 1)],
         "depots": [_site(values, node) for node in values["depot"]],
-        "vehicles": _vehicle_types(values),
-        "customers": [_customer(values, node) for node in nodes if node not in depots],
+        "vehicles": vrp_fleet.vehicle_types(values, skills),
+        "customers": [] if "partners" in values else _customers(values, stops, skills),
     }
     origins = {name: [f"node {int(site['id']) + 1}" for site in found[name]] for name in ("depots", "customers")}
+    if "partners" in values:
+        pairs = shipment_rows.pairs({node + 1: _shipment_row(values, node) for node in stops}, cell_faults)
+        found["shipments"] = [_shipment(pair, skills) for pair in pairs]
+        origins["shipments"] = [shipment_rows.origin(*pair) for pair in pairs]
     # A matrix is too large to validate twice, and an unknown one still stands in for the places.
-    refuse_faults(cell_faults, found | {"matrix": matrix and UNKNOWN}, origins)
-    return found | {"matrix": matrix}
+    refuse_faults(cell_faults, found | {"matrix": UNKNOWN if "edge_weight" in values else None}, origins)
+    distances = vrp_backhauls.distances(values) if vrp_backhauls.are_ordered(values) else values.get("edge_weight")
+    return found | {"matrix": distances and {"ids": list(map(str, nodes)), "distance": distances}}
 
 
-def _type_faults(values: _Values) -> Iterator[str]:
+def _type_faults(values: Values) -> Iterator[str]:
     kind = values.get("type", "VRP")
     if kind not in _TYPES:
         yield f"TYPE {kind} is not supported; the supported types are {', '.join(_TYPES)}"
     needs = {"DEMAND_SECTION": "CVRP" in kind, "CAPACITY": "CVRP" in kind, "TIME_WINDOW_SECTION": kind.endswith("TW")}
+    needs |= {name: kind in kinds for name, kinds in _DEFINING_SECTIONS.items()}
     for name, needed in needs.items():
         if needed and name.removesuffix("_SECTION").lower() not in values:
             yield f"{name} is missing, which TYPE {kind} needs"
 
 
-def _geometry_faults(values: _Values) -> Iterator[str]:
+def _geometry_faults(values: Values) -> Iterator[str]:
     kind, scale = values.get("edge_weight_type"), values.get("scale", 1)
     if kind is None:
         yield "EDGE_WEIGHT_TYPE is missing"
@@ -82,34 +85,41 @@ def _geometry_faults(values: _Values) -> Iterator[str]:
         yield f"NODE_COORD_TYPE {values['node_coord_type']} is not supported"
 
 
-def _limit_faults(values: _Values) -> Iterator[str]:
-    for name, feature in _ROUTE_LIMITS.items():
-        if name not in values:
-            continue
-        if "time_window" in values:
-            yield f"{name.upper()} ({feature}) together with time windows is not supported"
-        elif name == "vehicles_max_distance" and any(_all(values.get("service_time", 0))):
-            yield f"{name.upper()} ({feature}) together with service times is not supported"
-        elif min(_all(values[name])) <= 0:
-            yield f"{name.upper()} must be positive; leave it out for no limit"
-
-
-def _depot_faults(values: _Values) -> Iterator[str]:
-    depots = values["depot"]
-    if len(depots) > 1 and "vehicles_depot" not in values:
-        yield "VEHICLES_DEPOT_SECTION is missing: with several depots it must say where each vehicle is based"
-    for node in sorted(set(_all(values.get("vehicles_depot", [])))):
-        if node - 1 not in depots:
-            yield f"VEHICLES_DEPOT_SECTION: node {node} is not a depot"
-    for name in ("demand", "service_time", "prize"):
-        if isinstance(values.get(name), list) and any(values[name][n] and known(values[name][n]) for n in depots):
+def _depot_faults(values: Values) -> Iterator[str]:
+    for name in ("demand", "backhaul", "service_time", "release_time", "prize"):
+        rows = [values[name][node] for node in values["depot"]] if isinstance(values.get(name), list) else []
+        if any(cell and known(cell) for row in rows for cell in entries(row)):
             yield f"{name.upper()}_SECTION: a value other than 0 at a depot is not supported"
-    if len({len(values[name]) for name in _vehicle_tables(values)}) > 1:
-        yield "VEHICLES is missing, and the sections that list vehicles differ in length"
 
 
-def _site(values: _Values, node: int) -> _Values:
-    site: _Values = {"id": str(node)}
+def _load_faults(values: Values) -> Iterator[str]:
+    loads = [name for name in ("demand", "backhaul", "capacity") if name in values]
+    widths = {name: len(entries(entry(values[name], 0))) for name in loads}
+    if len(set(widths.values())) > 1:
+        yield "the load dimensions differ: " + ", ".join(f"{name.upper()} has {n}" for name, n in widths.items())
+
+
+def _group_faults(values: Values) -> Iterator[str]:
+    seen = set[int]()
+    for node in chain.from_iterable(_groups(values).values()):
+        where = f"MUTUALLY_EXCLUSIVE_GROUP_SECTION: node {node + 1}"
+        if node in values["depot"]:
+            yield f"{where} is a depot"
+        elif node in seen:
+            yield f"{where} is in several groups, which is not supported"
+        elif (prize := entry(values.get("prize", 0), node)) and known(prize):
+            yield f"{where} has a prize, which is not supported in a group"
+        seen.add(node)
+
+
+def _groups(values: Values) -> dict[str, list[int]]:
+    """As in PyVRP, a group of one is an ordinary customer."""
+    groups = enumerate(values.get("mutually_exclusive_group", []), 1)
+    return {f"group-{number}": nodes for number, nodes in groups if len(nodes) > 1}
+
+
+def _site(values: Values, node: int) -> Values:
+    site: Values = {"id": str(node)}
     if points := values.get("node_coord", values.get("display_data")):
         site["x"], site["y"] = points[node]
     if "time_window" in values:
@@ -117,38 +127,28 @@ def _site(values: _Values, node: int) -> _Values:
     return site
 
 
-def _customer(values: _Values, node: int) -> _Values:
-    demand, service, prize = (_entry(values.get(name, 0), node) for name in ("demand", "service_time", "prize"))
+def _customers(values: Values, nodes: list[int], skills: dict[int, str]) -> list[Values]:
+    groups = {node: name for name, members in _groups(values).items() for node in members}
+    return [_customer(values, node) | {"group": groups.get(node)} | _skills(skills, node) for node in nodes]
+
+
+def _customer(values: Values, node: int) -> Values:
+    names = ("demand", "backhaul", "service_time", "release_time", "prize")
+    demand, collect, service, release, prize = (entry(values.get(name, 0), node) for name in names)
+    loads = {"demand": demand, "collect": collect}
     # A prize of 0 marks a customer who must be served.
-    return _site(values, node) | {"demand": demand, "service": service, "penalty": prize or None}
+    customer = _site(values, node) | {"service": service, "release": release, "penalty": prize or None}
+    return customer | {name: load_of(load) for name, load in loads.items() if any(a != 0 for a in entries(load))}
 
 
-def _vehicle_types(values: _Values) -> list[_Values]:
-    """Only neighbours merge into a type, so that vehicles keep the numbers that .sol files give them."""
-    tables = _vehicle_tables(values)
-    if not tables:
-        count = values.get("vehicles", 1 if values.get("type") in _TOURS else None)
-        return [_vehicle(values, 0) | {"id": "vehicle", "count": count}]
-    vehicles = (_vehicle(values, index) for index in range(len(values[tables[0]])))
-    kinds = [kind | {"count": len(list(alike))} for kind, alike in groupby(vehicles)]
-    return [kind | {"id": f"vehicle-{n}" if len(kinds) > 1 else "vehicle"} for n, kind in enumerate(kinds, 1)]
+def _shipment_row(values: Values, node: int) -> ShipmentRow:
+    place = _site(values, node) | {"service": values["service_time"][node]}
+    return ShipmentRow(f"node {node + 1}", place, values["demand"][node], *values["partners"][node])
 
 
-def _vehicle(values: _Values, index: int) -> _Values:
-    vehicle = {field: _entry(values[name], index) for name, field in _VEHICLE_FIELDS.items() if name in values}
-    depot = int(vehicle["depot"]) - 1 if "depot" in vehicle else values["depot"][0]
-    close = min((_entry(values[name], index) for name in _ROUTE_LIMITS if name in values), default=None)
-    return vehicle | {"depot": str(depot), "close": close}
+def _shipment(pair: tuple[ShipmentRow, ShipmentRow], skills: dict[int, str]) -> Values:
+    return shipment_rows.shipment(*pair) | _skills(skills, *(int(end.place["id"]) for end in pair))
 
 
-def _vehicle_tables(values: _Values) -> list[str]:
-    return [name for name in (*_VEHICLE_FIELDS, *_ROUTE_LIMITS) if isinstance(values.get(name), list)]
-
-
-def _entry(value: Any, index: int) -> Any:
-    """A section has one value a row; a specification has one for all."""
-    return value[index] if isinstance(value, list) else value
-
-
-def _all(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+def _skills(skills: dict[int, str], *nodes: int) -> Values:
+    return {"skills": list(dict.fromkeys(skills[node] for node in nodes if node in skills))}

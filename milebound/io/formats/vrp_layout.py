@@ -6,6 +6,7 @@ takes a matrix's shape from the line breaks. So it is handed only verified data,
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -15,6 +16,7 @@ from milebound.data.validation import limits
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import input_error
 from milebound.io.formats.lines import Line, is_number, lines_of, number_faults, numbers
+from milebound.runtime.notes import note
 
 _WORDS = {
     "NAME",
@@ -32,10 +34,11 @@ _PER_VEHICLE = (
     "VEHICLES_UNIT_DISTANCE_COST",
     "VEHICLES_MAX_DISTANCE",
     "VEHICLES_MAX_DURATION",
+    "VEHICLES_MAX_RELOADS",
 )
 _COUNTS = {"DIMENSION", "VEHICLES"}
 _MOST_NODES = limits.STOPS + limits.DEPOTS
-_NUMBERS = {*_COUNTS, *_PER_VEHICLE, "SERVICE_TIME", "DISTANCE", "SCALE"}
+_NUMBERS = {*_COUNTS, *_PER_VEHICLE, "SERVICE_TIME", "RELEASE_TIME", "DISTANCE", "SCALE"}
 # For each table: the specification that counts its rows, and its columns.
 _TABLES: dict[str, tuple[str, tuple[str, ...]]] = {
     "NODE_COORD_SECTION": ("DIMENSION", ("node", "x", "y")),
@@ -43,17 +46,29 @@ _TABLES: dict[str, tuple[str, tuple[str, ...]]] = {
     "DEMAND_SECTION": ("DIMENSION", ("node", "demand")),
     "TIME_WINDOW_SECTION": ("DIMENSION", ("node", "open", "close")),
     "SERVICE_TIME_SECTION": ("DIMENSION", ("node", "service time")),
+    "BACKHAUL_SECTION": ("DIMENSION", ("node", "amount")),
+    "RELEASE_TIME_SECTION": ("DIMENSION", ("node", "release time")),
+    "PICKUP_AND_DELIVERY_SECTION": (
+        "DIMENSION",
+        ("node", "demand", "open", "close", "service time", "pickup", "delivery"),
+    ),
     "PRIZE_SECTION": ("DIMENSION", ("node", "prize")),
     **{f"{name}_SECTION": ("VEHICLES", ("vehicle", "value")) for name in _PER_VEHICLE},
 }
 _STREAMS = {"EDGE_WEIGHT_SECTION", "DEPOT_SECTION"}
-_LOADS = {"DEMAND_SECTION", "CAPACITY_SECTION"}
+_LOADS = {"DEMAND_SECTION", "BACKHAUL_SECTION", "CAPACITY_SECTION"}
+# Each row of these is an index and any number of nodes. For each: the specification that counts its rows, if any.
+_NODE_LISTS = {
+    "VEHICLES_ALLOWED_CLIENTS_SECTION": "VEHICLES",
+    "VEHICLES_RELOAD_DEPOT_SECTION": "VEHICLES",
+    "MUTUALLY_EXCLUSIVE_GROUP_SECTION": "",
+}
+_SYNONYMS = {"LINEHAUL_SECTION": "DEMAND_SECTION"}
 _FEATURES = {
-    "BACKHAUL_SECTION": "backhauls",
-    "LINEHAUL_SECTION": "backhauls",
-    "PICKUP_AND_DELIVERY_SECTION": "pickup and delivery",
-    "RELEASE_TIME_SECTION": "release times",
-    "VEHICLES_ALLOWED_CLIENTS_SECTION": "customers allowed to some vehicles only",
+    "DEMAND_DIMENSION": "several load dimensions of LKH-3's pickup and delivery tours",
+    "DRAFT_LIMIT_SECTION": "draft limits",
+    "FIXED_EDGES_SECTION": "edges that must be used",
+    "RISK_THRESHOLD": "a limit on risk",
 }
 _SECTION = re.compile(r"(\w+_SECTION)\s*:?", re.IGNORECASE)
 
@@ -61,12 +76,15 @@ _SECTION = re.compile(r"(\w+_SECTION)\s*:?", re.IGNORECASE)
 def parse(text: str) -> tuple[dict[str, Any], list[str]]:
     """Values by lower-case name, without `_SECTION`, and the faults of table cells, which are UNKNOWN among them.
 
-    Tables are lists in the order of their index column.
+    Tables are lists in the order of their index column. Nodes count from 0 in `depot`, in the lists of nodes, and in
+    `backhaul_nodes`, which holds the backhauls of a file that marks them.
     """
     from vrplib.parse import parse_vrplib
 
     layout = _VrpLayout()
     layout.scan(lines_of(text))
+    if not layout.faults:
+        layout.unify_dialects()
     if faults := layout.faults or list(layout.size_faults()) or list(layout.data_faults()):
         raise input_error([*faults, *layout.cell_faults])
     parsed = parse_vrplib("\n".join(layout.tidy_lines()), compute_edge_weights=False)
@@ -74,7 +92,7 @@ def parse(text: str) -> tuple[dict[str, Any], list[str]]:
     if layout.cell_faults:
         values = {name: _unknown_for_nan(value) for name, value in values.items()}
     words = {name.lower(): word for name, word in layout.specifications.items() if name in _WORDS}
-    return values | words, layout.cell_faults
+    return values | words | layout.node_lists(), layout.cell_faults
 
 
 def _unknown_for_nan(value: Any) -> Any:
@@ -83,10 +101,19 @@ def _unknown_for_nan(value: Any) -> Any:
     return UNKNOWN if isinstance(value, float) and math.isnan(value) else value
 
 
-def _has_shape(name: str, rows: list[Line]) -> bool:
+def _columns(name: str, rows: list[Line]) -> tuple[str, ...]:
+    """Those that each row must have. A table of loads has as many dimensions as most of its rows."""
+    columns = _TABLES[name][1] if name in _TABLES else ("index",) if name in _NODE_LISTS else ()
+    if name in _LOADS and rows:
+        ((width, _),) = Counter(len(row.text.split()) for row in rows).most_common(1)
+        return columns + columns[-1:] * (width - len(columns))
+    return columns
+
+
+def _has_shape(name: str, rows: list[Line], width: int) -> bool:
     """Whether each row of a table of nodes has its index and the right number of cells, whatever they hold."""
-    counter, columns = _TABLES.get(name, (None, ()))
-    return counter == "DIMENSION" and all(len(row) == len(columns) and known(row[0]) for row in map(numbers, rows))
+    of_nodes = name in _TABLES and _TABLES[name][0] == "DIMENSION"
+    return of_nodes and all(len(row) == width and known(row[0]) for row in map(numbers, rows))
 
 
 @dataclass
@@ -95,6 +122,7 @@ class _VrpLayout:
     sections: dict[str, list[Line]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     cell_faults: list[str] = field(default_factory=list)
+    backhauls: list[float] | None = None
 
     def scan(self, lines: list[Line]) -> None:
         rows: list[Line] | None = None
@@ -103,7 +131,7 @@ class _VrpLayout:
                 self.faults += [line.fault("there is more text after EOF")] if line is not lines[-1] else []
                 break
             if match := _SECTION.fullmatch(line.text):
-                name = self._admit(match[1].upper(), line)
+                name = self._admit(_SYNONYMS.get(match[1].upper(), match[1].upper()), line)
                 rows = self.sections[name] = []
             elif ":" in line.text:
                 self._specify(line)
@@ -130,12 +158,61 @@ class _VrpLayout:
 
     def _admit(self, name: str, line: Line) -> str:
         stem = name.removesuffix("_SECTION")
-        if name not in {*_WORDS, *_NUMBERS, *_TABLES, *_STREAMS}:
+        if name not in {*_WORDS, *_NUMBERS, *_TABLES, *_STREAMS, *_NODE_LISTS}:
             feature = f" ({_FEATURES[name]})" if name in _FEATURES else ""
             self.faults.append(line.fault(f"{name}{feature} is not supported"))
         elif name != "COMMENT" and (stem in self.specifications or f"{stem}_SECTION" in self.sections):
             self.faults.append(line.fault(f"{stem} is given more than once"))
         return name
+
+    def unify_dialects(self) -> None:
+        self._take_node_kinds()
+        self._take_backhaul_list()
+        if "PICKUP_AND_DELIVERY_SECTION" in self.sections:
+            self._renumber_first_rows()
+
+    def _take_node_kinds(self) -> None:
+        """Queiroga and others write `node kind x y`, where -1 is a depot, 0 a delivery and 1 a pickup."""
+        rows = self.sections.get("NODE_COORD_SECTION", [])
+        if not rows or any(len(row.text.split()) != 4 for row in rows):
+            return
+        kinds = {cells[0]: cells[1] for cells in map(numbers, rows)}
+        depots = self._depots() if "DEPOT_SECTION" in self.sections else [1]
+        if any(kind not in ((-1,) if node in depots else (0, 1)) for node, kind in kinds.items()):
+            return
+        if "BACKHAUL_SECTION" in self.sections:
+            self.faults.append("BACKHAUL_SECTION is given, but NODE_COORD_SECTION marks the backhauls already")
+        self.backhauls = [node for node, kind in kinds.items() if kind == 1]
+        rows[:] = (Line(row.number, re.sub(r"\s+\S+", "", row.text, count=1)) for row in rows)
+
+    def _take_backhaul_list(self) -> None:
+        """LKH-3 lists the nodes and ends with -1. PyVRP's section of that name is a table of amounts."""
+        rows = self.sections.get("BACKHAUL_SECTION", [])
+        last = rows[-1].text.split() if rows else []
+        is_table = len(rows) == int(self.specifications["DIMENSION"]) and len(last) > 1
+        if last[-1:] == ["-1"] and not is_table:
+            del self.sections["BACKHAUL_SECTION"]
+            self.backhauls = [node for row in rows for node in numbers(row)][:-1]
+            faults = [fault for row in rows for fault in number_faults(row, (), more=True)]
+            self.faults += (f"BACKHAUL_SECTION, {fault}" for fault in faults)
+            self.faults += () if faults else (f"BACKHAUL_SECTION: {f}" for f in self._node_faults(self.backhauls))
+
+    def _renumber_first_rows(self) -> None:
+        """PyVRP's copies of Li and Lim's files number their rows 0, 2, 3 and so on."""
+        tables = [rows for name, rows in self.sections.items() if name in _TABLES and len(rows) > 1]
+        skipping = [rows for rows in tables if [row.text.split()[0] for row in rows[:2]] == ["0", "2"]]
+        for rows in skipping:
+            rows[0] = Line(rows[0].number, "1" + rows[0].text[1:])
+        if skipping:
+            note("rows are numbered 0, 2, 3 and so on; row 0 is read as node 1, as in PyVRP")
+
+    def node_lists(self) -> dict[str, Any]:
+        lists: dict[str, Any] = {
+            name.removesuffix("_SECTION").lower(): [[n - 1 for n in row[1:]] for row in sorted(map(numbers, rows))]
+            for name, rows in self.sections.items()
+            if name in _NODE_LISTS
+        }
+        return lists if self.backhauls is None else lists | {"backhaul_nodes": [node - 1 for node in self.backhauls]}
 
     def size_faults(self) -> Iterator[str]:
         size, explicit = int(self.specifications["DIMENSION"]), "EDGE_WEIGHT_SECTION" in self.sections
@@ -144,27 +221,28 @@ class _VrpLayout:
 
     def data_faults(self) -> Iterator[str]:
         for name, rows in self.sections.items():
-            columns = _TABLES[name][1] if name in _TABLES else ()
-            faults = [fault for row in rows for fault in number_faults(row, columns, more=name in _STREAMS)]
-            if name in _LOADS and rows and all(len(row.text.split()) > len(columns) for row in rows):
-                yield f"{name} has several load dimensions, which are not supported"
-            elif faults and _has_shape(name, rows):
+            columns = _columns(name, rows)
+            faults = [fault for row in rows for fault in number_faults(row, columns, more=name not in _TABLES)]
+            if faults and _has_shape(name, rows, len(columns)):
                 self.cell_faults += (f"{name}, {fault}" for fault in faults)
                 yield from self._index_faults(name)
             elif faults:
                 yield from (f"{name}, {fault}" for fault in faults)
             elif name in _TABLES:
                 yield from self._index_faults(name)
+            elif name in _NODE_LISTS:
+                yield from self._index_faults(name)
+                yield from (f"{name}, {row.fault(f)}" for row in rows for f in self._node_faults(numbers(row)[1:]))
             elif name == "DEPOT_SECTION":
                 yield from self._depot_faults()
             else:
                 yield from self._matrix_faults()
 
     def _index_faults(self, name: str) -> Iterator[str]:
-        counter, rows = _TABLES[name][0], self.sections[name]
+        counter, rows = _TABLES[name][0] if name in _TABLES else _NODE_LISTS[name], self.sections[name]
         size = int(self.specifications.get(counter, len(rows)))
         if len(rows) != size or not rows:
-            yield f"{name} has {len(rows)} rows, but {counter} is {size}"
+            yield f"{name} has {len(rows)} rows, but {counter} is {size}" if counter else f"{name} has no rows"
             return
         unseen = set[float](range(1, size + 1))
         for row in rows:
@@ -174,15 +252,20 @@ class _VrpLayout:
             unseen.discard(index)
 
     def _depot_faults(self) -> Iterator[str]:
-        size, depots = int(self.specifications["DIMENSION"]), self._depots()
+        depots = self._depots()
         if not depots:
             yield "DEPOT_SECTION lists no depot"
         if len(depots) > limits.DEPOTS:
             yield f"DEPOT_SECTION: {limits.excess(len(depots), 'depots', limits.DEPOTS)}"
             return
-        for position, node in enumerate(depots):
-            if not (isinstance(node, int) and 1 <= node <= size) or node in depots[:position]:
-                yield f"DEPOT_SECTION: node {node} is repeated or outside 1 to {size}"
+        yield from (f"DEPOT_SECTION: {fault}" for fault in self._node_faults(depots))
+
+    def _node_faults(self, nodes: list[float]) -> Iterator[str]:
+        size, seen = int(self.specifications["DIMENSION"]), set[float]()
+        for node in nodes:
+            if not (isinstance(node, int) and 1 <= node <= size) or node in seen:
+                yield f"node {node} is repeated or outside 1 to {size}"
+            seen.add(node)
 
     def _depots(self) -> list[float]:
         nodes = [node for row in self.sections["DEPOT_SECTION"] for node in numbers(row)]
@@ -206,6 +289,8 @@ class _VrpLayout:
             if name in _NUMBERS or (name.startswith("EDGE_WEIGHT") and "EDGE_WEIGHT_SECTION" in self.sections):
                 yield f"{name} : {value}"
         for name, rows in self.sections.items():
+            if name in _NODE_LISTS:
+                continue
             yield name
             if name in _TABLES:
                 yield from (" ".join(map(str, row)) for row in sorted(map(numbers, rows)))
