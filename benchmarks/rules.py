@@ -37,7 +37,7 @@ def cases(data, sets):
         for row in csv.DictReader((data / name / "values.csv").read_text().splitlines()):
             if name != "cmt" or row["name"] in LIMITED_CMT:
                 file = next(path for path in (data / name).glob(f"{row['name']}.*") if path.suffix != ".sol")
-                yield name, file, float(row["value"]) + VEHICLE_COST * int(row.get("vehicles", 0))
+                yield name, file, float(row["value"]) + VEHICLE_COST * int(row["vehicles"] if name == "lilim100" else 0)
 
 
 def run(instance, method, limit, stop_at=None):
