@@ -135,10 +135,9 @@ def _customers(values: Values, nodes: list[int], skills: dict[int, str]) -> list
 def _customer(values: Values, node: int) -> Values:
     names = ("demand", "backhaul", "service_time", "release_time", "prize")
     demand, collect, service, release, prize = (entry(values.get(name, 0), node) for name in names)
-    loads = {"demand": demand, "collect": collect}
     # A prize of 0 marks a customer who must be served.
     customer = _site(values, node) | {"service": service, "release": release, "penalty": prize or None}
-    return customer | {name: load_of(load) for name, load in loads.items() if any(a != 0 for a in entries(load))}
+    return customer | {"demand": load_of(demand), "collect": load_of(collect) if any(entries(collect)) else 0}
 
 
 def _shipment_row(values: Values, node: int) -> ShipmentRow:
