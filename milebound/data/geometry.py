@@ -12,12 +12,18 @@ def travel_matrices(
     places: Sequence[Place], matrix: Matrix | None, speed: float, rounding: Rounding = "exact"
 ) -> tuple[Floats, Floats]:
     """Distances and travel times between the places: infinite where there is no arc, zero from a place to itself."""
+    return travel_between(places, places, matrix, speed, rounding)
+
+
+def travel_between(
+    origins: Sequence[Place], targets: Sequence[Place], matrix: Matrix | None, speed: float, rounding: Rounding
+) -> tuple[Floats, Floats]:
     if matrix is None:
-        distance = _straight_lines(places, places)
+        distance = _straight_lines(origins, targets)
         time = distance / speed
     else:
-        distance = _selection(matrix, matrix.distance, places, places)
-        time = distance / speed if matrix.time is None else _selection(matrix, matrix.time, places, places)
+        distance = _selection(matrix, matrix.distance, origins, targets)
+        time = distance / speed if matrix.time is None else _selection(matrix, matrix.time, origins, targets)
         time[np.isinf(distance)] = np.inf
     return _rounded(distance, rounding), _rounded(time, rounding)
 

@@ -1,14 +1,16 @@
 """The routing checker. It prices a plan from the instance alone and shares no code with the solvers.
 
-The rules on a plan as a whole are here, and those on one route in `check_route.py`.
+The rules on a plan as a whole are here, and those on one route in the other `check_` files.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from milebound.data.features import ROUTING_RULES
 from milebound.data.plan import Plan, Stop
-from milebound.data.routing.check_route import RouteReplay
+from milebound.data.routing.check_plain_route import PlainReplay
+from milebound.data.routing.check_route import RuledReplay
 from milebound.data.routing.instance import Customer, RoutingInstance, Shipment
 from milebound.data.validation.across_records import listed
 from milebound.data.verdict import Verdict
@@ -18,7 +20,8 @@ _Visits = Counter[str | Stop]
 
 def check(instance: RoutingInstance, plan: Plan) -> Verdict:
     """Every broken rule, and the plan's cost unless an unknown id or a missing arc leaves a route without one."""
-    replay = RouteReplay(instance)
+    rules = instance.features & ROUTING_RULES
+    replay = RuledReplay(instance, rules) if rules else PlainReplay(instance)
     routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
     visits = Counter([stop for route in plan.routes for stop in route.stops])
     skipped: list[Customer | Shipment] = [c for c in instance.customers if c.id not in visits and c.group is None]

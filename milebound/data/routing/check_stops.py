@@ -40,8 +40,9 @@ class StopReader:
     def __init__(self, instance: RoutingInstance) -> None:
         self.depots = {depot.id: depot for depot in instance.depots}
         self.types = {kind.id: kind for kind in instance.vehicles}
-        self._customers = {customer.id: customer for customer in instance.customers}
+        self.customers: dict[str | Stop, Customer] = {customer.id: customer for customer in instance.customers}
         self._shipments = {shipment.id: shipment for shipment in instance.shipments}
+        self._resting = any(kind.break_ for kind in instance.vehicles)
         self._reloading = any(kind.reloads for kind in instance.vehicles)
 
     def unknown(self, route: Route) -> Iterator[str]:
@@ -49,10 +50,12 @@ class StopReader:
         kind = self.types.get(route.vehicle)
         if kind is None:
             yield f"uses {route.vehicle!r}, which is not a vehicle type ({', '.join(map(repr, self.types))})"
-        others = [stop for stop in route.stops if stop not in self._customers]
+        others = [stop for stop in route.stops if stop not in self.customers]
         for stop in others:
             if isinstance(stop, Stop):
-                if self._shipments and stop.pickup is not None and stop.pickup not in self._shipments:
+                if stop.break_ and not self._resting:
+                    yield "takes a break, but no vehicle type has one"
+                elif self._shipments and stop.pickup is not None and stop.pickup not in self._shipments:
                     yield f"picks up {stop.pickup!r}, which is not a shipment"
             elif stop not in self.depots:
                 if stop not in self._shipments:
@@ -69,7 +72,7 @@ class StopReader:
         """For a route of which nothing is unknown."""
         calls = []
         for position, stop in enumerate(route.stops, 1):
-            if (customer := self._customers.get(stop)) is not None:  # type: ignore[arg-type]
+            if (customer := self.customers.get(stop)) is not None:
                 windows = sorted(customer.windows) if customer.windows else _window(customer)
                 calls.append(Call("customer", customer.id, position, customer, customer, windows, customer.service))
             else:

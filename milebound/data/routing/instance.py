@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from itertools import chain
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, SerializerFunctionWrapHandler, StrictBool, model_serializer
 
 from milebound.data.features import Feature
 from milebound.data.fields import (
@@ -22,6 +22,7 @@ from milebound.data.fields import (
 from milebound.data.place_faults import geometry_faults
 from milebound.data.plan import Route, Stop
 from milebound.data.resources.variants import Itinerary, RoutedInstance
+from milebound.data.routing.field_faults import customer_faults, load_faults, vehicle_faults
 from milebound.data.routing.loads import Load
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
@@ -35,6 +36,21 @@ class Depot(Site):
 def _rule(default: Any, **options: Any) -> Any:
     """A field that is written only where it is used, so that a plain instance's file is what it always was."""
     return Field(default=default, exclude_if=lambda value: value == default, **options)
+
+
+def _pair(window: object) -> object:
+    if not isinstance(window, list | tuple) or len(window) != 2:
+        raise ValueError("a window is a list of two times, [open, close]")
+    return window
+
+
+def _in_order(window: tuple[float, float]) -> tuple[float, float]:
+    if window[1] < window[0]:
+        raise ValueError(f"its close, {window[1]:g}, is before its open, {window[0]:g}")
+    return window
+
+
+_Window = Annotated[tuple[Time, Time], BeforeValidator(_pair), AfterValidator(_in_order)]
 
 
 class Break(Record):
@@ -62,7 +78,7 @@ class VehicleType(Record):
     max_duration: NonNegative | None = _rule(None)
     cost_per_time: NonNegative = _rule(0)
     skills: tuple[Id, ...] = _rule(())
-    reloads: Count = _rule(0)
+    reloads: Annotated[Count, Field(le=limits.RELOADS)] = _rule(0)
     reload_time: NonNegative = _rule(0)
     break_: Break | None = _rule(None, alias="break")
 
@@ -81,8 +97,17 @@ class Customer(Site):
     collect: Load = _rule(0)
     skills: tuple[Id, ...] = _rule(())
     release: Time = _rule(0)
-    windows: tuple[tuple[Time, Time], ...] | None = _rule(None)
+    windows: Annotated[tuple[_Window, ...], Field(min_length=1)] | None = _rule(None)
     group: Id | None = _rule(None)
+
+    @model_serializer(mode="wrap")
+    def _written(self, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]  # a type would replace the schema
+        """Beside `windows`, even the defaults of `open` and `close` would not read back."""
+        fields = write(self)
+        if self.windows is not None:
+            fields.pop("open", None)
+            fields.pop("close", None)
+        return fields
 
 
 class ShipmentEnd(Spot):
@@ -106,7 +131,10 @@ class RoutingInstance(RoutedInstance):
     """Serve customers from depots at least cost. `rounding` applies to every distance and every travel time."""
 
     _limits: ClassVar = (
-        Limit(("customers", "shipments"), limits.STOPS),
+        Limit(("customers", "shipments", "shipments"), limits.STOPS),
+        Limit(("customers.windows",), limits.WINDOWS_EACH, each=True),
+        Limit(("customers.windows",), limits.WINDOWS),
+        *(Limit((f"{name}.skills",), limits.SKILLS_EACH, each=True) for name in ("vehicles", "customers", "shipments")),
         Limit(("depots",), limits.DEPOTS),
         Limit(("vehicles",), limits.VEHICLES),
         *MATRIX_LIMITS,
@@ -134,8 +162,14 @@ class RoutingInstance(RoutedInstance):
 
     @property
     def features(self) -> frozenset[Feature]:
-        kinds, customers = self.vehicles, self.customers
-        loads = chain((kind.capacity for kind in kinds), (job.demand for job in (*customers, *self.shipments)))
+        # The checker asks for every plan, so one pass sets aside the customers that use no further rule.
+        customers = [
+            c
+            for c in self.customers
+            if c.collect != 0 or c.skills or c.release or c.windows or c.group or isinstance(c.demand, dict)
+        ]
+        kinds, jobs = self.vehicles, list[Customer | Shipment]((*customers, *self.shipments))
+        loads = [*(k.capacity for k in kinds), *(job.demand for job in jobs), *(c.collect for c in customers)]
         uses = {
             Feature.NAMED_LOADS: any(isinstance(load, dict) for load in loads),
             Feature.COLLECTIONS: any(customer.collect for customer in customers),
@@ -145,7 +179,7 @@ class RoutingInstance(RoutedInstance):
             Feature.TIME_COST: any(kind.cost_per_time for kind in kinds),
             Feature.SHIFTS: any(kind.open is not None for kind in kinds),
             Feature.END_DEPOTS: any(kind.end not in (None, kind.depot) for kind in kinds),
-            Feature.SKILLS: any(job.skills for job in (*customers, *self.shipments)),
+            Feature.SKILLS: any(job.skills for job in jobs),
             Feature.RELEASES: any(customer.release for customer in customers),
             Feature.SEVERAL_WINDOWS: any(customer.windows for customer in customers),
             Feature.GROUPS: any(customer.group is not None for customer in customers),
@@ -157,6 +191,9 @@ class RoutingInstance(RoutedInstance):
     def _place_names(self) -> list[str]:
         ends = (name for shipment in self.shipments for name in (f"{shipment.id} (pickup)", shipment.id))
         return [*(site.id for site in (*self.depots, *self.customers)), *ends]
+
+    def _numbering(self) -> list[object]:
+        return [*super()._numbering(), *(shipment.id for shipment in self.shipments)]
 
     def _itineraries(self) -> Callable[[Route], Itinerary]:
         stops: list[str | Stop] = [site.id for site in (*self.depots, *self.customers)]
@@ -172,12 +209,19 @@ class RoutingInstance(RoutedInstance):
         return itinerary
 
     def _broken_rules(self) -> Iterable[str]:
-        sites = across_records.by_path(depots=self.depots, customers=self.customers)
+        customers = across_records.by_path(customers=self.customers)
+        sites = across_records.by_path(depots=self.depots) | customers
         vehicles = across_records.by_path(vehicles=self.vehicles)
+        shipments = across_records.by_path(shipments=self.shipments)
+        ends = {f"{path}.{end}": getattr(s, end) for path, s in shipments.items() for end in ("pickup", "dropoff")}
         return chain(
-            across_records.duplicate_ids(sites),
+            across_records.duplicate_ids(sites | shipments),
             across_records.duplicate_ids(vehicles),
             across_records.unknown_references(vehicles, "depot", self.depots, "depot"),
-            across_records.reversed_windows(sites),
-            geometry_faults(sites, self.matrix),
+            across_records.unknown_references(vehicles, "end", self.depots, "depot"),
+            across_records.reversed_windows(sites | ends),
+            geometry_faults(sites | ends, self.matrix),
+            vehicle_faults(vehicles),
+            customer_faults(customers),
+            load_faults(vehicles, customers, shipments),
         )

@@ -41,8 +41,8 @@ def amount(load: float | dict[str, float], dimension: str | None) -> float:
     return load.get(dimension or "", 0.0) if isinstance(load, dict) else load
 
 
-def capacity_in(capacity: float | Mapping[str, float] | None, dimension: str | None) -> float:
+def capacity_in(capacity: float | dict[str, float] | None, dimension: str | None) -> float:
     """A name that is left out is unlimited."""
-    if isinstance(capacity, Mapping):
+    if isinstance(capacity, dict):
         return capacity.get(dimension or "", math.inf)
     return math.inf if capacity is None else capacity

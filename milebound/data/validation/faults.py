@@ -158,6 +158,7 @@ def _cause(fault: Mapping[str, Any], model: type[BaseModel] | None) -> str:
 
 def _fields_at(model: type[BaseModel] | None, steps: Sequence[int | str]) -> list[str]:
     for step in steps:
-        if model and step in model.model_fields:
-            model = next(models_in(model.model_fields[str(step)].annotation), None)
+        for name, field in model.model_fields.items() if model else ():
+            if step in (name, field.alias):
+                model = next(models_in(field.annotation), None)
     return [field.alias or name for name, field in data_fields(model).items()] if model else []

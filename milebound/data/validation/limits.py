@@ -14,6 +14,11 @@ STOPS = 10_000
 DEPOTS = 1_000
 VEHICLES = 10_000
 MATRIX_IDS = 6_000
+DIMENSIONS = 100
+WINDOWS_EACH = 100
+WINDOWS = 100_000
+SKILLS_EACH = 10_000  # a file that lists each vehicle's allowed stops may need one for each
+RELOADS = 10**9
 DAY_ORDERS = 200_000
 SCENARIOS = 100_000
 PARTS = 1_000_000  # such as the offers of all orders together
@@ -24,7 +29,10 @@ PLAN_STOPS = 2 * PARTS
 
 
 class Limit(NamedTuple):
-    """The most entries in these lists together. `orders.offers` is the offers of all orders, or with `each`, of one."""
+    """The most entries in these lists together. `orders.offers` is the offers of all orders, or with `each`, of one.
+
+    A list that is named twice counts twice.
+    """
 
     lists: tuple[str, ...]
     most: int
@@ -52,7 +60,9 @@ def size_faults(fields: Mapping[str, Any], limits: Iterable[Limit]) -> Iterator[
         lengths = [length for path in lists for length in _lengths(fields, path)]
         if (count := max(lengths, default=0) if each else sum(lengths)) > most:
             noun = "entries in one list" if each else "entries in all" if len(lengths) > 1 else "entries"
-            yield f"{' and '.join(lists)}: {excess(count, noun, most)}"
+            given = [path for path in dict.fromkeys(lists) if any(_lengths(fields, path)) or lists.count(path) == 1]
+            names = (f"{path} (counted twice)" if lists.count(path) > 1 else path for path in given)
+            yield f"{' and '.join(names)}: {excess(count, noun, most)}"
 
 
 def _lengths(record: Any, path: str) -> Iterator[int]:

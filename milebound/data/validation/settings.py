@@ -29,7 +29,15 @@ def _replaced(whole: Any, path: str, value: Any) -> Any:
     if not isinstance(whole, BaseModel | Mapping):
         raise InputError(f"there is no record here that could have a field {path!r}")
     record, (field, dotted, rest) = dict(whole), path.partition(".")
-    return record | {field: _replaced(record.get(field), rest, value) if dotted else value}
+    present = record.get(field)
+    if isinstance(whole, BaseModel):
+        declared = type(whole).model_fields
+        spelling = {name: about.alias or name for name, about in declared.items()}
+        field = spelling.get(field, field)
+        present = next((one for name, one in record.items() if spelling[name] == field), None)
+        # A default that is spelt out may contradict another field, as an `open` does `windows`.
+        record = {spelling[name]: one for name, one in record.items() if one != declared[name].default}
+    return record | {field: _replaced(present, rest, value) if dotted else value}
 
 
 def _with_record_replaced(records: list[Any], path: str, value: Any) -> list[Any]:
