@@ -35,7 +35,7 @@ _day_flag = functools.partial(_flag, panel=_DAY_PANEL)
 class Settings:
     """Values stay text here: the instance judges them, in the same words as when they come from a file."""
 
-    capacity: Annotated[str | None, _flag("Q", "The most demand on one vehicle, for routing and cooperative.")] = None
+    capacity: Annotated[str | None, _flag("Q", "The most demand on one vehicle; in routing also kg=800,m3=6.")] = None
     vehicles: Annotated[str | None, _flag("N", "The most vehicles at each depot, for routing.")] = None
     speed: Annotated[
         str | None,

@@ -17,7 +17,7 @@ from milebound.io.tables.frames.matrices import matrix_frames, matrix_of_frames
 from milebound.io.tables.layout import COORDINATES, TableLayout, settings_of, tables_of
 from milebound.io.variants import variant_of
 
-_DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "minutes", "elapsed"), "float64")
+_DTYPES = {"count": "Int64", "flag": "boolean"} | dict.fromkeys(("number", "load", "minutes", "elapsed"), "float64")
 _STAMP_COLUMNS = {"name", "fingerprint"}
 
 
@@ -29,7 +29,9 @@ def to_frames(instance: Instance) -> dict[str, pd.DataFrame]:
     require_instance(instance)
     settings = settings_of(type(instance))
     frames = {"settings": _frame(settings, [dict(instance)])}
-    frames |= {name: _frame(table, list(_rows(instance, table))) for name, table in tables_of(type(instance)).items()}
+    for name, table in tables_of(type(instance)).items():
+        if (rows := list(_rows(instance, table))) or not table.rare:
+            frames[name] = _frame(table, rows)
     if stamps := stamps_of(instance):
         frames["resources"] = pd.DataFrame([stamp.model_dump(include=_STAMP_COLUMNS) for stamp in stamps])
     return frames | (matrix_frames(instance.matrix) if instance.matrix else {})
@@ -92,9 +94,20 @@ def _rows(instance: Instance, table: TableLayout) -> Iterator[dict[str, Any]]:
 def _frame(table: TableLayout, rows: list[dict[str, Any]]) -> pd.DataFrame:
     columns = {}
     for name, column in table.columns.items():
-        values: list[Any] = [list(value) if isinstance(value := row[name], tuple) else value for row in rows]
-        unused = rows and name.rpartition(".")[2] in COORDINATES and all(value is None for value in values)
+        values = [_cell(row.get(name)) for row in rows]
+        amounts = dict.fromkeys(
+            key for row in rows for key in row if column.kind == "load" and key.startswith(f"{name}.")
+        )
+        optional = column.rare or (rows and name.rpartition(".")[2] in COORDINATES)
+        unused = (
+            all(value in (None, 0) for value in values) if amounts else optional and values.count(None) == len(rows)
+        )
         if column.kind != "records" and not unused:
             too_large = column.kind == "count" and any((value or 0) >= 2**63 for value in values)
-            columns[name] = pd.Series(values, dtype=object if too_large else _DTYPES.get(column.kind))
+            columns[name] = pd.Series(values, dtype=object if too_large or {} in values else _DTYPES.get(column.kind))
+        columns |= {key: pd.Series([row.get(key) for row in rows], dtype="float64") for key in amounts}
     return pd.DataFrame(columns)
+
+
+def _cell(value: Any) -> Any:
+    return [_cell(entry) for entry in value] if isinstance(value, tuple) else value

@@ -63,7 +63,9 @@ def instance_html(instance: Instance) -> str:
     sizes: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     for name, value in instance:
-        if name in Instance.model_fields or name not in data_fields(type(instance)):
+        if name in Instance.model_fields or name not in (fields := data_fields(type(instance))):
+            continue
+        if (is_unused := fields[name].exclude_if) and is_unused(value):
             continue
         if isinstance(value, Record):
             sizes[name] = 1

@@ -49,7 +49,7 @@ def to_graph(instance: Instance, plan: Plan | Result | Mapping[str, Any] | None 
     for name in kinds_of(type(instance)).values():
         table = tables_of(type(instance))[name]
         on_nodes.setdefault(table.parent or name, {"__all__": {table.field}} if table.parent else True)
-    graph.graph.update(instance.model_dump(exclude_none=True, exclude=on_nodes))
+    graph.graph.update(instance.model_dump(exclude_none=True, by_alias=True, exclude=on_nodes))
     graph.add_nodes_from((key, node.attributes) for key, node in nodes.items())
     distance, time = (part.tolist() for part in _travel(instance, nodes))
     if plan is None:
@@ -115,7 +115,7 @@ def from_graph(
     elif travel == "coordinates" and (distance or time):
         raise InputError('distance and time name attributes of edges, which travel="coordinates" does not use')
     if (tasks := kinds_of(model).get("pickup")) in parts:
-        cause = "come from the nodes of kind 'pickup' and 'dropoff', paired by their attribute 'task'"
+        cause = f"come from the nodes of kind 'pickup' and 'dropoff', paired by their attribute {tasks[:-1]!r}"
         raise InputError(f"{tasks}: {cause}")
     named = {name: parts.pop(name) for name in set(kinds_of(model).values()) if name in parts}
     stops = stops_of(graph, model, named, has_roads=travel in ("paths", "edges"))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from milebound.data.fields import Instance, Place
@@ -20,6 +21,7 @@ class PlaceNode(NamedTuple):
     attributes: dict[str, Any]
 
 
+@cache
 def kinds_of(model: type[Instance]) -> dict[str, str]:
     """For each kind of node, the table that it is a row of."""
     tables = tables_of(model)
@@ -57,7 +59,7 @@ def _nodes(instance: Instance) -> Iterator[PlaceNode]:
         elif kind in TASK_ENDS:
             for task in getattr(instance, name):
                 terms = task.model_dump(exclude={"id", *TASK_ENDS}) if kind == "pickup" else {}
-                yield _node(kind, task.id, getattr(task, kind), {"task": task.id, **terms})
+                yield _node(kind, task.id, getattr(task, kind), {name.removesuffix("s"): task.id, **terms})
         else:
             held = getattr(instance, name)
             yield from (_node(kind, place.id, place, {}) for place in ([held] if table.single else held))

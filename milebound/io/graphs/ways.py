@@ -22,7 +22,7 @@ class Ways:
         if not ends or any(end not in self._keys for end in ends):
             raise InputError(f"the instance has no vehicle {route.vehicle!r}")
         start, *end = (self._keys[end] for end in ends)
-        return [start, *map(self._stop, route.stops), *end]
+        return [start, *(self._stop(stop) for stop in route.stops if isinstance(stop, str) or not stop.break_), *end]
 
     def _stop(self, stop: str | Stop) -> str:
         if isinstance(stop, str) or stop.pickup is None:

@@ -7,11 +7,13 @@ from functools import cache
 from typing import Any
 
 from milebound.data.errors import InputError
-from milebound.data.routing.instance import Customer, Depot, RoutingInstance
+from milebound.data.features import Feature
+from milebound.data.routing.instance import Depot, RoutingInstance
+from milebound.data.routing.loads import amount, capacity_in
 from milebound.data.validation import limits
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import refusing
-from milebound.io.routing import depot_rows
+from milebound.io.routing import depot_rows, shipment_rows
 from milebound.io.tables.columns import Column
 from milebound.io.tables.files.body import read_rows
 from milebound.io.tables.files.sheets import Sheet
@@ -25,6 +27,8 @@ from milebound.runtime.notes import note
 _FLEET = {"capacity": "capacity", "vehicles": "count"}  # a column of the depots' rows, and its vehicle type's field
 _HOURS_A_DAY = 24
 _CHINESE_IDS, _CHINESE_NAMES = ("编号", "客户编号"), ("名称", "客户名称")
+_NOT_A_DEPOTS = ("demand", "service", "penalty", "collect", "skills", "release", "windows", "group", "shipment")
+_TIMED = {Feature.SHIFTS, Feature.BREAKS, Feature.MAX_DURATION, Feature.TIME_COST, Feature.RELEASES}
 _PLACE = ("x", "y", "lon", "lat")
 
 
@@ -41,9 +45,13 @@ def columns() -> Sequence[Column]:
             "id",
             ("customer name", "stop name", "location name", "store name", "store", "label", *_CHINESE_NAMES),
         ),
-        *(column for column in file_columns(tables_of(RoutingInstance)["customers"]) if column.name != "id"),
+        *(
+            column
+            for column in file_columns(tables_of(RoutingInstance)["customers"])
+            if column.name not in ("id", "type")
+        ),
         *depot_rows.COLUMNS,
-        Column("capacity", "number", ("vehicle capacity",)),
+        Column("capacity", "load", ("vehicle capacity",)),
         Column("vehicles", "count", ("number of vehicles", "vehicle count")),
     )
 
@@ -56,38 +64,54 @@ def fields(sheets: Sequence[Sheet], settings: Collection[str], lists: Collection
     if not rows:
         raise InputError("has no rows below its header; a customer table needs a depot")
     with refusing(faults):
-        depots, customers = _parted(rows, faults)
+        depots, customers = _parted(rows, faults, "shipments" in lists)
         _require_places(rows, given)
         faults += strike_swapped_places(rows, columns())
+        depots = [shipment_rows.at_one_place(row, faults, ("pickup", "dropoff")) for row in depots]
+        own_fleet = "vehicles" not in lists
         records = Records(
             RoutingInstance,
             {
                 "depots": [_record(row, Depot.model_fields) for row in depots],
-                "customers": [_record(row, Customer.model_fields) for row in customers],
+                "customers": [
+                    _record(row, row.values.keys() - {"name", "is_depot", "vehicles", "capacity"}) for row in customers
+                ],
             }
-            | ({} if lists else {"vehicles": [_fleet(row, alone=len(depots) == 1) for row in depots]}),
+            | ({"vehicles": [_fleet(row, alone=len(depots) == 1) for row in depots]} if own_fleet else {}),
         )
         with records.naming():
-            if lists and any(row.values.keys() & _FLEET for row in depots):
+            if not own_fleet and any(row.values.keys() & _FLEET for row in depots):
                 raise InputError("vehicles: are given both in the depots' rows and in a table of their own; remove one")
             yield records.fields({"problem": "routing"})
     _check_times(depots, customers, given)
 
 
-def note_loads(instance: RoutingInstance) -> None:
-    """Demands without a capacity, or the reverse, are most likely an oversight."""
-    has_demand = any(customer.demand for customer in instance.customers)
-    has_capacity = any(vehicle.capacity is not None for vehicle in instance.vehicles)
-    if has_demand and not has_capacity:
-        note("there are demands but no capacity, so a vehicle carries any load; --capacity sets one")
-    if has_capacity and not has_demand and instance.customers:
-        note("the capacity limits nothing, since no customer has a demand; add a column demand")
+def review(instance: RoutingInstance) -> None:
+    """Demands without a capacity, or the reverse, are most likely an oversight. So are shifts without a speed."""
+    loads = [load for c in instance.customers for load in (c.demand, c.collect)]
+    loads += (shipment.demand for shipment in instance.shipments)
+    for name in instance.dimensions:
+        has_demand = any(amount(load, name) for load in loads)
+        has_capacity = any(capacity_in(kind.capacity, name) < math.inf for kind in instance.vehicles)
+        unit, column = (f" in {name}", f"demand_{name}") if name else ("", "demand")
+        if has_demand and not has_capacity:
+            note(f"there are demands but no capacity{unit}, so a vehicle carries any load; --capacity sets one")
+        if has_capacity and not has_demand and loads:
+            note(f"the capacity{unit} limits nothing, since no customer has a demand; add a column {column}")
+    timed = instance.features & _TIMED or any(s.pickup.close or s.dropoff.close for s in instance.shipments)
+    if (
+        timed
+        and instance.depots[0].lon is not None
+        and not instance.matrix
+        and "speed" not in instance.model_fields_set
+    ):
+        note("no speed is given, so vehicles drive 60 km/h in a straight line; --speed sets one")
 
 
-def _parted(rows: Sequence[Row], faults: list[str]) -> tuple[list[Row], list[Row]]:
+def _parted(rows: Sequence[Row], faults: list[str], may_all_be_depots: bool) -> tuple[list[Row], list[Row]]:
     """The depots and the customers, with ids. If the depots are in doubt, all rows are examined as customers."""
     try:
-        marked = depot_rows.depot_places(rows)
+        marked = depot_rows.depot_places(rows, may_all_be_depots)
     except InputError as error:
         faults.append(str(error))
         marked = set()
@@ -113,14 +137,19 @@ def _require_places(rows: Sequence[Row], given: Collection[str]) -> None:
 def _misplaced(depots: Sequence[Row], customers: Sequence[Row]) -> Iterator[str]:
     """A zero in another kind of row's column is a convention, and so is one fleet stated in every row."""
     for place, values, _ in depots:
-        for name in ("demand", "service", "penalty"):
-            if values.get(name) and known(values[name]):
-                yield f"{place}, {name}: a depot has none, but this has {values[name]:g}; leave the cell empty"
+        for name in _NOT_A_DEPOTS:
+            if _is_stated(value := values.get(name)):
+                shown = f"{value:g}" if isinstance(value, float) else repr(value)
+                yield f"{place}, {name}: a depot has none, but this has {shown}; leave the cell empty"
     for name in _FLEET:
-        stated = {None, 0, *(row.values.get(name) for row in depots)}
-        odd = next((row for row in customers if row.values.get(name) not in stated | {UNKNOWN}), None)
+        stated = [row.values.get(name) for row in depots]
+        odd = next((row for row in customers if _is_stated(own := row.values.get(name)) and own not in stated), None)
         if odd and known(*stated):
             yield f"{odd.place}, {name}: belongs in a depot's row; move it there, or rename the column"
+
+
+def _is_stated(value: Any) -> bool:
+    return known(value) and (any(value.values()) if isinstance(value, dict) else bool(value))
 
 
 def _give_ids(depots: Sequence[Row], customers: Sequence[Row]) -> None:
@@ -135,7 +164,7 @@ def _give_ids(depots: Sequence[Row], customers: Sequence[Row]) -> None:
 
 
 def _record(row: Row, names: Collection[str]) -> Row:
-    return Row(row.place, {name: row.values[name] for name in names if name in row.values})
+    return Row(row.place, {name: row.values[name] for name in row.values if name in names})
 
 
 def _fleet(depot: Row, alone: bool) -> Row:
@@ -146,7 +175,8 @@ def _fleet(depot: Row, alone: bool) -> Row:
 
 def _check_times(depots: Sequence[Row], customers: Sequence[Row], given: Collection[str]) -> None:
     """Whether a window can be met depends on the speed, and on what its numbers mean."""
-    closes = [row.values["close"] for row in (*depots, *customers) if "close" in row.values]
+    closes = [time for row in (*depots, *customers) for name, time in row.values.items() if name.endswith("close")]
+    closes += (close for row in customers for _, close in row.values.get("windows", ()))
     on_earth = "lon" in depots[0].values
     if closes and not {"speed", "matrix"}.intersection(given):
         if on_earth:

@@ -5,32 +5,30 @@ from collections.abc import Iterator, Sequence
 
 from milebound.data.errors import InputError
 from milebound.data.validation.drafts import known
+from milebound.io.routing.shipment_rows import ROLE
 from milebound.io.tables.cells import NO_VALUE, read_flag
 from milebound.io.tables.columns import Column
 from milebound.io.tables.rows import Row
 from milebound.runtime.notes import note
 
 COLUMNS = (
-    Column("type", "id", ("kind", "role", "stop type", "node type", "location type", "category", "类型")),
+    ROLE,
     Column("is_depot", "id", ("depot",)),
 )
 
 _WORD = r"(?:(?:main|central|the)[\W_]+)?(?:d[eé]p[oô]t|warehouse|hub|dc|distribution cent(?:er|re)|仓库|配送中心|车场)"
 _DEPOT = re.compile(rf"{_WORD}(?:[\W_]*\d+|[\W_]+\w)?", re.IGNORECASE)
 _DEPOT_OF_A_PLACE = re.compile(r"d[eé]p[oô]t[\W_].+", re.IGNORECASE | re.DOTALL)
-_PICKUP = re.compile(r"pick.?up|collection|return", re.IGNORECASE)
 _MOST_NAMED = 5
 _MARKS = ("type", "is_depot", "id", "name")
 
 
-def depot_places(rows: Sequence[Row]) -> set[str]:
+def depot_places(rows: Sequence[Row], may_be_all: bool) -> set[str]:
     """The places of the rows that a column marks, or else of those whose id or name says depot.
 
     There are none only if a row that could not be read may be the depot.
     """
     count, rows = len(rows), [row for row in rows if known(*map(row.values.get, _MARKS))]
-    if pickup := next((row for row in rows if _PICKUP.fullmatch(row.values.get("type", ""))), None):
-        note(f"{pickup.place} is a {pickup.values['type']!r}, but every stop is planned as a delivery")
     depots = [row for row in rows if _is_flagged(row) or _DEPOT.fullmatch(row.values.get("type", ""))]
     depots = depots or next(_named(rows), [])
     if not depots and len(rows) == count:
@@ -38,7 +36,7 @@ def depot_places(rows: Sequence[Row]) -> set[str]:
             "no row is marked as the depot; write depot as that row's id, or add a column type with depot in that "
             "row. (A store's order table has the columns store_lon and store_lat instead.)"
         )
-    if len(depots) == count > 1:
+    if len(depots) == count > 1 and not may_be_all:
         raise InputError("every row is marked as a depot; mark only the rows from which vehicles leave")
     return {row.place for row in depots}
 

@@ -1,6 +1,9 @@
 """One cell as the value of its column. A ValueError says what is wrong with it."""
 
+import ast
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from milebound.io.tables import numbers, times
@@ -15,10 +18,22 @@ _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "否"), False)
 def values(column: Column, cell: Any, decimal_comma: bool) -> dict[str, Any]:
     """By column name, with a pair spread over its parts."""
     if (found := value(column.kind, cell, decimal_comma)) is not None:
+        if column.kind == "windows":
+            return _window_values(column, found, listed=not isinstance(cell, str))
         return dict(zip(column.parts, found, strict=True)) if column.parts else {column.name: found}
     if cell is not None and (column.required or column.kind == "pair"):
         raise ValueError("is empty" if cell == "" else f"needs a value, not {cell!r}")
     return {}
+
+
+def _window_values(column: Column, windows: list[tuple[Any, Any]], listed: bool) -> dict[str, Any]:
+    """Each time has a name of its own, until `spread` gathers them."""
+    if column.parts and len(windows) == 1:
+        return dict(zip(column.parts, windows[0], strict=True))
+    found: dict[str, Any] = {"windows": ()} if listed else {}
+    for number, (first, last) in enumerate(windows):
+        found |= {f"windows.#{number}.open": first, f"windows.#{number}.close": last}
+    return found
 
 
 def value(kind: Kind, cell: Any, decimal_comma: bool = False) -> Any:
@@ -28,9 +43,15 @@ def value(kind: Kind, cell: Any, decimal_comma: bool = False) -> Any:
     match kind:
         case "number":
             return numbers.number(cell, decimal_comma)
-        case "id" | "text":
+        case "load":
+            if isinstance(cell, Mapping):
+                return {name: numbers.number(amount, decimal_comma) for name, amount in cell.items()}
+            return numbers.number(cell, decimal_comma)
+        case "windows":
+            return times.spans(unwritten(cell), decimal_comma)
+        case "id" | "text" | "label":
             return read_id(cell)
-        case "ids":
+        case "ids" | "labels":
             return [read_id(entry) for entry in _entries(cell)]
         case "numbers":
             return [numbers.number(entry, decimal_comma) for entry in _entries(cell)]
@@ -66,8 +87,17 @@ def _is_empty(kind: Kind, text: str) -> bool:
     return kind != "text" and (not text or (kind not in ("id", "ids") and text.lower() in NO_VALUE))
 
 
+def unwritten(cell: Any) -> Any:
+    """A list that has been through a CSV file. Any other cell stays as it is."""
+    if isinstance(cell, str) and cell.startswith(("[", "(")):
+        with suppress(ValueError, SyntaxError, TypeError):
+            return ast.literal_eval(cell)
+    return cell
+
+
 def _entries(cell: Any) -> list[Any]:
-    return cell if isinstance(cell, list) else _split(cell) if isinstance(cell, str) else [cell]
+    cell = unwritten(cell)
+    return list(cell) if isinstance(cell, list | tuple) else _split(cell) if isinstance(cell, str) else [cell]
 
 
 def read_id(cell: Any) -> str:

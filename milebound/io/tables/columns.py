@@ -5,10 +5,10 @@ from typing import Literal
 
 Kind = Literal[
     "id", "ids", "text", "number", "numbers", "count", "rating", "grade", "flag", "records", "pair",
-    "minutes", "time", "clock", "elapsed", "span", "date",
+    "minutes", "time", "clock", "elapsed", "span", "date", "load", "windows", "label", "labels",
 ]  # fmt: skip
 
-TIMES = ("minutes", "time", "clock", "elapsed", "span")
+TIMES = ("minutes", "time", "clock", "elapsed", "span", "windows")
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,15 @@ class Column:
 
     `ids` and `numbers` list several in one cell. A `grade` is a number or a word, and a `rating` is one in any case.
 
+    A `label` is an id for which `-` or `none` means that there is none. A `load` is a number or named amounts, and
+    `windows` are one span or several; `spread` finds the further columns that these two may take.
+
     A `pair` of numbers or a `span` of clock times holds the two columns in `parts` in one cell. It is read where
     neither they nor its `rivals` have columns of their own.
 
     Without a `binding` column the problem is another, so a misspelt header for it must not pass for an extra column.
+    A `rare` one is neither written nor suggested where it is not used. One that `needs` others is read only beside
+    any of them. A `caveat` is noted when a file has the column.
     """
 
     name: str
@@ -35,6 +40,9 @@ class Column:
     rivals: tuple[str, ...] = ()
     any_date: bool = False
     binding: bool = False
+    rare: bool = False
+    needs: tuple[str, ...] = ()
+    caveat: str = ""
 
     @property
     def fields(self) -> tuple[str, ...]:

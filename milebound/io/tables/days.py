@@ -23,12 +23,13 @@ class _TimeCell(NamedTuple):
 
 def settle_one_day(rows: Sequence[Row], columns: Sequence[Column], in_minutes: bool) -> list[str]:
     """Replace the moments in the rows, and return the faults. Without `in_minutes`, the unit of time is unknown."""
-    timed = {n: c for c in columns if c.kind in ("time", "clock", "span", "date") for n in c.fields}
+    timed = {n: c for c in columns if c.kind in ("time", "clock", "span", "windows", "date") for n in c.fields}
+    of_a_cell = Column("windows", "windows")  # its times have names that no header tells
     found = [
-        _TimeCell(row, name, column, row.values[name])
+        _TimeCell(row, name, timed.get(name, of_a_cell), value)
         for row in rows
-        for name, column in timed.items()
-        if row.values.get(name, UNKNOWN) is not UNKNOWN
+        for name, value in row.values.items()
+        if type(value) is times.Moment
     ]
     _read_excel_numbers(found, in_minutes)
     dated = [entry for entry in found if entry.moment.date and not entry.column.any_date]

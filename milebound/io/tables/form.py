@@ -1,6 +1,6 @@
 """What is a problem's own in its tables. Each problem registers one `TableForm`, or makes do with the defaults."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +10,7 @@ from milebound.data.problems import known_problem, problems
 from milebound.io.tables.columns import Column, Kind
 from milebound.io.tables.files.header import Header
 from milebound.io.tables.files.sheets import Sheet
+from milebound.io.tables.rows import Row
 
 _Fields = AbstractContextManager[dict[str, Any]]
 
@@ -51,7 +52,7 @@ class GraphForm:
 class TableForm:
     """The tables and their columns are read off the instance class. This adds what the class does not tell."""
 
-    # Other headers for a field, in place of those that all problems share.
+    # Other headers for a field, in place of those that all problems share; `vehicles.open` is one table's.
     usual_names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # What people call a row of a table, as in `driver id`.
     nouns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -63,6 +64,12 @@ class TableForm:
     # A list inside each record is a table named after its field, with a column named after the record that says whose
     # a row is. This has other names for the two, by the list's path.
     inner_lists: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    # A table's columns beside its fields', or in their place. `arranged` takes the rows of all tables and a list for
+    # faults, and leaves one row for each record, with only its fields.
+    more_columns: Callable[[str], Iterable[Column]] = lambda table: ()
+    arranged: Callable[[Mapping[str, list[Row]], list[str]], Mapping[str, list[Row]]] = lambda rows, faults: rows
+    # Amends an instance's fields, of which some came from tables.
+    reconciled: Callable[[dict[str, Any]], dict[str, Any]] = lambda fields: fields
     single_table: SingleTable | None = None
     graph: GraphForm = GraphForm()
 

@@ -32,6 +32,7 @@ class TableLayout:
     has_places: bool = False
     parent: str | None = None
     link: str | None = None
+    rare: bool = False
 
     @property
     def key(self) -> str | None:
@@ -47,7 +48,8 @@ def tables_of(model: type[Instance]) -> Mapping[str, TableLayout]:
         if name == "matrix" or (record := _record_in(field.annotation)) is None:
             continue
         columns = _columns(record, form)
-        tables[name] = TableLayout(name, name, columns, form, record is field.annotation, issubclass(record, Place))
+        single, rare = record is field.annotation, field.exclude_if is not None
+        tables[name] = TableLayout(name, name, columns, form, single, issubclass(record, Place), rare=rare)
         for held, info in record.model_fields.items():
             if held in columns and (inner := _record_in(info.annotation)):
                 inner_name, link = form.inner_lists.get(f"{name}.{held}", (held, name.removesuffix("s")))
@@ -73,18 +75,23 @@ def _columns(model: type[BaseModel], form: TableForm, prefix: str = "") -> dict[
     """Ids first. A record inside a record is spread over columns such as `pickup.x`."""
     columns: dict[str, Column] = {}
     for name, field in sorted(data_fields(model).items(), key=lambda item: item[0] != "id"):
-        inner = _record_in(field.annotation)
-        if inner is not None and get_origin(field.annotation) is None:
-            columns |= _columns(inner, form, f"{prefix}{name}.")
+        inner, parts = _record_in(field.annotation), [*_parts(field.annotation), *field.metadata]
+        path, rare = prefix + (field.alias or name), field.exclude_if is not None
+        if inner is not None and tuple not in parts and list not in parts:
+            own = _columns(inner, form, f"{path}.")
+            columns |= {key: replace(c, required=False, rare=True) if rare else c for key, c in own.items()}
         else:
-            kind = "records" if inner else _kind(name, [*_parts(field.annotation), *field.metadata], form)
-            columns[prefix + name] = Column(prefix + name, kind, required=field.is_required())
+            columns[path] = Column(
+                path, "records" if inner else _kind(name, parts, form), required=field.is_required(), rare=rare
+            )
     return columns
 
 
 def _kind(name: str, parts: list[Any], form: TableForm) -> Kind:
+    if dict in parts:
+        return "load"
     if tuple in parts:
-        return "ids" if str in parts else "numbers"
+        return "ids" if str in parts else "windows" if parts.count(tuple) > 1 else "numbers"
     if float in parts:
         if str in parts:
             return "grade"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from milebound.io.tables import numbers
+from milebound.io.tables import numbers, spread
 from milebound.io.tables.columns import TIMES, Column
 
 _WITH_UNIT = re.compile(r"(?s)([^(\[（]+)[(\[（]([^)\]）]*)[)\]）]")
@@ -36,7 +36,8 @@ def letters(name: str) -> str:
 
 def misspelt(header: str, absent: Iterable[Column]) -> str | None:
     """The absent column that an unknown header was probably meant for."""
-    columns, written = [column for column in absent if not column.parts], letters(header)
+    columns = [column for column in absent if not column.parts and not column.needs and column.kind != "windows"]
+    written = letters(header)
     own = {letters(column.name): column.name for column in columns}
     usual = {letters(name): column.name for column in columns for name in column.synonyms if column.name != "id"}
     for names, cutoff in ((own, 0.75), (usual, 0.88)):
@@ -73,8 +74,18 @@ def positions(
             if places and (column.kind != "pair" or "lat" in spelling or _holds_pairs(below, places[0])):
                 found[column] = places
                 break
-    own = {column.name for column in found}
-    return {column: places for column, places in found.items() if own.isdisjoint((*column.parts, *column.rivals))}
+    headers = [str(cell) for cell in cells]
+    if amounts := spread.amount_columns(headers, [column for column in names if column.kind == "load"], found):
+        taken = {place for places in amounts.values() for place in places}
+        found = {column: places for column, places in found.items() if not taken.issuperset(places)} | amounts
+    if any(column.name == "windows" for column in names):
+        found |= spread.window_columns([letters(header) for header in headers], names)
+    own, held = {column.name for column in found}, {name for column in found for name in column.fields}
+    return {
+        column: places
+        for column, places in found.items()
+        if own.isdisjoint((*column.parts, *column.rivals)) and not (column.needs and held.isdisjoint(column.needs))
+    }
 
 
 def _parted(header: str) -> tuple[str, str]:

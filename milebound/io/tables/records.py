@@ -8,6 +8,7 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.validation.drafts import UNKNOWN, known
 from milebound.data.validation.faults import refusing
+from milebound.io.tables.form import form_of
 from milebound.io.tables.layout import TableLayout, tables_of
 from milebound.io.tables.rows import Row, naming
 
@@ -16,9 +17,10 @@ class Records:
     """`rows` holds tables by the names that `layout` gives them."""
 
     def __init__(self, model: type[Instance], rows: Mapping[str, list[Row]]) -> None:
-        self._tables, self._rows = tables_of(model), rows
+        self._tables, self._form = tables_of(model), form_of(model)
         self._origins: dict[str, Row] = {}
         self._faults: list[str] = []
+        self._rows = self._form.arranged(rows, self._faults)
 
     def fields(self, others: Mapping[str, Any]) -> dict[str, Any]:
         """The other fields, with these lists added. They are to be validated while `naming`."""
@@ -35,7 +37,7 @@ class Records:
             else:
                 raise InputError(f"{name}: must have one row, not {len(rows)}")
         self._assume_the_only_depot(fields)
-        return fields
+        return self._form.reconciled(fields) if self._rows else fields
 
     @contextmanager
     def naming(self) -> Iterator[None]:
@@ -80,11 +82,11 @@ class Records:
     def _record(self, table: TableLayout, row: Row, path: str) -> dict[str, Any]:
         """A column such as `pickup.x` is a field of an inner record."""
         self._origins[path] = row
-        record: dict[str, Any] = {name.partition(".")[0]: {} for name in table.columns if "." in name}
+        record: dict[str, Any] = {n.partition(".")[0]: {} for n, c in table.columns.items() if "." in n and not c.rare}
         for name, value in row.values.items():
             outer, dotted, inner = name.partition(".")
             if name != table.link:
-                record[outer] = record[outer] | {inner: value} if dotted else value
+                record[outer] = record.get(outer, {}) | {inner: value} if dotted else value
         return record
 
     def _assume_the_only_depot(self, fields: Mapping[str, Any]) -> None:

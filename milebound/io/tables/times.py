@@ -18,6 +18,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _UNTIL = re.compile(r"[-–—~]|\bto\b", re.IGNORECASE)
+_AND = re.compile(r"[;|&\n；]|\b(?:and|or)\b", re.IGNORECASE)
 _MINUTES = re.compile(r"([\d.,]+) ?min(?:s|utes?)?\.?", re.IGNORECASE)
 _DOTTED = re.compile(r"[012]?\d\.[0-5]\d")  # 11.30 is half past eleven in much of Europe
 _HALF = re.compile(r"[ap]\.?m|[上下]午", re.IGNORECASE)
@@ -98,6 +99,23 @@ def span(cell: Any, decimal_comma: bool) -> tuple[Moment, Moment]:
     if first.bare != last.bare or bool(_HALF.search(ends[0])) != bool(_HALF.search(ends[1])):
         raise ValueError(f"{str(cell)!r} is unclear; write both ends in full, as in 1:00 PM-3:00 PM or 13:00-15:00")
     return first, last
+
+
+def spans(cell: Any, decimal_comma: bool) -> list[tuple[Moment, Moment]]:
+    """Windows such as `8:00-10:00; 14:00-16:00`, or a list of such texts or of pairs."""
+    if isinstance(cell, list | tuple):
+        if not all(isinstance(one, str) or (isinstance(one, list | tuple) and len(one) == 2) for one in cell):
+            raise ValueError(f"{cell!r:.60} is not a list of windows; write it as [[480, 600], [840, 960]]")
+        return [span(one, decimal_comma) if isinstance(one, str) else (_end(one[0]), _end(one[1])) for one in cell]
+    texts = []
+    for text in filter(None, map(str.strip, _AND.split(str(cell)))):
+        pieces = text.split(",")  # a comma may also be a decimal mark, or part of a date
+        texts += pieces if all(map(_UNTIL.search, pieces)) else [text]
+    return [span(text.strip(), decimal_comma) for text in texts or [str(cell)]]
+
+
+def _end(cell: Any) -> Moment:
+    return found if isinstance(found := minutes(cell), Moment) else Moment(found)
 
 
 def elapsed(cell: Any, decimal_comma: bool) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 
 from milebound.data.errors import InputError
 from milebound.data.validation.faults import input_error
-from milebound.io.tables import numbers
+from milebound.io.tables import numbers, spread
 from milebound.io.tables.columns import Column
 from milebound.io.tables.days import settle_one_day
 from milebound.io.tables.files.header import Header, find_header
@@ -20,7 +20,7 @@ from milebound.runtime.notes import note
 
 _Body = list[tuple[int, list[Any]]]
 
-_NUMERIC = ("number", "count", "rating", "time", "clock", "elapsed")
+_NUMERIC = ("number", "load", "count", "rating", "time", "clock", "elapsed")
 _UNITS = {
     "",
     "deg",
@@ -61,6 +61,7 @@ def read_rows(
     reader = RowReader([(column, at) for column, (at,) in header.positions.items()], decimal_comma)
     rows = [_row(reader, f"row {number}", row, header, faults) for number, row in body]
     faults += settle_one_day(rows, list(header.positions), in_minutes="lon" in header.names)
+    faults += spread.gather(rows, columns)
     if note_unread and not faults:
         _note_unread(header, columns)
     return rows, faults
@@ -75,7 +76,7 @@ def _header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> Header:
         raise InputError(f"the sheets {', '.join(titles)} all hold such a table; hide or remove all but one")
     best = max(whole or headers, key=lambda header: len(header.positions))
     if not whole:
-        known = ", ".join(column.name for column in columns if not column.parts)
+        known = ", ".join(column.name for column in columns if not (column.parts or column.rare or column.needs))
         raise input_error(list(best.faults(columns)) or [f"has no header that names any of {known}"])
     return best
 
@@ -132,9 +133,11 @@ def _row(reader: RowReader, place: str, written: list[Any], header: Header, faul
 def _note_unread(header: Header, columns: Sequence[Column]) -> None:
     if unread := header.unread():
         more = f" and {len(unread) - _MOST_NAMED} more" if len(unread) > _MOST_NAMED else ""
-        absent = [column.name for column in columns if column.binding and column.name not in header.names]
+        absent = [c.name for c in columns if c.binding and not c.rare and c.name not in header.names]
         hint = f"; there is no column for {', '.join(absent)}" if absent else ""
         note(f"columns not read: {', '.join(map(repr, unread[:_MOST_NAMED]))}{more}{hint}")
     for column, (place,) in header.positions.items():
+        if column.caveat:
+            note(f"{header.cells[place]!r}: {column.caveat}")
         if column.name.endswith("coordinates"):
             note(f"{header.cells[place]!r} is read as [lon, lat]; head it lon_lat or lat_lon to state the order")

@@ -20,8 +20,8 @@ class Header(NamedTuple):
 
     @property
     def names(self) -> set[str]:
-        """The columns that it has, alone or as part of a pair."""
-        return {name for column in self.positions for name in (column.name, *column.parts)}
+        """The columns that it has, alone, as part of a pair, or spread over several."""
+        return {name for c in self.positions for name in (c.name, c.name.partition(".")[0], *c.parts)}
 
     def unread(self) -> list[str]:
         used = {place for places in self.positions.values() for place in places}

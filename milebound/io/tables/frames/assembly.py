@@ -5,8 +5,9 @@ from typing import Any
 
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance
-from milebound.data.validation.faults import suggestion, validated
+from milebound.data.validation.faults import refusing, suggestion, validated
 from milebound.data.validation.settings import with_settings
+from milebound.io.tables import spread
 from milebound.io.tables.days import settle_from_first_day
 from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.grids import grid_of, read_grid
@@ -40,9 +41,10 @@ class Assembly:
                 self._spread_cells(table)
         rows = [self._settings, *(row for rows in self.rows.values() for row in rows)]
         settle_from_first_day(rows, self._form.any_date)
+        faults = [f for name, own in self.rows.items() for f in spread.gather(own, self._tables[name].columns.values())]
         records = Records(self._model, self.rows)
         fields = records.fields(self._settings.values | {"matrix": matrix})
-        with records.naming():
+        with refusing(faults), records.naming():
             return validated(self._model, with_settings(self._model, fields, self._dotted))
 
     def _spread_cells(self, inner: TableLayout) -> None:

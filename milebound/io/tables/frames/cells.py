@@ -1,10 +1,8 @@
 """From whatever a DataFrame's cell or a node's attribute holds to a cell of plain Python."""
 
-import ast
 import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,12 +25,16 @@ def as_cell(kind: Kind, given: Any) -> Any:
     cell = plain(given)
     if kind == "pair":
         return numbers.pair(cell if isinstance(cell, str) else value("numbers", cell))
-    if kind in ("id", "text"):
+    if kind in ("id", "text", "label"):
         if isinstance(cell, list | set | Mapping | np.ndarray):
             raise ValueError(f"must be one value, not a {type(cell).__name__}")
         return as_id(cell)
     if isinstance(cell, str):
         cell = _unwritten(kind, cell if kind == "ids" else cell.strip())
+    if kind == "windows" and isinstance(cell, _LISTS):
+        return [list(map(plain, window)) if isinstance(window, _LISTS) else window for window in cell]
+    if kind == "load" and isinstance(cell, Mapping):
+        return {name: plain(amount) for name, amount in cell.items() if not is_absent(amount)}
     if kind in ("ids", "numbers") and not isinstance(cell, str):
         entries = sorted(cell, key=str) if isinstance(cell, set | frozenset) else cell
         return list(map(as_id if kind == "ids" else plain, entries if isinstance(cell, _LISTS) else [cell]))
@@ -59,7 +61,6 @@ def plain(cell: Any) -> Any:
 
 def _unwritten(kind: Kind, text: str) -> Any:
     """A list or a Timedelta that has been through a CSV file."""
-    if kind in ("ids", "numbers") and text.startswith(("[", "(")):
-        with suppress(ValueError, SyntaxError):
-            return ast.literal_eval(text)
+    if kind in ("ids", "numbers", "windows"):
+        return cells.unwritten(text)
     return pd.Timedelta(text) if kind == "minutes" and re.fullmatch(r"\d+ days? [\d:.]+", text) else text

@@ -11,15 +11,15 @@ from pydantic import BaseModel
 
 from milebound.data.errors import InputError
 from milebound.data.validation.faults import input_error
-from milebound.io.tables.columns import Column
+from milebound.io.tables.columns import TIMES, Column
 from milebound.io.tables.frames import cells
 from milebound.io.tables.layout import TableLayout
-from milebound.io.tables.matching import misspelt, positions, spellings_of
+from milebound.io.tables.matching import has_other_unit, misspelt, positions, spellings_of
 from milebound.io.tables.rows import Row, RowReader
 from milebound.io.tables.usual_names import named_columns
 from milebound.runtime.notes import note
 
-_LIMITS = ("close", "due", "off", "capacity", "count")  # where absent means what infinity does
+_LIMITS = ("close", "due", "off", "capacity", "count", "max_distance", "max_duration")  # absent is as infinite
 
 
 class Grid(NamedTuple):
@@ -59,14 +59,21 @@ def grid_of_records(records: Sequence[Any], places: list[str], noun: str = "colu
 
 
 def flattened(record: Any) -> dict[str, Any]:
+    """Without the fields that a record writes only where it uses them."""
     flat: dict[str, Any] = {}
+    fields = type(record).model_fields if isinstance(record, BaseModel) else {}
     for name, value in dict(record).items():
-        inner = flattened(value) if isinstance(value, Mapping | BaseModel) else None
+        if field := fields.get(name):
+            if field.exclude_if and field.exclude_if(value):
+                continue
+            name = field.alias or name
+        inner = flattened(value) if isinstance(value, Mapping | BaseModel) and value else None
         flat |= {str(name): value} if inner is None else {f"{name}.{part}": cell for part, cell in inner.items()}
     return flat
 
 
 def read_grid(table: TableLayout, grid: Grid) -> list[Row]:
+    grid = _with_records_spread(table, grid)
     found, keyed_by_index = _positions(table, grid)
     headings = {name: f"{grid.noun} {name!r}" for name in table.columns}
     headings |= {column.name: f"{grid.noun} {grid.headers[at]!r}" for column, at in found}
@@ -78,10 +85,22 @@ def read_grid(table: TableLayout, grid: Grid) -> list[Row]:
     for row, label in zip(rows, grid.labels, strict=True):
         if keyed_by_index and (key := cells.value("id", label)) is not None:
             row.values[str(table.key)] = key
-        for name in limits:
-            if row.values.get(name) == math.inf:
+        for name in [name for name in row.values if name.partition(".")[0] in limits]:
+            if row.values[name] == math.inf:
                 del row.values[name]
     return rows
+
+
+def _with_records_spread(table: TableLayout, grid: Grid) -> Grid:
+    """A column such as `break` may hold dicts, as in a DataFrame that was made from JSON."""
+    inner = {name.partition(".")[0] for name in table.columns if "." in name}
+    for name in (name for name in grid.headers if name in inner):
+        at = grid.headers.index(name)
+        if all(isinstance(row[at], Mapping | BaseModel) or cells.is_absent(row[at]) for row in grid.rows):
+            own = grid_of_records([{} if cells.is_absent(r[at]) else {name: r[at]} for r in grid.rows], grid.places)
+            rows = [[*row[:at], *more, *row[at + 1 :]] for row, more in zip(grid.rows, own.rows, strict=True)]
+            grid = grid._replace(headers=[*grid.headers[:at], *own.headers, *grid.headers[at + 1 :]], rows=rows)
+    return grid
 
 
 @cache
@@ -108,6 +127,11 @@ def _positions(table: TableLayout, grid: Grid) -> tuple[list[tuple[Column, int]]
         f"{table.name}: the {grid.noun}s {' and '.join(repr(grid.headers[p]) for p in places)} are both {field}"
         for field, places in found.items()
         if len(places) > 1
+    ]
+    faults += [
+        f"{table.name}, {grid.noun} {header!r}: is not in minutes; convert it to minutes or to H:MM"
+        for column, places in matched.items()
+        if column.kind in TIMES and has_other_unit(header := grid.headers[places[0]])
     ]
     faults += [
         f"{table.name}, {grid.noun} {header!r}: is unknown; did you mean {meant!r}? Rename it or drop it"
