@@ -15,7 +15,12 @@ def lenient_limits(network: Network) -> tuple[Floats, Floats]:
     In the billions this is more than the tolerance, and a proof without it could lose a tour that is just in time.
     At each stop both the checker and the caller add twice, and every sum can round the same way, by half a place.
     """
-    rounding = _LAST_PLACE * (_SPARE_PLACES + 2 * (network.stop_count + network.gate_count))
+    rounding = rounding_share(network.stop_count + network.gate_count)
     start = np.abs(network.fleet.departure).max(initial=0)
     close, deadline = network.nodes.close, network.fleet.deadline
     return close + rounding * (start + np.abs(close)), deadline + rounding * (start + np.abs(deadline))
+
+
+def rounding_share(stops: int) -> float:
+    """The most that rounding can change a sum along so many stops, as a share of its size."""
+    return _LAST_PLACE * (_SPARE_PLACES + 2 * stops)

@@ -72,7 +72,7 @@ def refused(instance: Instance, name: str, reason: str, choices: Sequence[_Named
     """The error for a method that cannot take the instance. It names those that can."""
     others = methods_of(instance.problem) if choices is None else choices
     able = [other.name for other in others if other.name != name and _refusal(other, instance) is None]
-    if not able and choices is not None and instance.features:  # no formulation has them
+    if not able and choices is not None and instance.features:  # no formulation can, but a method may
         return refused(instance, name, reason)
     advice = f"Use {', '.join(able)}." if able else f"Solve it with the method {find_method(instance, None).name}."
     return UnsupportedError(f"{name} cannot take this instance: {reason.rstrip('.')}. {advice}")
@@ -87,7 +87,7 @@ def unsupported(instance: Instance, supports: frozenset[Feature] = frozenset()) 
 
 
 def _refusal(choice: Method[Any] | Formulation[Any], instance: Instance) -> str | None:
-    return unsupported(instance, getattr(choice, "supports", frozenset())) or choice.refusal(instance)
+    return unsupported(instance, choice.supports) or choice.refusal(instance)
 
 
 def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -> _Named:

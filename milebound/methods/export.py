@@ -40,12 +40,12 @@ def export(instance: Instance, method: MethodLike | None, path: str | PathLike[s
 
 
 def _first_model(instance: Instance) -> tuple[str, Model]:
-    if lacking := unsupported(instance):
+    formulations, reasons = find_problem(instance.problem).formulations, []
+    if lacking := unsupported(instance, frozenset().union(*(formulation.supports for formulation in formulations))):
         raise refused(instance, "export", lacking)
-    reasons = []
-    for formulation in find_problem(instance.problem).formulations:
+    for formulation in formulations:
         try:
-            if (reason := formulation.refusal(instance)) is None:
+            if (reason := unsupported(instance, formulation.supports) or formulation.refusal(instance)) is None:
                 return formulation.name, formulation.build(instance)
         except UnsupportedError as error:  # a model may turn out too large only as it is built
             reason = str(error)

@@ -27,6 +27,7 @@ def formulation_method(
         solve=partial(_solve, formulation, warm_start),
         refusal=formulation.refusal,
         kernels=kernels,
+        supports=formulation.supports,
     )
 
 

@@ -1,5 +1,6 @@
 """The methods for the routing problem."""
 
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,7 +17,7 @@ from milebound.methods.engine import Engine, compile_search
 from milebound.methods.formulations import formulation_method
 from milebound.methods.ga_sa import compile_ga_sa, run_ga_sa
 from milebound.methods.run import Method, Run
-from milebound.models.routing import COMMODITY_FLOW, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
+from milebound.models.routing import COMMODITY_FLOW, COMPACT, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
 
 ENGINE = Engine(to_network, to_plan, to_tours, to_full_plan=to_plan)
 
@@ -87,6 +88,12 @@ def _needs_pyvrp(_: RoutingInstance) -> str | None:
     return None if find_spec("pyvrp") else "PyVRP is not installed; the extra milebound[pyvrp] brings it"
 
 
+def _list_and_choose(instance: RoutingInstance, run: Run) -> None:
+    if instance.features and run.plan is not None:  # no warm start will compile the resources with the clock stopped
+        ENGINE.board(instance, run)
+    _SET_PARTITIONING.solve(instance, run)
+
+
 def needs_giant_tour(instance: RoutingInstance) -> str | None:
     """Why one order of all customers, cut into routes, cannot stand for a plan."""
     if len(instance.vehicles) != 1:
@@ -109,7 +116,9 @@ def needs_coordinates(instance: RoutingInstance) -> str | None:
     return f"it needs coordinates, and {unplaced.id!r} has none" if unplaced else None
 
 
-FORMULATIONS = (THREE_INDEX, TWO_INDEX, COMMODITY_FLOW, SET_PARTITIONING)
+_ARC_MODELS = (THREE_INDEX, TWO_INDEX, COMMODITY_FLOW, COMPACT)
+_SET_PARTITIONING = formulation_method(SET_PARTITIONING, ENGINE.warm_start, (compile_search,))
+FORMULATIONS = (*_ARC_MODELS, SET_PARTITIONING)
 
 METHODS: list[Method[RoutingInstance]] = [
     *ENGINE.methods(),
@@ -142,5 +151,6 @@ METHODS: list[Method[RoutingInstance]] = [
         (_load_pyvrp,),
         supports=ROUTING_RULES - {Feature.BREAKS},
     ),
-    *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in FORMULATIONS),
+    *(formulation_method(formulation, ENGINE.warm_start, (compile_search,)) for formulation in _ARC_MODELS),
+    replace(_SET_PARTITIONING, solve=_list_and_choose),
 ]

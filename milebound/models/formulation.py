@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, TypeAlias
 
+from milebound.data.features import Feature
 from milebound.data.fields import InstanceT
 from milebound.data.plan import Plan
 
@@ -30,3 +31,5 @@ class Formulation(Generic[InstanceT]):
 
     A solver's integrality tolerance times a big-M can let a route through that is a hair too late or too heavy.
     """
+    supports: frozenset[Feature] = frozenset()
+    """Which of an instance's `features` a built-in one has. It is refused for any other."""

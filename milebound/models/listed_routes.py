@@ -1,6 +1,6 @@
 """Set partitioning over a full list of routes, for any problem that has a network and can list them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -41,8 +41,12 @@ def over_listed_routes(
     to_network: Callable[[InstanceT], Network],
     to_plan: Callable[[InstanceT, Sequence[Tour]], Plan],
     to_tours: Callable[[InstanceT, Plan], list[Tour]],
+    select: Callable[[Network, Sequence[Tour]], Mapping[Tour, float]] | None = None,
 ) -> Formulation[InstanceT]:
-    """`list_tours` gives the cheapest tour for each class and set of jobs, or raises TooManyRoutes."""
+    """`list_tours` gives the cheapest tour for each class and set of jobs, or raises TooManyRoutes.
+
+    It may give others too, if `select` then picks those and prices them.
+    """
 
     @lru_cache(maxsize=1)  # the refusal and the build that follows it need the same list
     def all_tours(instance: InstanceT) -> tuple[Tour, ...] | None:
@@ -55,8 +59,10 @@ def over_listed_routes(
         tours = all_tours(instance)
         if tours is None:
             raise UnsupportedError(f"set-partitioning: {_TOO_MANY}; branch-and-price makes only those it needs.")
-        model = build_partition(to_network(instance), tours)
-        model.routes = tours
+        network = to_network(instance)
+        costs = select(network, tours) if select else {tour: network.tour_cost(tour) for tour in tours}
+        model = build_partition(network, tuple(costs), tuple(costs.values()))
+        model.routes = tuple(costs)
         return model
 
     def load(model: Model, instance: InstanceT, plan: Plan) -> None:

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from milebound.data.features import ROUTING_RULES
-from milebound.data.plan import Plan, Stop
+from milebound.data.plan import Plan, Route, Stop
 from milebound.data.routing.check_plain_route import PlainReplay
 from milebound.data.routing.check_route import RuledReplay
 from milebound.data.routing.instance import Customer, RoutingInstance, Shipment
@@ -20,8 +20,7 @@ _Visits = Counter[str | Stop]
 
 def check(instance: RoutingInstance, plan: Plan) -> Verdict:
     """Every broken rule, and the plan's cost unless an unknown id or a missing arc leaves a route without one."""
-    rules = instance.features & ROUTING_RULES
-    replay = RuledReplay(instance, rules) if rules else PlainReplay(instance)
+    replay = _replay(instance)
     routes = [replay.drive(route, f"route {number}") for number, route in enumerate(plan.routes, 1)]
     visits = Counter([stop for route in plan.routes for stop in route.stops])
     skipped: list[Customer | Shipment] = [c for c in instance.customers if c.id not in visits and c.group is None]
@@ -42,6 +41,18 @@ def check(instance: RoutingInstance, plan: Plan) -> Verdict:
         violations=violations,
         details={"costs": costs, "skipped": [job.id for job in skipped], "routes": routes},
     )
+
+
+def is_legal_route(instance: RoutingInstance, route: Route) -> bool:
+    """Whether it keeps the rules that concern one route alone."""
+    replay = _replay(instance)
+    replay.drive(route, "the route")
+    return not replay.violations
+
+
+def _replay(instance: RoutingInstance) -> RuledReplay | PlainReplay:
+    rules = instance.features & ROUTING_RULES
+    return RuledReplay(instance, rules) if rules else PlainReplay(instance)
 
 
 def _noun(job: Customer | Shipment) -> str:

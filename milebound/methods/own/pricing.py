@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 from pydantic import create_model, model_validator
 
 from milebound.data.errors import UnsupportedError
+from milebound.data.features import Feature
 from milebound.data.fields import Instance, Record
 from milebound.data.problems import find_problem, problems
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.validation.faults import validated
 from milebound.decomposition.techniques import Techniques
+from milebound.methods.catalogue import refused, unsupported
 from milebound.methods.engine import Engine, branch_and_price, compile_labelling, compile_search
 from milebound.methods.own.keywords import keywords_for, keywords_type
 from milebound.methods.own.prices import Prices
@@ -24,6 +26,9 @@ from milebound.methods.schedule import planted_tree, quick_search
 if TYPE_CHECKING:
     from milebound.decomposition.master.route_master import RouteMaster
 
+_LEAVE_CHOICES = {Feature.SEVERAL_WINDOWS, Feature.GROUPS, Feature.RELOADS, Feature.BREAKS}
+"""A column then stands for the cheapest of several routes, so a routine's own route has no reduced cost."""
+
 
 def pricing_method(name: str, routine: Callable[..., Any], instance: Instance) -> Method[Any]:
     engine: Engine[Any] = find_problem(instance.problem).engine
@@ -33,6 +38,8 @@ def pricing_method(name: str, routine: Callable[..., Any], instance: Instance) -
             f"{name} takes prices, so it is a pricing routine for {', '.join(others)} or {last}, "
             f"not for {instance.problem}."
         )
+    if reason := unsupported(instance, instance.features - _LEAVE_CHOICES):
+        raise refused(instance, f"the pricing routine {name}", reason)
     switches = Techniques.model_fields.keys() - inspect.signature(routine).parameters.keys()
 
     def solve(instance: Instance, run: Run) -> None:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from milebound.data.features import PLAIN_ROUTING, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.models.listed_routes import PathEnumeration, TooManyRoutes
 from milebound.models.routing.graph import DEPOT, TypeGraph, type_graphs
 
+_SUPPORT = Support("the list of routes", PLAIN_ROUTING | {Feature.BARRED_JOBS})
 MAX_PATHS = 250_000
 MAX_STEPS = 4_000_000
 
@@ -20,7 +22,8 @@ _Paths = dict[tuple[int, int], list[_Path]]
 
 def enumerate_tours(network: Network) -> list[Tour]:
     enumeration = _RoutingEnumeration()
-    return [tour for graph in type_graphs(network) for tour in enumeration.tours(graph, _CheckerTimes(network, graph))]
+    graphs = type_graphs(network, _SUPPORT)
+    return [tour for graph in graphs for tour in enumeration.tours(graph, _CheckerTimes(network, graph))]
 
 
 class _CheckerTimes:

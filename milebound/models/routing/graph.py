@@ -99,6 +99,7 @@ def _graph(network: Network, k: int) -> TypeGraph:
     demand = nodes.demand[tails]
     capacity = usable_capacity(float(fleet.capacity[k]), demand)
     exists = np.isfinite(distance) & (demand[:, None] + demand <= capacity)
+    exists[:, 1:] &= fleet.allowed[k]
     np.fill_diagonal(exists, False)
     duration = np.where(exists, nodes.service[tails, None] + network.time[np.ix_(tails, heads)], np.inf)
 
