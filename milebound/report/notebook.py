@@ -1,18 +1,19 @@
 """Results, verdicts and instances as short HTML for a notebook. Colours are inherited, so any theme will do."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 from milebound.data.fields import Instance, Record
-from milebound.data.plan import Route, Stop
+from milebound.data.plan import BREAK, Route, Stop
 from milebound.data.resources.variants import resources_of
 from milebound.data.result import Result, gap_text
 from milebound.data.stamps import names_of, subject_of
 from milebound.data.validation.drafts import data_fields
 from milebound.data.verdict import Verdict
 from milebound.report.resources.text import premise, premise_of
+from milebound.report.wording import number
 
 _MOST_ROWS = 10
 _MOST_STOPS = 8
@@ -102,25 +103,45 @@ def _resource_costs(details: Mapping[str, Any]) -> str:
 def _routes(routes: Sequence[Route], summaries: Sequence[Mapping[str, Any]]) -> str:
     if not routes:
         return ""
-    rows = [_row("th", ["route", "vehicle", "stops", "distance", "order of stops"])]
+    more = list(_rule_figures(summaries[0])) if summaries else []
+    rows = [_row("th", ["route", "vehicle", "stops", "distance", *more, "order of stops"])]
     for index, route in enumerate(routes[:_MOST_ROWS]):
-        distance = summaries[index].get("distance") if index < len(summaries) else None
+        summary = summaries[index] if index < len(summaries) else {}
+        distance, figures = summary.get("distance"), _rule_figures(summary)
         way = " → ".join(map(_stop, route.stops[:_MOST_STOPS]))
         way += " → …" * (len(route.stops) > _MOST_STOPS)
         length = "" if distance is None else f"{distance:.2f}"
-        rows.append(_row("td", [index + 1, _cut(route.vehicle, _LONGEST_ID), len(route.stops), length, way]))
+        first = [index + 1, _cut(route.vehicle, _LONGEST_ID), len(route.stops), length]
+        rows.append(_row("td", [*first, *(figures.get(name, "") for name in more), way]))
     style = "border-collapse:collapse;margin:4px 0;table-layout:auto;color:inherit;font:inherit"
     return f'<table style="{style}">{"".join(rows)}</table>' + _rest(len(routes), "routes; to_frame() has every stop")
 
 
+def _rule_figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    """What a route has more under the further rules of routing."""
+    if "duration" not in summary:
+        return {}
+    load = summary["load"]
+    amounts = [f"{number(v)} {name}" for name, v in load.items()] if isinstance(load, Mapping) else [number(load)]
+    figures = {"departure": number(summary["departure"]), "duration": number(summary["duration"])}
+    figures["load"] = ", ".join(amounts)
+    if "trips" in summary:
+        figures["trips"] = str(len(summary["trips"]))
+    if "break" in summary:
+        figures["break"] = f"{number(rest['start'])}–{number(rest['end'])}" if (rest := summary["break"]) else ""
+    return figures
+
+
 def _stop(stop: str | Stop) -> str:
+    if isinstance(stop, Stop) and stop.break_:
+        return BREAK
     if isinstance(stop, str) or stop.pickup is None:
         return _cut(stop if isinstance(stop, str) else stop.deliver or "", _LONGEST_ID)
     return f"{_cut(stop.pickup, _LONGEST_ID)} ({f'at {_cut(stop.at, _LONGEST_ID)}' if stop.at else 'pickup'})"
 
 
-def _row(tag: str, cells: Iterable[Any]) -> str:
-    sides = ("right", "left", "right", "right", "left")
+def _row(tag: str, cells: Sequence[Any]) -> str:
+    sides = ("right", "left", *["right"] * (len(cells) - 3), "left")
     shown = (f'<{tag} style="{_CELL}{side}">{_text(cell)}</{tag}>' for side, cell in zip(sides, cells, strict=True))
     return f'<tr style="background:none">{"".join(shown)}</tr>'
 

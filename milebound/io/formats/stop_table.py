@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
 
-from milebound.data.plan import Route
+from milebound.data.plan import BREAK, Route
 from milebound.data.problems import known_problem
 from milebound.data.stamps import ResourceStamp
 from milebound.io.formats.csv_text import dumps_table
@@ -32,6 +32,7 @@ def frame(
     rows = list(_rows(routes, details.get("routes") or (), "python", resources))
     dtypes: dict[str, Any] = {"route": "int64", "position": "int64"} | dict.fromkeys(_TEXTS, pd.Series([""]).dtype)
     dtypes |= {column: dtypes["stop"] for row in rows for column, cell in row.items() if isinstance(cell, str)}
+    dtypes["trip"] = "Int64"
     problem = known_problem(name)
     dtypes |= dict.fromkeys(problem.stop_flags if problem else (), "bool")
     columns = dict.fromkeys(
@@ -55,10 +56,29 @@ def _rows(
         if mode == "python" and route.type and route.start is None:  # a trip may leave its start to the checker
             fields["start"] = summary.get("start")
         visits = summary.get("visits", ())
+        if "duration" in summary:
+            visits = list(_with_trips(summary))
+        legs = 0
         for position, stop in enumerate(stops):
             visit = visits[position] if position < len(visits) else {}
-            states = _states(summary.get("resources", {}), resources, position + 1)
+            legs += isinstance(stop, str) or "break" not in stop
+            states = _states(summary.get("resources", {}), resources, legs)
             yield {"route": index + 1, **fields, "position": position + 1, **visit, **_cells(stop), **states}
+
+
+def _with_trips(summary: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """The visits under routing's further rules, each with its trip's departure. A reload starts the next trip."""
+    trips, trip = summary.get("trips"), 0
+    for visit in summary.get("visits", ()):
+        trip += visit["kind"] == "reload"
+        cells = {name: value for name, value in visit.items() if not isinstance(value, Mapping)}
+        if isinstance(load := visit["load"], Mapping):
+            cells |= {f"load.{name}": amount for name, amount in load.items()}
+        cells |= {"trip": trip + 1} if trips else {}
+        cells["departure"] = (trips[trip] if trips else summary)["departure"]
+        if "break" in summary:
+            cells["break_end"] = summary["break"]["end"] if visit["kind"] == "break" else None
+        yield cells
 
 
 def _state_columns(resource: ResourceStamp) -> list[str]:
@@ -80,5 +100,7 @@ def _cells(stop: str | dict[str, Any]) -> dict[str, Any]:
     """Every stop has its id in one column. What an object does with that id is its `kind`."""
     if isinstance(stop, str):
         return {"stop": stop}
+    if "break" in stop:
+        return {"stop": BREAK, "kind": "break"}
     kind = "pickup" if "pickup" in stop else "deliver"
     return {"stop": stop[kind], "kind": kind} | {name: value for name, value in stop.items() if name != kind}
