@@ -39,14 +39,14 @@ def parse_stamps(stored: object) -> tuple[ResourceStamp, ...]:
     return validated(_Stamped, {"resources": stored}).resources
 
 
-class _Named(Protocol):
+class _HasName(Protocol):
     """A resource or its stamp."""
 
     @property
     def name(self) -> str: ...
 
 
-def names_of(resources: Iterable[_Named]) -> list[str]:
+def names_of(resources: Iterable[_HasName]) -> list[str]:
     return [resource.name for resource in resources]
 
 
@@ -55,7 +55,7 @@ def named(names: Sequence[str]) -> str:
     return f"the resource{'s' * (len(names) > 1)} {', '.join(map(repr, names))}" if names else "no resources"
 
 
-def subject_of(problem: str, resources: Iterable[_Named]) -> str:
+def subject_of(problem: str, resources: Iterable[_HasName]) -> str:
     """Such as `routing with fuel, battery`."""
     names = ", ".join(names_of(resources))
     return f"{problem} with {names}" if names else problem

@@ -26,7 +26,7 @@ _LONGEST_TOUR = 40
 _MOST_STOPS = 120
 
 
-class _Effort(NamedTuple):
+class _Sampling(NamedTuple):
     """At each stop: how many states, and how many ways home, by one more stop and along the rest of a tour."""
 
     states: int
@@ -34,10 +34,10 @@ class _Effort(NamedTuple):
     long_ways: int
 
 
-_COMPILED, _IN_PYTHON = _Effort(24, 100, 24), _Effort(6, 8, 4)
+_COMPILED, _IN_PYTHON = _Sampling(24, 100, 24), _Sampling(6, 8, 4)
 
 
-class _Tour(NamedTuple):
+class _SampledTour(NamedTuple):
     vehicle: int
     path: list[int]
     legs: list[Leg]
@@ -49,7 +49,7 @@ def require_kept_promises(network: Network, resources: NetworkResources) -> None
     tours = list(_random_tours(network, resources, random))
     for number, (resource, extension) in enumerate(zip(resources.each, resources.extensions, strict=True)):
         steps = []
-        reached: dict[int, list[tuple[State, _Tour]]] = defaultdict(list)
+        reached: dict[int, list[tuple[State, _SampledTour]]] = defaultdict(list)
         for tour in tours:
             state = resource.start
             for node, leg in zip(tour.path[1:], tour.legs, strict=False):
@@ -65,7 +65,7 @@ def require_kept_promises(network: Network, resources: NetworkResources) -> None
                 _try_at(node, reached[node], network, resources, number, random)
 
 
-def _random_tours(network: Network, resources: NetworkResources, random: Random) -> Iterator[_Tour]:
+def _random_tours(network: Network, resources: NetworkResources, random: Random) -> Iterator[_SampledTour]:
     """Within capacity, and mostly by near stops. Windows and the order of pairs are ignored."""
     fleet, stops = network.fleet, network.stop_count
     classes = np.flatnonzero(fleet.routed & (fleet.size > 0)).tolist()
@@ -86,7 +86,7 @@ def _random_tours(network: Network, resources: NetworkResources, random: Random)
         calls -= len(path) + 1
         if len(path) > 1 and network.distance[path[-1], fleet.end[vehicle]] < math.inf:
             path.append(int(fleet.end[vehicle]))
-            yield _Tour(vehicle, path, _legs(resources, vehicle, path))
+            yield _SampledTour(vehicle, path, _legs(resources, vehicle, path))
 
 
 def _legs(resources: NetworkResources, vehicle: int, path: Sequence[int]) -> list[Leg]:
@@ -95,7 +95,7 @@ def _legs(resources: NetworkResources, vehicle: int, path: Sequence[int]) -> lis
 
 def _try_at(
     node: int,
-    visits: list[tuple[State, _Tour]],
+    visits: list[tuple[State, _SampledTour]],
     network: Network,
     resources: NetworkResources,
     number: int,

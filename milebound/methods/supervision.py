@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 from milebound.methods.run import Run
-from milebound.runtime.overrun import Call
+from milebound.runtime.overrun import BackgroundCall
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.03  # past the limit, to hand in the last plan and bound
 _GRACE_WITHOUT_PLAN_SECONDS = 1.4
@@ -18,7 +18,7 @@ _GRACE_WITHOUT_PLAN_SECONDS = 1.4
 def supervise(run: Run, work: Callable[[], None]) -> bool:
     """Do the work until it ends or is overdue, and say whether Ctrl-C was pressed. A second one ends it at once."""
     # Not a daemon: Python aborts if a solver returns while the interpreter shuts down.
-    call, interrupted = Call(work, daemon=False), False
+    call, interrupted = BackgroundCall(work, daemon=False), False
     try:
         try:
             call.start()
@@ -38,7 +38,7 @@ def supervise(run: Run, work: Callable[[], None]) -> bool:
     return interrupted
 
 
-def _wait(call: Call[None], run: Run, *, hurried: bool) -> None:
+def _wait(call: BackgroundCall[None], run: Run, *, hurried: bool) -> None:
     due = time.monotonic()
     extra = 0 if hurried else _GRACE_SHARE * run.options.time_limit
     while not call.wait():

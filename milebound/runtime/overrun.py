@@ -45,7 +45,7 @@ def _is_no_stop(_: logging.LogRecord) -> bool:
 logging.getLogger("pyomo.core").addFilter(_is_no_stop)
 
 
-class Call(Generic[_T]):
+class BackgroundCall(Generic[_T]):
     """A function at work in a thread of its own."""
 
     def __init__(self, function: Callable[[], _T], *, daemon: bool) -> None:
@@ -111,7 +111,7 @@ class Call(Generic[_T]):
 
 def until(deadline: Deadline, function: Callable[[], _T]) -> _T:
     """What the function returns or raises. At the deadline it is abandoned, and Overrun is raised."""
-    call = Call(function, daemon=True)  # it may never end, so Python must not wait for it at exit
+    call = BackgroundCall(function, daemon=True)  # it may never end, so Python must not wait for it at exit
     try:
         call.start()
         while not call.wait():

@@ -10,7 +10,7 @@ from milebound.data.cooperative import forecast
 from milebound.data.fields import MATRIX_LIMITS, NonNegative, Number, Positive, Site, Time
 from milebound.data.place_faults import geometry_faults
 from milebound.data.plan import Route
-from milebound.data.resources.variants import Itinerary, RoutedInstance
+from milebound.data.resources.variants import RoutedInstance, RoutePlaces
 from milebound.data.routing.instance import Depot
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.drafts import known
@@ -117,9 +117,11 @@ class CooperativeInstance(RoutedInstance):
         """The depot, the static customers, then all the dynamic ones."""
         return (self.depot, *self.customers, *self.dynamic)
 
-    def _itineraries(self) -> Callable[[Route], Itinerary | None]:
+    def _itineraries(self) -> Callable[[Route], RoutePlaces | None]:
         place = {site.id: position for position, site in enumerate(self.places)}
-        return lambda route: Itinerary(0, [0, *map(place.__getitem__, route.ids), 0]) if route.vehicle == VAN else None
+        return lambda route: (
+            RoutePlaces(0, [0, *map(place.__getitem__, route.ids), 0]) if route.vehicle == VAN else None
+        )
 
     def _broken_rules(self) -> Iterable[str]:
         stops = {"depot": self.depot} | across_records.by_path(customers=self.customers, dynamic=self.dynamic)

@@ -9,7 +9,7 @@ from pydantic import Field
 from milebound.data.fields import MATRIX_LIMITS, Id, NonNegative, Positive, Record, Site, Spot, Time
 from milebound.data.place_faults import geometry_faults
 from milebound.data.plan import Route, Stop
-from milebound.data.resources.variants import Itinerary, RoutedInstance
+from milebound.data.resources.variants import RoutedInstance, RoutePlaces
 from milebound.data.validation import across_records, limits
 from milebound.data.validation.limits import Limit
 
@@ -84,18 +84,18 @@ class MixedFleetInstance(RoutedInstance):
         ends = (name for task in self.tasks for name in (f"{task.id} (pickup)", task.id))
         return [*(site.id for site in (*self.depots, *self.customers)), *ends, *(v.id for v in self.occasional)]
 
-    def _itineraries(self) -> Callable[[Route], Itinerary]:
+    def _itineraries(self) -> Callable[[Route], RoutePlaces]:
         stops: list[str | Stop] = [site.id for site in (*self.depots, *self.customers)]
         stops += (stop for task in self.tasks for stop in (Stop(pickup=task.id), task.id))
         place = {stop: position for position, stop in enumerate(stops)}
         positions = {vehicle.id: position for position, vehicle in enumerate(self.vehicles)}
 
-        def itinerary(route: Route) -> Itinerary:
+        def itinerary(route: Route) -> RoutePlaces:
             position, visited = positions[route.vehicle], [place[stop] for stop in route.stops]
             if position >= len(self.dedicated):
-                return Itinerary(position, [len(stops) + position - len(self.dedicated), *visited])
+                return RoutePlaces(position, [len(stops) + position - len(self.dedicated), *visited])
             home = place[self.dedicated[position].depot]
-            return Itinerary(position, [home, *visited, home])
+            return RoutePlaces(position, [home, *visited, home])
 
         return itinerary
 

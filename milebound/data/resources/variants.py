@@ -30,7 +30,7 @@ def _resources(given: Any) -> tuple[Resource, ...]:
     return tuple(given)
 
 
-class Itinerary(NamedTuple):
+class RoutePlaces(NamedTuple):
     """A route's vehicle and its places from start to end, as a leg numbers them."""
 
     vehicle: int
@@ -80,7 +80,7 @@ class RoutedInstance(Instance):
             )
         return changed
 
-    def _itineraries(self) -> Callable[[Route], Itinerary | None]:
+    def _itineraries(self) -> Callable[[Route], RoutePlaces | None]:
         """For routes whose ids are all known. One to which resources do not apply has none."""
         raise NotImplementedError
 

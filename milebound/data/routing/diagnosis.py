@@ -33,7 +33,7 @@ _TOO_HEAVY = 1
 _SERVABLE = len(_CAUSES)
 
 
-class _Job(NamedTuple):
+class _Required(NamedTuple):
     """A customer, a group or a shipment that must be served, at one of these places. A shipment's is its pickup."""
 
     noun: str
@@ -88,7 +88,7 @@ def infeasibility(instance: RoutingInstance) -> str | None:
     return causes[0].upper() + causes[1:] if causes else next(_overloads(instance, jobs, fleet, needs), None)
 
 
-def _required(instance: RoutingInstance) -> list[_Job]:
+def _required(instance: RoutingInstance) -> list[_Required]:
     jobs: dict[tuple[str, str], list[int]] = {}
     for place, customer in enumerate(instance.customers, len(instance.depots)):
         if customer.penalty is None:
@@ -97,10 +97,10 @@ def _required(instance: RoutingInstance) -> list[_Job]:
     for number, shipment in enumerate(instance.shipments):
         if shipment.penalty is None:
             jobs["shipment", shipment.id] = [len(instance.depots) + len(instance.customers) + 2 * number]
-    return [_Job(*name, places) for name, places in jobs.items()]
+    return [_Required(*name, places) for name, places in jobs.items()]
 
 
-def _progress(jobs: Sequence[_Job], fleet: Sequence[VehicleType], needs: _Needs, reach: Reach) -> Ints:
+def _progress(jobs: Sequence[_Required], fleet: Sequence[VehicleType], needs: _Needs, reach: Reach) -> Ints:
     """For each job, the most tests that one vehicle type passes at one of its places."""
     places = np.array([place for job in jobs for place in job.places])
     firsts = np.cumsum([0, *(len(job.places) for job in jobs[:-1])])
@@ -115,12 +115,12 @@ def _progress(jobs: Sequence[_Job], fleet: Sequence[VehicleType], needs: _Needs,
     return progress
 
 
-def _named(jobs: Sequence[_Job]) -> str:
+def _named(jobs: Sequence[_Required]) -> str:
     nouns = dict.fromkeys(job.noun for job in jobs)
     return " and ".join(listed([job.id for job in jobs if job.noun == noun], noun, _MOST_NAMED) for noun in nouns)
 
 
-def _figures(stuck: Sequence[_Job], fleet: Sequence[VehicleType], needs: _Needs) -> str:
+def _figures(stuck: Sequence[_Required], fleet: Sequence[VehicleType], needs: _Needs) -> str:
     places = [place for job in stuck for place in job.places]
     skilled = [kind for kind in fleet if not needs.unskilled(kind)[places].all()]
     figures = []
@@ -134,7 +134,7 @@ def _figures(stuck: Sequence[_Job], fleet: Sequence[VehicleType], needs: _Needs)
 
 
 def _overloads(
-    instance: RoutingInstance, jobs: Sequence[_Job], fleet: Sequence[VehicleType], needs: _Needs
+    instance: RoutingInstance, jobs: Sequence[_Required], fleet: Sequence[VehicleType], needs: _Needs
 ) -> Iterator[str]:
     """Shipments do not count, since one trip can carry any number of them in turn."""
     most = len(instance.customers)

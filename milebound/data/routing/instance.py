@@ -21,7 +21,7 @@ from milebound.data.fields import (
 )
 from milebound.data.place_faults import geometry_faults
 from milebound.data.plan import Route, Stop
-from milebound.data.resources.variants import Itinerary, RoutedInstance
+from milebound.data.resources.variants import RoutedInstance, RoutePlaces
 from milebound.data.routing.field_faults import customer_faults, load_faults, vehicle_faults
 from milebound.data.routing.loads import Load
 from milebound.data.validation import across_records, limits
@@ -195,16 +195,18 @@ class RoutingInstance(RoutedInstance):
     def _numbering(self) -> list[object]:
         return [*super()._numbering(), *(shipment.id for shipment in self.shipments)]
 
-    def _itineraries(self) -> Callable[[Route], Itinerary]:
+    def _itineraries(self) -> Callable[[Route], RoutePlaces]:
         stops: list[str | Stop] = [site.id for site in (*self.depots, *self.customers)]
         stops += (stop for shipment in self.shipments for stop in (Stop(pickup=shipment.id), shipment.id))
         place = {stop: position for position, stop in enumerate(stops)}
         kinds = {kind.id: position for position, kind in enumerate(self.vehicles)}
 
-        def itinerary(route: Route) -> Itinerary:
+        def itinerary(route: Route) -> RoutePlaces:
             kind = self.vehicles[kinds[route.vehicle]]
             path = [kind.depot, *route.stops, *([kind.end or kind.depot] if kind.returns else [])]
-            return Itinerary(kinds[route.vehicle], [place[stop] for stop in path if stop in place])  # all but the break
+            return RoutePlaces(
+                kinds[route.vehicle], [place[stop] for stop in path if stop in place]
+            )  # all but the break
 
         return itinerary
 

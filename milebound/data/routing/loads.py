@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, NoReturn
 
-from pydantic import BeforeValidator, PlainSerializer, SkipValidation, TypeAdapter
+from pydantic import BeforeValidator, ConfigDict, PlainSerializer, SkipValidation, TypeAdapter
 
 from milebound.data.fields import Id, NonNegative
 
@@ -24,8 +24,9 @@ class Amounts(dict[str, float]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
-_NUMBER: TypeAdapter[float] = TypeAdapter(NonNegative)
-_NAMED: TypeAdapter[dict[str, float]] = TypeAdapter(dict[Id, NonNegative])
+_FINITE = ConfigDict(allow_inf_nan=False)
+_NUMBER: TypeAdapter[float] = TypeAdapter(NonNegative, config=_FINITE)
+_NAMED: TypeAdapter[dict[str, float]] = TypeAdapter(dict[Id, NonNegative], config=_FINITE)
 
 
 def _load(value: object) -> float | Amounts:

@@ -9,7 +9,7 @@ import numpy as np
 from milebound.data.dispatch.instance import DispatchInstance
 from milebound.data.dispatch.sequencing import OpenStops, Sequenced
 from milebound.data.fields import TOLERANCE
-from milebound.heuristics.dispatch.couriers import CourierState, Visit
+from milebound.heuristics.dispatch.couriers import CourierState, CourierStop
 from milebound.heuristics.dispatch.rerouting import best_sequence, scheduled
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
@@ -37,7 +37,7 @@ def milp_reroute(solver: str, deadline: Deadline) -> Reroute:
 class Itinerary(NamedTuple):
     """A courier's open stops with their planned arrivals. A drop-off that it is driving to counts in the figures."""
 
-    visits: Sequence[Visit]
+    visits: Sequence[CourierStop]
     arrivals: Sequence[float]
     epsilon: float
     late_jobs: int
@@ -53,7 +53,7 @@ class Bidding:
     def __init__(self, day: DispatchInstance, minutes: Floats, now: float, reroute: Reroute) -> None:
         self.day, self.minutes, self.now, self._reroute = day, minutes, now, reroute
 
-    def as_planned(self, state: CourierState, plan: Sequence[Visit]) -> Itinerary:
+    def as_planned(self, state: CourierState, plan: Sequence[CourierStop]) -> Itinerary:
         """These stops in this order. A walk over a few stops costs less than laying them out for the kernels."""
         arrivals = []
         if plan:
@@ -68,7 +68,7 @@ class Bidding:
                 time = time + day.dropoff_service if restaurant < 0 else max(time, visit.planned_ready(now))
         return self._priced(state, plan, arrivals)
 
-    def with_job(self, state: CourierState, job: Sequence[Visit], max_delay: float) -> Itinerary | None:
+    def with_job(self, state: CourierState, job: Sequence[CourierStop], max_delay: float) -> Itinerary | None:
         """The best sequence of the open stops and the job's, or None if none keeps `max_delay` or has roads."""
         visits = (*state.plan, *job)
         if len(visits) == 2:  # most bids on a large day: one pickup and its drop-off leave nothing to sequence
@@ -79,7 +79,7 @@ class Bidding:
             return None
         return plan if plan.worst_lateness <= max_delay + TOLERANCE and plan.arrivals[-1] < math.inf else None
 
-    def _priced(self, state: CourierState, visits: Sequence[Visit], arrivals: Sequence[float]) -> Itinerary:
+    def _priced(self, state: CourierState, visits: Sequence[CourierStop], arrivals: Sequence[float]) -> Itinerary:
         under_way = state.trace[-1:] if state.trace and state.trace[-1][1] > self.now else ()
         if not visits and not under_way:
             return _NOTHING
@@ -92,7 +92,7 @@ class Bidding:
                 worst = lateness if lateness > worst else worst
         return Itinerary(visits, arrivals, epsilon, late_jobs, worst)
 
-    def _open_stops(self, state: CourierState, visits: Sequence[Visit]) -> OpenStops:
+    def _open_stops(self, state: CourierState, visits: Sequence[CourierStop]) -> OpenStops:
         day, now = self.day, self.now
         places = np.array([*(visit.place for visit in visits), state.place])
         jobs: dict[int, int] = {}

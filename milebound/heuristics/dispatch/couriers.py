@@ -10,7 +10,7 @@ from milebound.runtime.arrays import Floats
 
 
 @dataclass(slots=True, eq=False)
-class Visit:
+class CourierStop:
     """A pickup, or with `restaurant` -1 a drop-off. `ready` is None until the food is."""
 
     job: Job
@@ -39,8 +39,8 @@ class CourierState(NamedTuple):
     place: int  # of the last stop in the trace
     planned_at: float  # it cannot follow the plan before this
     planned_end: float
-    trace: tuple[tuple[Visit, float], ...] = ()
-    plan: tuple[Visit, ...] = ()
+    trace: tuple[tuple[CourierStop, float], ...] = ()
+    plan: tuple[CourierStop, ...] = ()
     jobs: int = 0
 
     @property

@@ -14,7 +14,7 @@ from milebound.data.plan import Plan, Route
 from milebound.data.validation.faults import suggestion, validated
 from milebound.data.validation.subclasses import refuse_added_fields
 from milebound.heuristics.dispatch.bidding import Bidding, compiled_reroute, milp_reroute
-from milebound.heuristics.dispatch.couriers import CourierState, Visit
+from milebound.heuristics.dispatch.couriers import CourierState, CourierStop
 from milebound.heuristics.dispatch.decision import Assignment, Policy, planned_stops
 from milebound.heuristics.dispatch.orders import placed_order
 from milebound.heuristics.dispatch.policies import POLICIES
@@ -78,7 +78,7 @@ class Dispatcher:
         self._off = np.array([math.inf if courier.off is None else courier.off for courier in day.couriers])
         self._fair_shares = np.zeros(len(day.couriers))
         self._now = -math.inf
-        self._pickups: dict[str, dict[str | None, Visit]] = {}
+        self._pickups: dict[str, dict[str | None, CourierStop]] = {}
         self._placed: list[float] = []
         self._log: list[tuple[float, str]] = []  # each decision's seconds, and how it was made
 
@@ -98,7 +98,7 @@ class Dispatcher:
             raise InputError(f"order {new.id!r}: an order of this id was placed before")
         states = self._moved_on(new.placed)
         place = self._roads.add(new, (place for state in self._states for place in state.places))
-        jobs = [[*(self._pickup(job, name) for name in job.restaurants), Visit(job, place)] for job in new.jobs]
+        jobs = [[*(self._pickup(job, name) for name in job.restaurants), CourierStop(job, place)] for job in new.jobs]
         available = np.flatnonzero(self._off >= new.placed).tolist()
         on_shift = (self._on <= new.placed) & (self._off >= new.placed)
         fair_shares, assignments, log = self._fair_shares, [], []
@@ -164,14 +164,14 @@ class Dispatcher:
         day, minutes = self._day, self._roads.minutes
         return [state.moved_on(now, day, minutes) if state.plan else state for state in self._states]
 
-    def _pickup(self, job: Job, restaurant: str) -> Visit:
+    def _pickup(self, job: Job, restaurant: str) -> CourierStop:
         number = self._restaurants[restaurant]
         awaited = [item.expected for item in job.order.items if item.restaurant == restaurant and item.ready is None]
         now = job.order.placed
-        return Visit(job, number, number, restaurant, max(awaited, default=now), None if awaited else now)
+        return CourierStop(job, number, number, restaurant, max(awaited, default=now), None if awaited else now)
 
     def _choose(
-        self, job: Sequence[Visit], fleet: Mapping[int, CourierState], fair_shares: Floats
+        self, job: Sequence[CourierStop], fleet: Mapping[int, CourierState], fair_shares: Floats
     ) -> tuple[Choice, str]:
         order = job[0].job.order
         if not self._deadline.passed:

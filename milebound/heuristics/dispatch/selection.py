@@ -8,7 +8,7 @@ import numpy as np
 
 from milebound.data.errors import InputError
 from milebound.heuristics.dispatch.bidding import Bidding, Itinerary
-from milebound.heuristics.dispatch.couriers import CourierState, Visit
+from milebound.heuristics.dispatch.couriers import CourierState, CourierStop
 from milebound.heuristics.dispatch.decision import Candidate, Decision, Policy
 from milebound.heuristics.dispatch.outlook import Outlook
 
@@ -17,7 +17,7 @@ Choice = tuple[int, Itinerary]
 
 
 def decision_for(
-    job: Sequence[Visit],
+    job: Sequence[CourierStop],
     fleet: Mapping[int, CourierState],
     bidding: Bidding,
     fair_shares: Sequence[float],
@@ -54,7 +54,7 @@ def by_policy(policy: Policy, decision: Decision) -> Choice:
     return chosen._number, chosen._itinerary
 
 
-def by_haste(job: Sequence[Visit], fleet: Mapping[int, CourierState], bidding: Bidding) -> Choice | None:
+def by_haste(job: Sequence[CourierStop], fleet: Mapping[int, CourierState], bidding: Bidding) -> Choice | None:
     """The courier who reaches the job's first restaurant soonest after its other stops does the job last."""
     minutes, states = bidding.minutes, fleet.values()
     ends = [state.plan[-1].place if state.plan else state.place for state in states]

@@ -23,7 +23,7 @@ from milebound.data.validation.faults import blaming, suggestion
 from milebound.io.graphs.nodes import PlaceNode, kinds_of, nodes_of
 from milebound.io.graphs.roads import RoadNetwork
 from milebound.io.graphs.stops import stops_of
-from milebound.io.graphs.ways import Ways
+from milebound.io.graphs.ways import RouteNodes
 from milebound.io.reading import as_plan
 from milebound.io.tables.frames import cells
 from milebound.io.tables.frames.assembly import Assembly
@@ -62,7 +62,7 @@ def to_graph(instance: Instance, plan: Plan | Result | Mapping[str, Any] | None 
         graph.graph[_MADE] = _digest(graph)
         return graph
     note_other_resources(plan, instance)
-    ways, row = Ways(instance, nodes), {key: number for number, key in enumerate(nodes)}
+    ways, row = RouteNodes(instance, nodes), {key: number for number, key in enumerate(nodes)}
     for number, route in enumerate(as_plan(plan).routes, 1):
         with blaming(f"route {number}"):
             way = ways.of(route) if route.stops else []

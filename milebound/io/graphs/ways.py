@@ -9,7 +9,7 @@ from milebound.io.graphs.nodes import PlaceNode, stop_kinds
 from milebound.io.tables.form import form_of
 
 
-class Ways:
+class RouteNodes:
     """The nodes that a route passes, from its start to its end."""
 
     def __init__(self, instance: Instance, nodes: Mapping[str, PlaceNode]) -> None:
