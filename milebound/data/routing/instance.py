@@ -204,9 +204,8 @@ class RoutingInstance(RoutedInstance):
         def itinerary(route: Route) -> RoutePlaces:
             kind = self.vehicles[kinds[route.vehicle]]
             path = [kind.depot, *route.stops, *([kind.end or kind.depot] if kind.returns else [])]
-            return RoutePlaces(
-                kinds[route.vehicle], [place[stop] for stop in path if stop in place]
-            )  # all but the break
+            without_break = [place[stop] for stop in path if stop in place]
+            return RoutePlaces(kinds[route.vehicle], without_break)
 
         return itinerary
 

@@ -25,5 +25,5 @@ def recognised(sheets: Sequence[Sheet]) -> SingleTable | None:
 def form_in(sheets: Sequence[Sheet]) -> SingleTable:
     if table := recognised(sheets):
         return table
-    *others, last = ("JSON, Solomon, VRPLIB, Cordeau", *(table.description for table in single_tables()))
+    *others, last = ("JSON, Solomon, VRPLIB, Cordeau, Li and Lim", *(table.description for table in single_tables()))
     raise InputError(f"is in no known format: expected {', '.join(others)}, or {last}")
