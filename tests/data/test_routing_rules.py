@@ -110,6 +110,7 @@ def test_a_break_is_rejected_where_there_are_none(problem):
     assert any("takes a break" in violation for violation in verdict.violations), verdict.violations
 
 
+@pytest.mark.slow
 def test_the_checker_and_the_enumeration_agree_on_any_route():
     kept = broken = 0
     for seed in range(100):

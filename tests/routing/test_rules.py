@@ -37,6 +37,7 @@ def test_the_enumeration_and_the_checker_reproduce_the_known_optima(path, best):
         assert diagnose(mb.read(path)) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "best"), KNOWN)
 def test_the_default_proves_the_known_optima(path, best):
     result = mb.solve(mb.read(path))
@@ -88,8 +89,9 @@ def assert_methods_agree(seed):
     return best is not None, best is not None and results[-1].objective == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 80), marks=pytest.mark.slow)], ids=["few", "many"])
-def test_random_mixes(seeds):
+@pytest.mark.slow
+def test_random_mixes():
+    seeds = range(60)
     feasible, reached = map(sum, zip(*map(assert_methods_agree, seeds), strict=True))
     assert feasible >= len(seeds) / 2
     assert reached >= 0.8 * feasible

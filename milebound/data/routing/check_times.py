@@ -28,7 +28,7 @@ class Timetable(NamedTuple):
 def earliest_timetable(course: Course) -> Timetable:
     """Leave at once, and start everything as soon as possible. If this is late anywhere, so is every timetable."""
     clock, visits, late = course.earliest, [], []
-    for call, travel in zip(course.calls, course.travel, strict=False):
+    for index, (call, travel) in enumerate(zip(course.calls, course.travel, strict=False)):
         start = arrival = clock + travel
         for opens, closes in call.windows:
             if arrival <= closes + TOLERANCE:
@@ -36,7 +36,7 @@ def earliest_timetable(course: Course) -> Timetable:
                     start = opens
                 break
         else:
-            late.append(len(visits))
+            late.append(index)
         clock = start + call.service
         if call.position in course.releases:
             clock = max(clock, course.releases[call.position])

@@ -8,7 +8,7 @@ import numpy as np
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_between, travel_matrices
-from milebound.data.routing.instance import Customer, RoutingInstance, VehicleType
+from milebound.data.routing.instance import Customer, RoutingInstance, ShipmentEnd, VehicleType
 from milebound.runtime.arrays import Bools, Floats
 
 # Sums taken in another order than the checker's may differ in their last digits.
@@ -39,7 +39,8 @@ class Reach:
         self._homeward = self._legs or travel_between(places, depots, *roads)
         self._carrying = self._shortest_carrying(instance)
 
-        stops = [*instance.customers, *(end for s in instance.shipments for end in (s.pickup, s.dropoff))]
+        stops: list[Customer | ShipmentEnd] = [*instance.customers]
+        stops += (end for shipment in instance.shipments for end in (shipment.pickup, shipment.dropoff))
         self._windows = {i: c.windows for i, c in enumerate(instance.customers, len(depots)) if c.windows}
         rows = [(-math.inf, math.inf, 0.0, -math.inf)] * len(depots)
         for stop in stops:
