@@ -48,8 +48,12 @@ def own_columns() -> Iterator[Column]:
 def parted(rows: Sequence[Row], faults: list[str], only_shipments: bool = False) -> tuple[list[Row], list[Row]]:
     """The customers, and one row for each shipment."""
     roles = [_role(row) for row in rows]
-    pickups = {row.values.get("id") for row, role in zip(rows, roles, strict=True) if role == "pickup"}
-    shared = pickups & {row.values.get("id") for row, role in zip(rows, roles, strict=True) if role == "dropoff"}
+    pickups, dropoffs = (
+        {r.values.get("id"): [*map(r.values.get, _PLACE)] for r, role in zip(rows, roles, strict=True) if role == end}
+        for end in _ROLES
+    )
+    # A pickup and a delivery at one place are a customer that is listed twice, and are refused as that.
+    shared = {name for name, place in pickups.items() if dropoffs.get(name, place) != place}
     customers, shipments = list[Row](), list[Row]()
     pairs: dict[str, list[Row]] = {}
     for row, role in zip(rows, roles, strict=True):
@@ -66,8 +70,9 @@ def parted(rows: Sequence[Row], faults: list[str], only_shipments: bool = False)
     shipments += filter(None, (_of_two_rows(name, ends, faults) for name, ends in pairs.items() if known(name)))
     if not pickups and not shipments and (odd := next((row for row in rows if "shipment" in row.values), None)):
         note(f"{odd.name('shipment')}: is not read, since no row's type is pickup; all goods come from a depot")
-    if lone := [row for row in rows if _role(row) == "pickup" and row.place in {c.place for c in customers}][:1]:
-        note(f"{lone[0].place} is a {lone[0].values['type']!r} of no shipment: such goods are collected for the depot")
+    unpaired = {row.place for row in customers}
+    if lone := next((row for row in rows if row.place in unpaired and _role(row) == "pickup"), None):
+        note(f"{lone.place} is a {lone.values['type']!r} of no shipment: such goods are collected for the depot")
     return customers, shipments
 
 

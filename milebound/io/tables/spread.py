@@ -101,6 +101,8 @@ def _windows(row: Row, parts: Mapping[str, float]) -> Iterator[str]:
     if len(windows) == 1 and not values.keys() & {"windows", *_ENDS}:
         values.update(*windows.values())
         return
+    if values.get("open") == 0 and "close" not in values:  # the default, which a full column holds in every row
+        del values["open"]
     for number, window in windows.items():
         for end in (end for end in _ENDS if end not in window):
             yield f"{row.name(f'{end}_{number}')}: is empty, but each of several windows needs both ends"

@@ -116,7 +116,8 @@ def _positions(table: TableLayout, grid: Grid) -> tuple[list[tuple[Column, int]]
     key = table.key
     if key and grid.index_is_id and key in found and grid.headers[found[key][0]].casefold() == "name":
         del found[key]
-    by_index = key is not None and key not in found and (grid.index_is_id or table.columns[key].required)
+    is_named = key in found or table.name.removesuffix("s") in found  # as shipments are by a column `shipment`
+    by_index = key is not None and not is_named and (grid.index_is_id or table.columns[key].required)
     used = {position for places in found.values() for position in places}
     unknown = [
         header
