@@ -11,7 +11,7 @@ from milebound.report.wording import number
 
 _STOP_WORDS = {"pickup": "pick up {}", "dropoff": "drop off {}", "reload": "reload at {}", "break": "break"}
 
-_Load = float | Mapping[str, float]
+_Load = float | dict[str, float]
 
 
 def job_places(instance: RoutingInstance) -> dict[tuple[str, str], Customer | ShipmentEnd]:

@@ -24,7 +24,7 @@ _ACTIVITIES = {
 _PAUSES = {"reload": "Reload", "break": "Break"}
 
 
-class _Scale(NamedTuple):
+class _TimeAxis(NamedTuple):
     first: float
     last: float
     on_the_clock: bool
@@ -45,7 +45,7 @@ class _Appointment(NamedTuple):
 
 def timelines(instance: RoutingInstance, routes: Sequence[Details]) -> list[Chart]:
     first, last = min(route["departure"] for route in routes), max(route["end"] for route in routes)
-    scale = _Scale(first, last if last > first else first + 1, is_on_the_clock(instance))
+    scale = _TimeAxis(first, last if last > first else first + 1, is_on_the_clock(instance))
     caption = "Each route from its departure to its end. A dot marks the start of a service."
     draw = partial(_draw_routes, instance, routes, scale)
     charts = [Chart("timeline", "Routes against the clock", caption, draw, 0.05 + timeline.height(2 * len(routes)))]
@@ -60,7 +60,7 @@ def timelines(instance: RoutingInstance, routes: Sequence[Details]) -> list[Char
     return charts
 
 
-def _draw_routes(instance: RoutingInstance, routes: Sequence[Details], scale: _Scale, axes: Axes) -> None:
+def _draw_routes(instance: RoutingInstance, routes: Sequence[Details], scale: _TimeAxis, axes: Axes) -> None:
     places, kinds = job_places(instance), {kind.id: kind for kind in instance.vehicles}
     bars: dict[str, list[timeline.Bar]] = defaultdict(list)
     dots: dict[str, list[tuple[float, int]]] = defaultdict(list)
@@ -103,7 +103,7 @@ def _appointments(instance: RoutingInstance, routes: Sequence[Details]) -> Itera
                 )
 
 
-def _draw_windows(stops: Sequence[_Appointment], scale: _Scale, axes: Axes) -> None:
+def _draw_windows(stops: Sequence[_Appointment], scale: _TimeAxis, axes: Axes) -> None:
     bars = [
         (row, max(opens, scale.first), min(closes, scale.last))
         for row, stop in enumerate(stops, 1)
