@@ -52,20 +52,20 @@ class Labelling(TourSearch):
         # Pairs and gates leave few labels that could dominate each other, so a long memory costs next to nothing.
         # Under windows, though, a pair is soon over, and the search is one.
         unhurried_pairs = Feature.PAIRS in network.features and Feature.WINDOWS not in network.features
-        phased = unhurried_pairs or Feature.GATES in network.features
-        size = techniques.neighbours or (20 if phased else 10)
+        dear = unhurried_pairs or Feature.GATES in network.features
+        size = techniques.neighbours or (20 if dear else 10)
         self._neighbourhoods = Neighbourhoods(network, size, size + 14)
         self._memories = Memories(self._neighbourhoods.memory, Neighbourhoods(network, min(size, 5), 0).memory)
         self._favourites = np.zeros(network.distance.shape, dtype=np.bool_)
-        self.dear_rounds = bool(phased)
-        self.heuristic_margin = 0.2 * typical_job_cost(network) if phased else 0.0
+        self.dear_rounds = bool(dear)
+        self.heuristic_margin = 0.2 * typical_job_cost(network) if dear else 0.0
         exact = Effort(None, NO_BEAM, 150, techniques, self._favourites)
         # A beam saves little where few labels share a bucket.
-        middle = (12, NO_BEAM, 15 * network.job_count) if phased else (10, 25, 100)
+        middle = (12, NO_BEAM, 15 * network.job_count) if dear else (10, 25, 100)
         frugal = techniques.model_copy(update={"label_limit": min(techniques.label_limit, _HEURISTIC_LABELS)})
         self._quickest = Effort(10, 2, 60, frugal, self._favourites)
         # The margin saves so many rounds that the quickest level does not pay beside it.
-        self._efforts = [*([] if phased else [self._quickest]), Effort(*middle, frugal, self._favourites), exact]
+        self._efforts = [*([] if dear else [self._quickest]), Effort(*middle, frugal, self._favourites), exact]
         self.efforts = len(self._efforts)
         self._next = 0
         self._turns: dict[int, float] = {}
