@@ -28,16 +28,19 @@ def variant():
 def test_what_cannot_honour_resources_refuses_before_any_work(problem, monkeypatch, tmp_path):
     monkeypatch.setattr("milebound.methods.solve.supervise", None)
     variant, path = with_fuel(mb.generate(problem, seed=0)), tmp_path / "model.lp"
-    assert [method.name for method in mb.list_methods(variant)] == ABLE
-    others = [method.name for method in mb.list_methods() if method.problem == problem and method.name not in ABLE]
-    formulations = find_problem(problem).formulations
+    able = ABLE + ["set-partitioning"] * (problem == "routing")
+    assert [method.name for method in mb.list_methods(variant)] == ABLE  # its routes are too many to list
+    others = [method.name for method in mb.list_methods() if method.problem == problem and method.name not in able]
+    formulations = [one for one in find_problem(problem).formulations if one.name not in able]
     attempts = [(mb.solve, (name,), {}) for name in others]
     attempts += [(mb.solve, (name,), {"pricing": "mip"}) for name in ABLE[:3]]
     attempts += [(mb.formulate, (one.name,), {}) for one in formulations]
-    attempts += [(mb.export, (one, path), {}) for one in (None, formulations[0], formulations[0].name)]
+    attempts += [(mb.export, (one, path), {}) for one in (formulations[0], formulations[0].name)]
     for function, arguments, keywords in attempts:
         with pytest.raises(UnsupportedError, match=REFUSAL):
             function(variant, *arguments, **keywords)
+    with pytest.raises(UnsupportedError, match="it does not support the resource 'fuel'"):
+        mb.export(variant, None, path)
     assert others and not path.exists()
 
 

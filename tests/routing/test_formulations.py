@@ -17,7 +17,9 @@ from milebound.io.reading import read
 from milebound.methods.formulations import formulation_method
 from milebound.methods.routing import FORMULATIONS
 from milebound.methods.run import Options, Run
-from milebound.models.routing import COMMODITY_FLOW, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
+from milebound.models.gateway import solve_model
+from milebound.models.routing import COMMODITY_FLOW, COMPACT, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
+from milebound.runtime.deadlines import Deadline
 from tests.optima import assert_proves, known_optima, with_solvers
 from tests.routing.brute_force import optimum, random_instance
 
@@ -89,6 +91,9 @@ def test_a_loaded_plan_keeps_every_constraint_and_its_cost(formulation):
         model = formulation.build(instance)
         for plan in list(random_plans(instance, random.Random(seed)))[:3]:
             formulation.load(model, instance, plan)
+            if formulation is COMPACT:  # it loads the arcs, and leaves the rest to be solved for
+                model.x.fix()
+                assert solve_model(model, solver="highs", deadline=Deadline()).status == "optimal"
             for row in model.component_data_objects(pyo.Constraint):
                 assert row.slack() >= -1e-9, (seed, row.name)
             for variable in model.component_data_objects(pyo.Var):

@@ -89,6 +89,8 @@ def scip_tuning(program: Program) -> dict[str, float]:
 
 def _configure(scip: Any, search: SolverRun) -> None:
     scip.setParams(scip_tuning(search.program))
+    if not search.presolve:  # its dual presolving then drops rows too
+        scip.setParam("misc/allowstrongdualreds", False)
     scip.setParams(
         {
             "misc/catchctrlc": False,
