@@ -8,11 +8,8 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from milebound.data.network import Tour
-from milebound.data.plan import Plan
-from milebound.data.routing.instance import RoutingInstance
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.integer_network import IntegerNetwork, to_integers
-from milebound.heuristics.pyvrp_rules import RuledProblem
 from milebound.runtime.deadlines import Deadline
 
 _SECONDS_BETWEEN_OFFERS = 1  # checking each of the many early improvements would take the search's time
@@ -30,22 +27,15 @@ def run_pyvrp(board: Scoreboard, deadline: Deadline, iterations: int | None, see
         kind = network.vehicles[route.vehicle_type()].kind
         return Tour(kind, tuple(visit.idx for visit in route if visit.is_client()))
 
-    watcher = _Watcher(lambda best: board.offer(list(map(tour, best.routes())), "pyvrp"), deadline, iterations)
-    return _search(_problem(network), watcher, seed)
+    def offer(best: Any) -> None:
+        board.offer([tour(route) for route in best.routes()], "pyvrp")
+
+    return search(_problem(network), offer, deadline, iterations, seed)
 
 
-def run_pyvrp_with_rules(
-    instance: RoutingInstance, offer: Callable[[Plan], object], deadline: Deadline, iterations: int | None, seed: int
-) -> int:
-    """The same for an instance with further rules. Its plans keep PyVRP's own choices of reloads and group members."""
-    problem = RuledProblem(instance)
-    if (data := problem.data()) is None:
-        offer(Plan())
-        return 0
-    return _search(data, _Watcher(lambda best: offer(problem.plan(best)), deadline, iterations), seed)
-
-
-def _search(data: Any, watcher: "_Watcher", seed: int) -> int:
+def search(data: Any, offer: Callable[[Any], object], deadline: Deadline, iterations: int | None, seed: int) -> int:
+    """Offer the best solution of PyVRP's data now and then, and return the number of iterations done."""
+    watcher = _Watcher(offer, deadline, iterations)
     settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watcher))
     try:
         with warnings.catch_warnings():

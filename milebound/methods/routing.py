@@ -70,7 +70,8 @@ def _ga_sa(instance: RoutingInstance, run: Run) -> None:
 
 
 def _pyvrp(instance: RoutingInstance, run: Run) -> None:
-    from milebound.heuristics.pyvrp_peer import run_pyvrp, run_pyvrp_with_rules
+    from milebound.heuristics.pyvrp_peer import run_pyvrp
+    from milebound.heuristics.routing.pyvrp_rules import run_pyvrp_with_rules
 
     limits = run.deadline, run.options.iterations, run.options.seed
     if instance.features:
@@ -81,7 +82,7 @@ def _pyvrp(instance: RoutingInstance, run: Run) -> None:
 
 def _load_pyvrp() -> None:
     if find_spec("pyvrp"):  # hybrid loads what every routing method needs, though PyVRP is an extra
-        import_module("milebound.heuristics.pyvrp_peer")
+        import_module("milebound.heuristics.routing.pyvrp_rules")
 
 
 def _needs_pyvrp(_: RoutingInstance) -> str | None:

@@ -20,7 +20,7 @@ def route_model(graph: Graph) -> Model:
     model, kinds = pyo.ConcreteModel("compact"), graph.instance.vehicles
     model.graph = graph
     jobs = [i for i, visit in graph.visit.items() if visit.kind != DROP_OFF and not _is_in_group(graph, i)]
-    penalty = {i: price for i in jobs if (price := graph.job(i).penalty) is not None}
+    penalty = {i: cost for i in jobs if (cost := graph.job(i).penalty) is not None}
     departures = grouped(graph.leaving[DEPOT], lambda arc: arc.k)
     model.arcs = pyo.Set(initialize=[arc.index for arc in graph.arcs], dimen=4)
     model.x = pyo.Var(model.arcs, domain=pyo.Binary)

@@ -5,7 +5,7 @@ each. An arc that is missing, or that a type lacks the skills for, is longer in 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,25 @@ from milebound.data.routing.rules.schedule import departures
 from milebound.data.routing.rules.skills import qualified
 from milebound.data.routing.rules.visits import Visit, Visits
 from milebound.heuristics.integer_network import NO_LIMIT, joined, scale_of, scaled_down, scaled_up, whole
+from milebound.heuristics.pyvrp_peer import search
 from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.deadlines import Deadline
 
 _FINE_RATE = 100  # a whole cost of a unit that is this large is within half a percent of the true one
 
 
-class RuledProblem:
+def run_pyvrp_with_rules(
+    instance: RoutingInstance, offer: Callable[[Plan], object], deadline: Deadline, iterations: int | None, seed: int
+) -> int:
+    """Offer plans with PyVRP's own choices of reloads and group members, and return the number of iterations done."""
+    problem = _Problem(instance)
+    if (data := problem.data()) is None:
+        offer(Plan())
+        return 0
+    return search(data, lambda best: offer(problem.plan(best)), deadline, iterations, seed)
+
+
+class _Problem:
     """The locations are the instance's places, then where open routes end, then one for each way to reload."""
 
     def __init__(self, instance: RoutingInstance) -> None:
@@ -119,8 +132,8 @@ class RuledProblem:
         if not by_time.any():
             self._time_scale = scale_of(times, self._cost_scale, dearest)
         self._load_scales: dict[str | None, tuple[float, int]] = {}
-        loads = [job.demand for job in (*instance.customers, *instance.shipments)]
-        loads += (customer.collect for customer in instance.customers)
+        loads = [shipment.demand for shipment in instance.shipments]
+        loads += (load for customer in instance.customers for load in (customer.demand, customer.collect))
         for dimension in instance.dimensions:
             amounts = np.array([amount(load, dimension) for load in loads], dtype=np.float64)
             scale = scale_of(amounts, self._cost_scale, dearest)

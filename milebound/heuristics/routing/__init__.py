@@ -1,0 +1,1 @@
+"""Heuristics that read a routing instance itself, not its network."""
