@@ -42,6 +42,20 @@ def entry(function: _Function) -> _Function:
     return kernel
 
 
+def c_entry(function: FunctionType, signature: Any) -> Any:
+    """What `numba.cfunc` makes of a function, cached like an `entry`."""
+    try:
+        from numba.core.ccallback import CFunc
+
+        kernel = CFunc(function, (signature.args, signature.return_type), locals={}, options={})
+        kernel.py_func = function
+        kernel._cache = _Cache(kernel)
+    except (RuntimeError, ImportError, AttributeError, TypeError):
+        return numba.cfunc(signature)(function)
+    kernel.compile()
+    return kernel
+
+
 def inner(function: _Function) -> _Function:
     """A kernel that only other kernels may call: it has no wrapper for Python, which halves the time to compile."""
     return _kernel(function, no_cpython_wrapper=True)

@@ -23,6 +23,7 @@ from numba.extending import intrinsic
 
 from milebound.data.resources.kernels import call
 from milebound.data.resources.resource import Leg, Resource, State
+from milebound.runtime.compiling import c_entry
 from milebound.runtime.fingerprints import fingerprint
 
 # If a function compiles with a vehicle that is no number, it cannot tell vehicles apart, and they may share searches.
@@ -144,18 +145,28 @@ def _compiled(resource: Resource) -> _Code | str:
         return f"it is a {type(resource.extend).__name__}, not a plain function{_heading(resource)}"
     reason = ""
     jitted: dict[FunctionType, Any] = {}
+    is_rule = (resource.extend.__module__ or "").startswith("milebound.data.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", numba.NumbaWarning)
-        for vehicle in (_ANY_VEHICLE, _THE_VEHICLE):
+        for vehicle in [_THE_VEHICLE] if is_rule else [_ANY_VEHICLE, _THE_VEHICLE]:
             names: dict[str, Any] = {"Leg": Leg, "pointer": pointer, "call": call, "carray": numba.carray}
             names |= {"inf": math.inf, "float64": np.float64, "int64": np.int64, "bool": np.bool_}
             try:
                 names["extend"] = _jitted(resource.extend, jitted)
                 exec(compile(_source(resource, vehicle), "<step>", "exec"), names)
-                return _Code(numba.cfunc(_SIGNATURE)(names["step"]), vehicle == _THE_VEHICLE)
+                step = _cached(names["step"], resource.extend) if is_rule else numba.cfunc(_SIGNATURE)(names["step"])
+                return _Code(step, vehicle == _THE_VEHICLE)
             except Exception as error:
                 reason = _reason(error, resource, {function.__code__.co_filename for function in jitted})
     return reason
+
+
+def _cached(step: FunctionType, rule: FunctionType) -> Any:
+    """Our own rules are kept on disk. Each step takes its rule's name and file, by which cached code is told apart."""
+    step.__name__ = step.__qualname__ = f"step{rule.__name__}"
+    step.__module__ = rule.__module__
+    step.__code__ = step.__code__.replace(co_filename=rule.__code__.co_filename)
+    return c_entry(step, _SIGNATURE)
 
 
 def _source(resource: Resource, vehicle: str) -> str:
