@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from milebound.data.errors import InputError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
-from milebound.data.resources.check import with_resources_checked
 from milebound.data.resources.variants import RoutedInstance
 from milebound.data.validation.faults import suggestion
 from milebound.data.validation.subclasses import refuse_added_fields
@@ -223,6 +222,8 @@ def check_plan(instance: Instance, plan: Plan) -> Verdict:
     if verdict.valid and (verdict.violations or verdict.objective is None):
         raise InputError(f"{problem}: check: a valid plan must have an objective and no violations")
     if isinstance(instance, RoutedInstance) and instance.resources:
+        from milebound.data.resources.check import with_resources_checked
+
         verdict = with_resources_checked(verdict, instance, plan)
     return verdict if problem.has("presenter") else _with_routes(verdict, plan)
 

@@ -40,7 +40,7 @@ class RuledReplay(PlainReplay):
         return self._shown([0.0] * len(self._dimensions))
 
     def _follow(self, route: Route, kind: VehicleType, name: str, summary: dict[str, Any]) -> None:
-        calls = self._reader.calls(route, kind)
+        calls = self.reader.calls(route, kind)
         trips = trips_of(calls)
         self.violations += (f"{name} {fault}" for fault in stop_faults(trips, kind))
         loads = self._carry(trips, kind, name)
@@ -50,11 +50,11 @@ class RuledReplay(PlainReplay):
             return
         times = self._keep_time(trips, kind, [time for _, time in legs], name)
         length, duration = math.fsum(distance for distance, _ in legs), times.end - times.departure
-        self._limit(f"{name} has the length", length, f"above the max_distance of {kind.id!r}", kind.max_distance)
-        self._limit(f"{name} lasts at least", duration, f"above the max_duration of {kind.id!r}", kind.max_duration)
+        self.limit(f"{name} has the length", length, f"above the max_distance of {kind.id!r}", kind.max_distance)
+        self.limit(f"{name} lasts at least", duration, f"above the max_duration of {kind.id!r}", kind.max_duration)
         if kind.cost_per_time:
             self.costs["time"].append(kind.cost_per_time * duration)
-        cost = self._charge(kind, length) + kind.cost_per_time * duration
+        cost = self.charge(kind, length) + kind.cost_per_time * duration
         summary.update(distance=length, cost=cost, departure=times.departure, end=times.end, duration=duration)
         self._describe(summary, trips, loads, times)
 
@@ -68,14 +68,14 @@ class RuledReplay(PlainReplay):
                     where = trip[max(moment - 1, 0)] if moment or trip is not trips[0] else f"depot {kind.depot!r}"
                     unit = "" if dimension is None else f" of {dimension!r}"
                     too_much = f"above the capacity of {kind.id!r}"
-                    self._limit(f"{name} leaves {where} with", peak, too_much, capacity, unit)
+                    self.limit(f"{name} leaves {where} with", peak, too_much, capacity, unit)
         return loads
 
     def _legs(self, calls: Sequence[Call], kind: VehicleType, name: str) -> list[tuple[float, float]] | None:
         """The leg to each call, and then that to the end. A break, and an open route's end, have an empty one."""
-        depots = self._reader.depots
+        depots = self.reader.depots
         path: list[Place] = [depots[kind.depot], *[call.place for call in calls if call.place is not None]]
-        legs = self._measure.legs(
+        legs = self.measure.legs(
             [*path, depots[kind.end or kind.depot]] if kind.returns else path, name, self.violations
         )
         if legs is None:
@@ -84,7 +84,7 @@ class RuledReplay(PlainReplay):
         return [*[(0.0, 0.0) if call.place is None else next(driven) for call in calls], next(driven, (0.0, 0.0))]
 
     def _keep_time(self, trips: _Trips, kind: VehicleType, travel: Sequence[float], name: str) -> Timetable:
-        calls, limits = [call for trip in trips for call in trip], self._end_limits(kind)
+        calls, limits = [call for trip in trips for call in trip], self.end_limits(kind)
         if kind.break_ and all(call.kind != "break" for call in calls):
             limits.append(("takes no break, but ends at", "after the break's close", kind.break_.close))
         shift = -math.inf if kind.open is None else kind.open
@@ -92,17 +92,17 @@ class RuledReplay(PlainReplay):
             calls,
             travel,
             releases={trip[0].position: _release(trip) for trip in trips[1:]},
-            earliest=float(max(self._reader.depots[kind.depot].open, shift, _release(trips[0]))),
+            earliest=float(max(self.reader.depots[kind.depot].open, shift, _release(trips[0]))),
             deadline=min((limit for _, _, limit in limits), default=math.inf),
         )
         times = earliest_timetable(course)
         for index in times.late:
             call, (arrival, _, _) = calls[index], times.visits[index]
             rule = "after its close" if len(call.windows) == 1 else "after the close of its last window"
-            self._limit(f"{name} reaches {call} at", arrival, rule, max(close for _, close in call.windows))
+            self.limit(f"{name} reaches {call} at", arrival, rule, max(close for _, close in call.windows))
         for subject, rule, limit in limits:
-            self._limit(f"{name} {subject}", times.end, rule, limit)
-        return shortest_timetable(course) if self._rules & {Feature.MAX_DURATION, Feature.TIME_COST} else times
+            self.limit(f"{name} {subject}", times.end, rule, limit)
+        return shortest_timetable(course)
 
     def _describe(self, summary: dict[str, Any], trips: _Trips, loads: _Loads, times: Timetable) -> None:
         for trip, by_dimension in zip(trips, loads, strict=True):

@@ -31,14 +31,14 @@ def run_pyvrp_with_rules(
     instance: RoutingInstance, offer: Callable[[Plan], object], deadline: Deadline, iterations: int | None, seed: int
 ) -> int:
     """Offer plans with PyVRP's own choices of reloads and group members, and return the number of iterations done."""
-    problem = _Problem(instance)
+    problem = _Translation(instance)
     if (data := problem.data()) is None:
         offer(Plan())
         return 0
     return search(data, lambda best: offer(problem.plan(best)), deadline, iterations, seed)
 
 
-class _Problem:
+class _Translation:
     """The locations are the instance's places, then where open routes end, then one for each way to reload."""
 
     def __init__(self, instance: RoutingInstance) -> None:

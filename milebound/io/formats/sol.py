@@ -114,9 +114,8 @@ def _require_numbers(ids: Sequence[str | Stop], what: str = "customers") -> None
 
 def _pickup_numbers(instance: RoutingInstance) -> dict[str, str]:
     """By shipment: the id of its pickup's place if that is a number of nothing else, and otherwise its own."""
-    uses = Counter[str | None](record.id for record in (*instance.depots, *instance.customers, *instance.shipments))
-    uses.update(shipment.pickup.id for shipment in instance.shipments)
     places = {shipment.id: shipment.pickup.id or "" for shipment in instance.shipments}
+    uses = Counter([*(site.id for site in (*instance.depots, *instance.customers)), *places, *places.values()])
     return {name: at if uses[at] == 1 and _CUSTOMER.fullmatch(at) else name for name, at in places.items()}
 
 
