@@ -53,6 +53,8 @@ def require_kept_promises(network: Network, resources: NetworkResources) -> None
         for tour in tours:
             state = resource.start
             for node, leg in zip(tour.path[1:], tour.legs, strict=False):
+                if leg.distance == math.inf:  # the network's arc goes by a reload, or to another member of a group
+                    break
                 after, cost = resource.step(state, leg)
                 steps.append((state, leg, after, cost))
                 if cost == math.inf or node == tour.path[-1]:

@@ -30,7 +30,8 @@ class NetworkResources:
     """A problem's own `rules`, and then the user's resources.
 
     `place` has each node's position in the instance's places, or −1 where open tours end, and `vehicle` each class's
-    position in the instance's vehicles.
+    position in the instance's vehicles. `summed_loads` follow from the rules, and serve cuts: each has a demand for
+    every stop, and a capacity for every class that no tour's sum exceeds.
     """
 
     def __init__(
@@ -41,11 +42,13 @@ class NetworkResources:
         *,
         rules: tuple[Resource, ...] = (),
         ways: Ways | None = None,
+        summed_loads: Sequence[tuple[Floats, Floats]] = (),
         rules_charge: bool = False,
     ) -> None:
         self.instance, self.rules, self.each = instance, rules, (*rules, *instance.resources)
         self.place, self.vehicle = np.array(place, dtype=np.int64), np.array(vehicle, dtype=np.int64)
         self.ways = ways or Ways.direct(place, len(vehicle))
+        self.summed_loads = summed_loads
         self.free = not (rules_charge or instance.resources or self.ways.offer_choices)
         """Whether they only forbid, and add no cost."""
         self._bundles: dict[tuple[int, ...], Bundle] = {}

@@ -22,10 +22,11 @@ from milebound.data.resources.on_network import NetworkResources
 from milebound.data.resources.ways import ClassVisits, Way, Ways
 from milebound.data.routing.instance import RoutingInstance
 from milebound.data.routing.rules import RULES
-from milebound.data.routing.rules.loads import tightest_sum
+from milebound.data.routing.rules.loads import SummedLoad, summed_loads
 from milebound.data.routing.rules.schedule import deadlines, departures
 from milebound.data.routing.rules.skills import qualified
 from milebound.data.routing.rules.visits import Visits
+from milebound.data.time_limits import lenient_limits
 from milebound.runtime.arrays import Floats
 
 _BREAK = Stop.model_validate({"break": True})
@@ -33,10 +34,13 @@ _BREAK = Stop.model_validate({"break": True})
 
 def to_network(instance: RoutingInstance) -> Network:
     visits = Visits(instance)
-    network = _relaxation(instance, visits)
+    tightest, *other_sums = summed_loads(instance, visits)
+    network = _relaxation(instance, visits, tightest)
     rules = [resource for rule in RULES for resource in rule(instance, visits)] if instance.vehicles else []
     if not (rules or instance.resources):
         return network
+    if any(kind.reloads for kind in instance.vehicles):
+        network = _with_room_for_rounding(network, visits)
     place = [*(visits.all[numbers[0]].place for numbers in visits.of_stop), *range(len(instance.depots)), -1]
     resources = NetworkResources(
         instance,
@@ -44,6 +48,7 @@ def to_network(instance: RoutingInstance) -> Network:
         range(len(instance.vehicles)),
         rules=tuple(rules),
         ways=_ways(instance, visits, network),
+        summed_loads=[(load.demand, load.capacity) for load in other_sums if load.demand.any()],
         rules_charge=any(kind.cost_per_time for kind in instance.vehicles),
     )
     return replace(network, resources=resources)
@@ -87,8 +92,8 @@ def _places_by_node(instance: RoutingInstance, visits: Visits | None = None) -> 
     return [list(dict.fromkeys(visits.all[number].place for number in numbers)) for numbers in visits.of_stop]
 
 
-def _relaxation(instance: RoutingInstance, visits: Visits) -> Network:
-    jobs, stops, load = visits.job_count, len(visits.of_stop), tightest_sum(instance, visits)
+def _relaxation(instance: RoutingInstance, visits: Visits, load: SummedLoad) -> Network:
+    jobs, stops = visits.job_count, len(visits.of_stop)
     terminals, of_stop = (0, len(instance.depots) + 1), [[visits.all[v] for v in numbers] for numbers in visits.of_stop]
     partner = np.full(stops + terminals[1], -1, dtype=np.int64)
     pickups = np.arange(2 * jobs - stops, jobs)
@@ -115,6 +120,13 @@ def _relaxation(instance: RoutingInstance, visits: Visits) -> Network:
         skip_cost=np.array([np.inf if penalty is None else penalty for penalty in penalties], dtype=np.float64),
         stocked=np.zeros((0, jobs), dtype=np.bool_),
     )
+
+
+def _with_room_for_rounding(network: Network, visits: Visits) -> Network:
+    """An arc by way of a reload adds two legs at once, and a tour's load adds up its trips. Both may round upwards."""
+    close, deadline = lenient_limits(network)
+    fleet = network.fleet._replace(deadline=deadline, capacity=network.fleet.capacity * (1 + visits.rounding))
+    return replace(network, nodes=network.nodes._replace(close=close), fleet=fleet)
 
 
 def _shortest_ways(instance: RoutingInstance, visits: Visits) -> list[Floats]:

@@ -9,6 +9,7 @@ from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_between, travel_matrices
 from milebound.data.routing.instance import Customer, RoutingInstance, ShipmentEnd, VehicleType
+from milebound.data.time_limits import rounding_share
 from milebound.runtime.arrays import Bools, Floats
 
 # Sums taken in another order than the checker's may differ in their last digits.
@@ -71,7 +72,11 @@ class Reach:
         if kind.max_distance is not None:
             too_far = beyond(self._round_trip(_DISTANCE, start, end, reload), _limit(kind.max_distance))
         if kind.max_duration is not None:
-            too_long = beyond(self._round_trip(_TIME, start, end, reload), _limit(kind.max_duration))
+            # The checker reads a duration off its clock, so the rounding is that of the time of day.
+            moments = np.r_[departure, self._open, self._release, kind.break_.open if kind.break_ else 0]
+            clock = np.abs(moments[np.isfinite(moments)]).max() + kind.max_duration
+            longest = _limit(kind.max_duration) + rounding_share(2 * len(earliest)) * clock
+            too_long = beyond(self._round_trip(_TIME, start, end, reload), longest)
         return [np.isinf(earliest), beyond(earliest, self._close), stranded, unreleased, too_far, too_long]
 
     def _once(self, method: Callable[..., Floats], *arguments: object) -> Floats:

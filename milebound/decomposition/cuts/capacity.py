@@ -2,23 +2,32 @@
 
 import numpy as np
 
+from milebound.data.network import Network
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
 from milebound.decomposition.master.rows import FlowRow
+from milebound.runtime.arrays import Floats
 
 _MOST_SEEDS, _LARGEST_SET = 200, 200
 _CUTS_A_ROUND, _LEAST_VIOLATION = 60, 0.02
 
 
 def capacity_cuts(master: RouteMaster, relaxation: RouteRelaxation) -> list[FlowRow]:
+    network = master.network
+    loads = [
+        (network.nodes.demand, network.fleet.capacity),
+        *(network.resources.summed_loads if network.resources else ()),
+    ]
+    return list(dict.fromkeys(cut for load in loads for cut in _cuts_on(network, relaxation.flow, *load)))
+
+
+def _cuts_on(network: Network, flow: Floats, demand: Floats, capacities: Floats) -> list[FlowRow]:
     """Grow a set from each job, always by the job with the most flow to it, and keep each set's worst violation."""
-    network, fleet = master.network, master.network.fleet
-    capacity = fleet.capacity[fleet.routed & (fleet.size > 0)].max(initial=0)
+    capacity = capacities[network.fleet.routed & (network.fleet.size > 0)].max(initial=0)
     jobs = np.flatnonzero(np.isinf(network.skip_cost))
     if not 0 < capacity < np.inf or len(jobs) < 2:
         return []
     # An offer takes a job of any demand and enters the set once, as a full vehicle would.
-    share = np.minimum(network.nodes.demand[jobs] / capacity, 1)
-    flow = relaxation.flow
+    share = np.minimum(demand[jobs] / capacity, 1)
     between = flow[np.ix_(jobs, jobs)] + flow[np.ix_(jobs, jobs)].T
 
     chosen = np.unique(np.linspace(0, len(jobs) - 1, _MOST_SEEDS).astype(np.int64))

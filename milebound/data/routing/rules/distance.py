@@ -15,7 +15,7 @@ from milebound.runtime.arrays import Floats
 def distance_rule(instance: RoutingInstance, visits: Visits) -> Iterator[Resource]:
     limits = np.array([math.inf if kind.max_distance is None else kind.max_distance for kind in instance.vehicles])
     if np.isfinite(limits).any():
-        yield Resource(_drive, 0.0, limits + TOLERANCE, "less", name="max_distance")
+        yield Resource(_drive, 0.0, limits * (1 + visits.rounding) + TOLERANCE, "less", name="max_distance")
 
 
 def _drive(driven: float, leg: Leg, limits: Floats) -> tuple[float, float]:

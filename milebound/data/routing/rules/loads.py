@@ -27,8 +27,8 @@ class SummedLoad(NamedTuple):
     capacity: Floats
 
 
-def tightest_sum(instance: RoutingInstance, visits: Visits) -> SummedLoad:
-    """Of the deliveries or of the collections in one dimension: those that need the most vehicles."""
+def summed_loads(instance: RoutingInstance, visits: Visits) -> list[SummedLoad]:
+    """The deliveries and the collections of each dimension. Those that need the most vehicles come first."""
     trips, sums = np.array([1 + kind.reloads for kind in instance.vehicles], dtype=np.float64), []
     for dimension in instance.dimensions:
         table = _table(visits, dimension)
@@ -41,18 +41,19 @@ def tightest_sum(instance: RoutingInstance, visits: Visits) -> SummedLoad:
         total = float(load.demand.sum())
         return total / load.capacity.max(initial=TOLERANCE), total / load.capacity.min(initial=math.inf)
 
-    return max(sums, key=vehicles_needed)
+    return sorted(sums, key=vehicles_needed, reverse=True)
 
 
 def load_rules(instance: RoutingInstance, visits: Visits) -> Iterator[Resource]:
-    summed = tightest_sum(instance, visits)
+    summed = summed_loads(instance, visits)[0]
     for dimension in instance.dimensions:
         table, capacities = _table(visits, dimension), _capacities(instance, dimension)
         may_bind = table[:, :_EMPTIED].clip(0).sum() > capacities.min(initial=math.inf)
         is_summed = dimension == summed.dimension and not table[:, _TAKEN:].any()
         is_summed &= all(len({table.item(v, _DELIVERED) for v in numbers}) == 1 for numbers in visits.of_stop)
         if may_bind and not is_summed:
-            yield Resource(_carry, (0.0, 0.0), (table, capacities), "less", name=f"capacity {dimension or ''}".strip())
+            data = table, capacities * (1 + visits.rounding)
+            yield Resource(_carry, (0.0, 0.0), data, "less", name=f"capacity {dimension or ''}".strip())
 
 
 def _carry(state: tuple[float, float], leg: Leg, data: tuple[Floats, Floats]) -> tuple[tuple[float, float], float]:

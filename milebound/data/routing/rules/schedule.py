@@ -20,7 +20,7 @@ from milebound.data.routing.rules.visits import END, RELOAD, REST, Visit, Visits
 from milebound.runtime.arrays import Floats
 
 _KIND, _OPEN, _CLOSE, _SERVICE, _RELEASE = range(5)
-_DEPARTURE, _MAX_DURATION, _RATE, _REST_BY, _LAST_RELEASE = range(5)
+_DEPARTURE, _MAX_DURATION, _RATE, _REST_BY, _LAST_RELEASE, _ROUNDING = range(6)
 
 _State = tuple[float, float, float, float, float, float]
 
@@ -43,10 +43,11 @@ def schedule_rule(instance: RoutingInstance, visits: Visits) -> Iterator[Resourc
     limited = np.isfinite(_durations(instance)).any() and _may_wait(instance, visits)
     if limited or any(rates) or last_release > -math.inf or visits.offer_choices:
         rest_by = [visits.all[visit].close if visit >= 0 else math.inf for visit in visits.rest]
-        columns = departures(instance), _durations(instance), rates, rest_by, [last_release] * len(rates)
+        columns = departures(instance), _durations(instance), rates, rest_by, last_release, visits.rounding
+        types = np.column_stack(np.broadcast_arrays(*columns))
         start = (-math.inf, math.inf, 0.0, 0.0, last_release, 0.0)
         prefer = ("less", "more", "less", "less", "more", None if max(visits.rest) >= 0 else "less")
-        yield Resource(_keep_time, start, (table, np.column_stack(columns)), prefer, name="schedule")  # type: ignore[arg-type]
+        yield Resource(_keep_time, start, (table, types), prefer, name="schedule")  # type: ignore[arg-type]
 
 
 def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_State, float]:
@@ -55,7 +56,10 @@ def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_S
     visits, types, visit, kind = data[0], data[1], leg.destination, leg.vehicle
     close, service, release = visits[visit, _CLOSE], visits[visit, _SERVICE], visits[visit, _RELEASE]
     start = max(max(earliest, types[kind, _DEPARTURE], release + trip_busy) + leg.time, visits[visit, _OPEN])
-    if start > close + TOLERANCE or release > trip_latest or (rested and visits[visit, _KIND] == REST):
+    # The checker rounds durations and times after a release differently, which in Unix time exceeds the tolerance.
+    noise = types[kind, _ROUNDING] * (abs(start) + service + busy + trip_busy)
+    grace = TOLERANCE + (noise if types[kind, _LAST_RELEASE] > -math.inf else 0.0)
+    if start > close + grace or release > trip_latest or (rested and visits[visit, _KIND] == REST):
         return state, math.inf
     earliest, spent = start + service, leg.time + service
     rested += visits[visit, _KIND] == REST
@@ -63,13 +67,13 @@ def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_S
     if visits[visit, _KIND] == RELOAD:
         trip_busy, trip_latest = 0.0, types[kind, _LAST_RELEASE]
     elif types[kind, _LAST_RELEASE] > -math.inf:
-        trip_busy, trip_latest = trip_busy + spent, min(trip_latest, close + TOLERANCE - trip_busy - leg.time)
+        trip_busy, trip_latest = trip_busy + spent, min(trip_latest, close + grace - trip_busy - leg.time)
     if types[kind, _MAX_DURATION] < math.inf:
         busy += spent
     if types[kind, _MAX_DURATION] < math.inf or types[kind, _RATE] > 0:
         latest = min(min(latest + leg.time, close) + service, rest_by)
     waiting = max(0.0, earliest - latest)
-    if earliest > rest_by + TOLERANCE or busy + waiting > types[kind, _MAX_DURATION] + TOLERANCE:
+    if earliest > rest_by + grace or busy + waiting > types[kind, _MAX_DURATION] + TOLERANCE + noise:
         return state, math.inf
     # Waiting is paid at the end, so that an earlier path is never the dearer one later on.
     paid = spent + (waiting if visits[visit, _KIND] == END else 0.0)

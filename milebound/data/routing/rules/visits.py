@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.routing.instance import Customer, RoutingInstance, Shipment, ShipmentEnd
+from milebound.data.time_limits import rounding_share
 from milebound.runtime.arrays import Floats
 
 CUSTOMER, PICKUP, DROP_OFF, REST, RELOAD, END = range(6)
@@ -61,6 +62,11 @@ class Visits:
     def offer_choices(self) -> bool:
         """Whether a sequence of stops can be driven in several ways."""
         return any(len(visits) > 1 for visits in self.of_stop) or max(self.rest + self.reload, default=-1) >= 0
+
+    @property
+    def rounding(self) -> float:
+        """By what share of its size a sum along a route may differ from the checker's, which adds in another order."""
+        return rounding_share(len(self.of_stop) + self.job_count * (max(self.reload, default=-1) >= 0))
 
     def _add(self, visit: Visit) -> int:
         self.all.append(visit)
