@@ -59,11 +59,11 @@ def measure(arguments, saved):
             continue
         instance, pairs = mb.read(file, rounding=ROUNDINGS[name]), name == "lilim100"
         if arguments.part == "plans":
-            methods = ["search"] if pairs else ["search", "pyvrp"]
+            methods = ["search", "pyvrp"]
         else:
             methods = ["auto"] if pairs or len(instance.customers) <= 100 else []
         for method in (method for method in methods if (name, file.stem, method) not in done):
-            stop_at = value + PRINTED_TO if pairs and method == "search" else None
+            stop_at = value + PRINTED_TO if pairs and arguments.part == "plans" else None
             row = {"set": name, "name": file.stem, "method": method, "value": value}
             row |= run(instance, method, arguments.time_limit, stop_at)
             with saved.open("a") as rows:
