@@ -59,7 +59,7 @@ def measure(arguments, saved):
             continue
         instance, pairs = mb.read(file, rounding=ROUNDINGS[name]), name == "lilim100"
         if arguments.part == "plans":
-            methods = ["search", "pyvrp"]
+            methods = ["search"] if arguments.without_pyvrp else ["search", "pyvrp"]
         else:
             methods = ["auto"] if pairs or len(instance.customers) <= 100 else []
         for method in (method for method in methods if (name, file.stem, method) not in done):
@@ -108,6 +108,7 @@ def main():
     parser.add_argument("part", choices=("plans", "proofs"))
     parser.add_argument("--sets", nargs="+", choices=ROUNDINGS, default=list(ROUNDINGS))
     parser.add_argument("--only", nargs="+", metavar="NAME", help="instances, such as lc101")
+    parser.add_argument("--without-pyvrp", action="store_true")
     parser.add_argument("--time-limit", type=float, help="by default 30 s for plans and 60 s for proofs")
     arguments = parser.parse_args()
     arguments.time_limit = arguments.time_limit or {"plans": 30, "proofs": 60}[arguments.part]
