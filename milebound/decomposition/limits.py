@@ -22,7 +22,9 @@ def floor_bound(network: Network) -> float:
     """
     jobs, distance = network.job_count, _without_loops(network)
     entry = distance[_tails(network), :jobs].min(axis=0, initial=np.inf)
-    by_arcs = _charges(network, _priced(network, entry[None])) + _fleet_floor(network, distance)
+    by_arcs = _charges(network, _priced(network, entry[None]) + _time_charges(network)) + _fleet_floor(
+        network, distance
+    )
     return network.offset + max(by_arcs, _charges(network, _shares_of_round_trips(network, distance)))
 
 
@@ -32,6 +34,15 @@ def _charges(network: Network, driven: Floats) -> float:
     by_class = np.where(fleet.routed[:, None], driven + fleet.stop_cost[:, None], fleet.offer)
     by_class = np.where(fleet.allowed & (fleet.size > 0)[:, None], by_class, np.inf)
     return float(np.minimum(network.skip_cost, by_class.min(axis=0, initial=np.inf)).sum())
+
+
+def _time_charges(network: Network) -> Floats | float:
+    """[class, job]: what the rules charge at least for the time that it takes to reach the job and to serve it."""
+    if not (network.resources and network.resources.time_rates.any()):
+        return 0.0
+    time = np.where(np.isfinite(_without_loops(network)), network.time, np.inf)
+    spent = _finite(time.min(axis=0)) + network.nodes.service
+    return network.resources.time_rates[:, None] * spent[: network.job_count]
 
 
 def _shares_of_round_trips(network: Network, distance: Floats) -> Floats:

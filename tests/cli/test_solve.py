@@ -27,7 +27,7 @@ def test_a_solvers_own_printing_stays_out_of_json(cli, triangle, monkeypatch):
         print("python noise")
         return solve(*arguments, **options)
 
-    monkeypatch.setattr("milebound.methods.solve.solve", noisy)
+    monkeypatch.setattr("milebound.solve", noisy)
     solved = cli("solve", triangle, *MIP, "--json")
     assert solved.json["objective"] == 12
     assert "native noise" in solved.err and "python noise" in solved.err
@@ -98,7 +98,7 @@ def test_a_bad_file_names_itself_and_the_field(cli, triangle):
     ],
 )
 def test_a_bad_path_is_refused_before_solving(cli, triangle, monkeypatch, flags):
-    monkeypatch.setattr("milebound.methods.solve.solve", lambda *_, **__: pytest.fail("solved first"))
+    monkeypatch.setattr("milebound.solve", lambda *_, **__: pytest.fail("solved first"))
     refused = cli("solve", triangle, *flags)
     assert refused.status == 2 and flags[1] in refused.err
     assert [path.name for path in Path().iterdir()] == ["triangle.json"]

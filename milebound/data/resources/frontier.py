@@ -81,17 +81,21 @@ def _admit(address: int, first: int, size: int) -> int:
 @hot
 def _dominates(address: int, one: int, other: int) -> bool:
     plan = plan_at(address, 0)
-    if number_at(one, plan.width + COST).value > number_at(other, plan.width + COST).value:
-        return False
+    margin = number_at(other, plan.width + COST).value - number_at(one, plan.width + COST).value
     for part in range(plan.width):
-        sense, mine, theirs = (
-            number_at(plan.senses, part).value,
-            number_at(one, part).value,
-            number_at(other, part).value,
-        )
-        if mine != theirs and not sense * mine < sense * theirs:
+        if margin < 0:
             return False
-    return True
+        sense = number_at(plan.senses, part).value
+        margin -= part_risk(sense, number_at(one, part).value, number_at(other, part).value)
+    return bool(margin >= 0)
+
+
+@hot
+def part_risk(sense: float, mine: float, theirs: float) -> float:
+    """How much more one part of a state may yet cost than it does in another. `Bundle` explains the `sense`."""
+    if mine == theirs:
+        return 0.0
+    return max(0.0, sense * (mine - theirs)) if sense else np.inf
 
 
 @hot

@@ -22,8 +22,23 @@ from milebound.runtime.arrays import Floats, Ints
 if TYPE_CHECKING:
     from milebound.data.resources.compiled import Extension
 
-_SENSES = {"less": 1.0, "more": -1.0, None: 0.0}
+_SENSES = {"less": math.inf, "more": -math.inf, None: 0.0}
 _MOST_MEASURED_PLACES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class PricedRule(Resource):
+    """A rule in which a worse state may be made up for by a lower cost."""
+
+    prices: tuple[float, ...] = ()
+    """For each part: the most that being worse by one unit can add to the cost later on; infinity if it may forbid."""
+
+
+def _senses(resource: Resource) -> list[float]:
+    senses = [_SENSES[part] for part in resource.preferences]
+    if isinstance(resource, PricedRule):
+        return [sense and math.copysign(price, sense) for sense, price in zip(senses, resource.prices, strict=True)]
+    return senses
 
 
 class NetworkResources:
@@ -31,7 +46,8 @@ class NetworkResources:
 
     `place` has each node's position in the instance's places, or −1 where open tours end, and `vehicle` each class's
     position in the instance's vehicles. `summed_loads` follow from the rules, and serve cuts: each has a demand for
-    every stop, and a capacity for every class that no tour's sum exceeds.
+    every stop, and a capacity for every class that no tour's sum exceeds. At its `time_rates` a class pays the rules at
+    least for a tour's travel and service.
     """
 
     def __init__(
@@ -43,19 +59,20 @@ class NetworkResources:
         rules: tuple[Resource, ...] = (),
         ways: Ways | None = None,
         summed_loads: Sequence[tuple[Floats, Floats]] = (),
-        rules_charge: bool = False,
+        time_rates: Sequence[float] = (),
     ) -> None:
         self.instance, self.rules, self.each = instance, rules, (*rules, *instance.resources)
         self.place, self.vehicle = np.array(place, dtype=np.int64), np.array(vehicle, dtype=np.int64)
         self.ways = ways or Ways.direct(place, len(vehicle))
         self.summed_loads = summed_loads
-        self.free = not (rules_charge or instance.resources or self.ways.offer_choices)
+        self.time_rates = np.array(time_rates or [0.0] * len(vehicle), dtype=np.float64)
+        self.free = not (any(time_rates) or instance.resources or self.ways.offer_choices)
         """Whether they only forbid, and add no cost."""
         self._bundles: dict[tuple[int, ...], Bundle] = {}
 
     def without_costs(self) -> "NetworkResources":
         relaxed = copy.copy(self)
-        relaxed.free, relaxed._bundles = True, {}
+        relaxed.free, relaxed.time_rates, relaxed._bundles = True, np.zeros_like(self.time_rates), {}
         return relaxed
 
     def without_rules(self) -> "NetworkResources":
@@ -134,7 +151,7 @@ class Bundle:
 
     address: int
     start: Floats
-    sense: Floats  # for each part of the state: 1 where less is preferred, −1 where more is, otherwise 0
+    sense: Floats  # for each part: what one unit more may yet cost (negative where more is better), or 0 if unknown
     reads_vehicle: bool
     offers_choices: bool = False
     owned: object = None  # what lies at the addresses
@@ -146,7 +163,7 @@ class Bundle:
         ways, extensions = resources.ways, [resources.extensions[number] for number in chosen]
         place_part = [0.0] * ways.differ_in_place
         start = np.hstack([*(one.resource.start for one in extensions), place_part])
-        sense = np.array([_SENSES[part] for one in extensions for part in one.resource.preferences] + place_part)
+        sense = np.array([sense for one in extensions for sense in _senses(one.resource)] + place_part)
         offsets = 8 * np.cumsum([0, *(one.resource.width for one in extensions)])
         called = zip(chosen, extensions, offsets, strict=False)
         counts = [len(each) for each in ways.to_node]

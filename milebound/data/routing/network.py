@@ -49,7 +49,7 @@ def to_network(instance: RoutingInstance) -> Network:
         rules=tuple(rules),
         ways=_ways(instance, visits, network),
         summed_loads=[(load.demand, load.capacity) for load in other_sums if load.demand.any()],
-        rules_charge=any(kind.cost_per_time for kind in instance.vehicles),
+        time_rates=[kind.cost_per_time for kind in instance.vehicles],
     )
     return replace(network, resources=resources)
 

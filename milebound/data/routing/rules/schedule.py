@@ -4,8 +4,12 @@ If a route begins at t and its present trip may not leave before r, its present 
 
     max(t + busy, r + trip_busy, earliest)
 
-and it keeps every window so far while t + busy ≤ latest and r ≤ trip_latest. So its least duration is `busy` and the
-waiting that even the latest start leaves, max(0, earliest − latest).
+and it keeps every window so far while t ≤ leave_by and r ≤ trip_latest. So its least duration is
+max(busy, earliest − leave_by).
+
+Time is paid for as it is spent, and the waiting that even the latest start leaves is paid at the end. That is
+max(0, earliest − latest), where `latest` is leave_by + busy. It has a part of its own, since being short of it can only
+cost, at the rate of time, while being short of `leave_by` can break a limit.
 """
 
 import math
@@ -14,6 +18,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from milebound.data.fields import TOLERANCE
+from milebound.data.resources.on_network import PricedRule
 from milebound.data.resources.resource import Leg, Resource
 from milebound.data.routing.instance import Customer, RoutingInstance
 from milebound.data.routing.rules.visits import END, RELOAD, REST, Visit, Visits
@@ -22,7 +27,7 @@ from milebound.runtime.arrays import Floats
 _KIND, _OPEN, _CLOSE, _SERVICE, _RELEASE = range(5)
 _DEPARTURE, _MAX_DURATION, _RATE, _REST_BY, _LAST_RELEASE, _ROUNDING = range(6)
 
-_State = tuple[float, float, float, float, float, float]
+_State = tuple[float, float, float, float, float, float, float]
 
 
 def departures(instance: RoutingInstance) -> Floats:
@@ -45,14 +50,15 @@ def schedule_rule(instance: RoutingInstance, visits: Visits) -> Iterator[Resourc
         rest_by = [visits.all[visit].close if visit >= 0 else math.inf for visit in visits.rest]
         columns = departures(instance), _durations(instance), rates, rest_by, last_release, visits.rounding
         types = np.column_stack(np.broadcast_arrays(*columns))
-        start = (-math.inf, math.inf, 0.0, 0.0, last_release, 0.0)
-        prefer = ("less", "more", "less", "less", "more", None if max(visits.rest) >= 0 else "less")
-        yield Resource(_keep_time, start, (table, types), prefer, name="schedule")  # type: ignore[arg-type]
+        start = (-math.inf, math.inf, math.inf, 0.0, 0.0, last_release, 0.0)
+        prefer = ("less", "more", "more", "less", "less", "more", None if max(visits.rest) >= 0 else "less")
+        prices = (math.inf, max(rates) or math.inf, *[math.inf] * 5)
+        yield PricedRule(_keep_time, start, (table, types), prefer, prices, name="schedule")  # type: ignore[arg-type]
 
 
 def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_State, float]:
     """A part of the state that no rule of this type reads keeps its first value, so that more paths are comparable."""
-    earliest, latest, busy, trip_busy, trip_latest, rested = state
+    earliest, latest, leave_by, busy, trip_busy, trip_latest, rested = state
     visits, types, visit, kind = data[0], data[1], leg.destination, leg.vehicle
     close, service, release = visits[visit, _CLOSE], visits[visit, _SERVICE], visits[visit, _RELEASE]
     start = max(max(earliest, types[kind, _DEPARTURE], release + trip_busy) + leg.time, visits[visit, _OPEN])
@@ -69,15 +75,14 @@ def _keep_time(state: _State, leg: Leg, data: tuple[Floats, Floats]) -> tuple[_S
     elif types[kind, _LAST_RELEASE] > -math.inf:
         trip_busy, trip_latest = trip_busy + spent, min(trip_latest, close + grace - trip_busy - leg.time)
     if types[kind, _MAX_DURATION] < math.inf:
-        busy += spent
-    if types[kind, _MAX_DURATION] < math.inf or types[kind, _RATE] > 0:
+        leave_by, busy = min(leave_by, close - busy - leg.time, rest_by - busy - spent), busy + spent
+    if types[kind, _RATE] > 0:
         latest = min(min(latest + leg.time, close) + service, rest_by)
-    waiting = max(0.0, earliest - latest)
-    if earliest > rest_by + grace or busy + waiting > types[kind, _MAX_DURATION] + TOLERANCE + noise:
+    if earliest > rest_by + grace or max(busy, earliest - leave_by) > types[kind, _MAX_DURATION] + TOLERANCE + noise:
         return state, math.inf
     # Waiting is paid at the end, so that an earlier path is never the dearer one later on.
-    paid = spent + (waiting if visits[visit, _KIND] == END else 0.0)
-    return (earliest, latest, busy, trip_busy, trip_latest, rested), types[kind, _RATE] * paid
+    paid = spent + (max(0.0, earliest - latest) if visits[visit, _KIND] == END else 0.0)
+    return (earliest, latest, leave_by, busy, trip_busy, trip_latest, rested), types[kind, _RATE] * paid
 
 
 def _durations(instance: RoutingInstance) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from milebound.data.resources.frontier import part_risk
 from milebound.decomposition.pricing.labelling.graph import LabelGraph
 from milebound.decomposition.pricing.labelling.lanes import (
     LANES,
@@ -132,8 +133,10 @@ def _stays_ahead(graph: LabelGraph, store: Store, leader: int, other: int, margi
         and not _carry_the_same(store, leader, other)
     ):
         return False
-    if graph.resources and not is_preferred(graph.sense, store.states, leader, store.states, other):
-        return False
+    if graph.resources:
+        margin -= state_risk(graph.sense, store.states, leader, store.states, other)
+        if margin < 0:
+            return False
     if consumption.tally_limit and labels[leader].tally > labels[other].tally:
         return False
     if consumption.wait_rate:
@@ -155,13 +158,14 @@ def waiting_risk(graph: LabelGraph, earlier: float, later: float) -> float:
 
 
 @hot
-def is_preferred(sense: Floats, states: Floats, one: int, other_states: Floats, other: int) -> bool:
-    """Whether the users' resources are in a state that they promise to be no worse than the other."""
+def state_risk(sense: Floats, states: Floats, one: int, other_states: Floats, other: int) -> float:
+    """How much more the resources may yet cost from one state than from the other; infinite if nothing is promised."""
+    risk = 0.0
     for part in range(len(sense)):
-        mine, theirs = states[one, part], other_states[other, part]
-        if mine != theirs and not sense[part] * mine < sense[part] * theirs:
-            return False
-    return True
+        risk += part_risk(sense[part], states[one, part], other_states[other, part])
+        if risk == np.inf:
+            break
+    return risk
 
 
 @hot

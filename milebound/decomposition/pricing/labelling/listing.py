@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milebound.data.resources.kernels import way_count
-from milebound.decomposition.pricing.labelling.dominance import is_preferred, waiting_risk
+from milebound.decomposition.pricing.labelling.dominance import state_risk, waiting_risk
 from milebound.decomposition.pricing.labelling.extend import FINISHED, FULL, PAUSED, extend_label, time_cost
 from milebound.decomposition.pricing.labelling.graph import Completion, LabelGraph
 from milebound.decomposition.pricing.labelling.join import NO_STOPS, cost_of_way, join_over
@@ -152,8 +152,9 @@ def _is_news(graph: LabelGraph, walk: DepthFirst, path: Store, choice: int) -> b
     for word in range(len(walk.stops)):
         same &= walk.met_stops[slot, word] == walk.stops[word]
         walk.met_stops[slot, word] = walk.stops[word]
-    ahead = met.time <= label.time and met.spent + waiting_risk(graph, met.time, label.time) <= step.spent
-    if same and ahead and is_preferred(graph.sense, walk.met_states, slot, path.states, depth + 1):
+    margin = step.spent - (met.spent + waiting_risk(graph, met.time, label.time))
+    ahead = same and met.time <= label.time and margin >= 0
+    if ahead and state_risk(graph.sense, walk.met_states, slot, path.states, depth + 1) <= margin:
         return False
     if not same or step.spent <= met.spent:
         met.node, met.spent, met.time = label.node + 1, step.spent, label.time

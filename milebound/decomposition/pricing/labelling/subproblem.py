@@ -36,7 +36,7 @@ class Subproblem:
     gated: bool
     arcs: Bools
     cost: Floats  # [tail, head]
-    sure_time_cost: Floats  # [tail, head]: the least that lateness adds to the arc
+    sure_time_cost: Floats  # [tail, head]: the least that lateness, or the rules' cost of time, adds to the arc
     service: Floats  # minus infinity where time has no limits, so that every backward label fits
     phased: bool  # by priced time, pairs or a gate
     carried_words: int
@@ -127,6 +127,9 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
         travel, sure_time_cost, departures = np.zeros_like(travel), np.zeros_like(travel), np.zeros_like(departures)
         opens = closes = earliest = service = np.zeros_like(service)
         deadline = 0.0
+
+    if network.resources and (time_rate := network.resources.time_rates[classes].min()):
+        sure_time_cost = sure_time_cost + time_rate * np.where(arcs, network.time + nodes.service, 0)
 
     last_start = float(closes[inner].max(initial=departures.min()))
     span = last_start - float(departures.min())
