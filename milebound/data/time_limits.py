@@ -1,7 +1,8 @@
-"""A network's limits on time, for code that adds times up in another order than the checker does."""
+"""A network's limits on time and load, for code that adds them up in another order than the checker does."""
 
 import numpy as np
 
+from milebound.data.fields import TOLERANCE
 from milebound.data.network import Network
 from milebound.runtime.arrays import Floats
 
@@ -19,6 +20,11 @@ def lenient_limits(network: Network) -> tuple[Floats, Floats]:
     start = np.abs(network.fleet.departure).max(initial=0)
     close, deadline = network.nodes.close, network.fleet.deadline
     return close + rounding * (start + np.abs(close)), deadline + rounding * (start + np.abs(deadline))
+
+
+def lenient_capacities(capacities: Floats, stops: int) -> Floats:
+    """With the tolerance or, where that is more, with what rounding can make of a full load."""
+    return capacities + np.maximum(TOLERANCE, capacities * rounding_share(stops))
 
 
 def rounding_share(stops: int) -> float:

@@ -10,11 +10,11 @@ import numpy as np
 
 from milebound.data.cooperative.eligibility import shopper_pay
 from milebound.data.cooperative.instance import VAN, CooperativeInstance
-from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route
 from milebound.data.resources.on_network import NetworkResources
+from milebound.data.time_limits import lenient_capacities
 
 
 def to_network(instance: CooperativeInstance) -> Network:
@@ -77,7 +77,7 @@ def _fleet(instance: CooperativeInstance, jobs: int) -> Fleet:
         end=np.full(count, jobs),
         departure=np.full(count, float(instance.depot.open)),
         deadline=np.full(count, np.inf),
-        capacity=np.full(count, instance.capacity + TOLERANCE),
+        capacity=lenient_capacities(np.full(count, float(instance.capacity)), jobs),
         fixed_cost=is_van * float(instance.fixed_cost),
         stop_cost=np.zeros(count),
         rate=is_van * float(instance.cost_per_distance),

@@ -10,12 +10,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from milebound.data.fields import TOLERANCE, Place
+from milebound.data.fields import Place
 from milebound.data.geometry import travel_matrices
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
 from milebound.data.resources.on_network import NetworkResources, tell_vehicles_apart
+from milebound.data.time_limits import lenient_capacities
 from milebound.runtime.arrays import Bools
 
 
@@ -106,7 +107,7 @@ def _fleet(instance: MixedFleetInstance, stocked: Bools, first_origin: int) -> F
         end=np.where(gated, first_origin + len(instance.occasional), start),
         departure=np.zeros(len(vehicles)),
         deadline=np.full(len(vehicles), np.inf),
-        capacity=np.array([v.capacity for v in vehicles], dtype=np.float64) + TOLERANCE,
+        capacity=lenient_capacities(np.array([v.capacity for v in vehicles], dtype=np.float64), first_origin),
         fixed_cost=np.zeros(len(vehicles)),
         stop_cost=np.zeros(len(vehicles)),
         rate=np.array([v.cost_per_distance for v in vehicles], dtype=np.float64),

@@ -31,14 +31,14 @@ def run_pyvrp_with_rules(
     instance: RoutingInstance, offer: Callable[[Plan], object], deadline: Deadline, iterations: int | None, seed: int
 ) -> int:
     """Offer plans with PyVRP's own choices of reloads and group members, and return the number of iterations done."""
-    problem = _Translation(instance)
+    problem = _PeerProblem(instance)
     if (data := problem.data()) is None:
         offer(Plan())
         return 0
     return search(data, lambda best: offer(problem.plan(best)), deadline, iterations, seed)
 
 
-class _Translation:
+class _PeerProblem:
     """The locations are the instance's places, then where open routes end, then one for each way to reload."""
 
     def __init__(self, instance: RoutingInstance) -> None:

@@ -14,6 +14,7 @@ from milebound.data.resources.resource import Leg, Resource
 from milebound.data.routing.instance import Customer, RoutingInstance
 from milebound.data.routing.loads import amount, capacity_in
 from milebound.data.routing.rules.visits import CUSTOMER, DROP_OFF, PICKUP, RELOAD, Visit, Visits
+from milebound.data.time_limits import lenient_capacities
 from milebound.runtime.arrays import Floats
 
 _DELIVERED, _TAKEN, _EMPTIED = range(3)
@@ -70,7 +71,8 @@ def _carry(state: tuple[float, float], leg: Leg, data: tuple[Floats, Floats]) ->
 
 
 def _capacities(instance: RoutingInstance, dimension: str | None) -> Floats:
-    return np.array([capacity_in(kind.capacity, dimension) for kind in instance.vehicles], dtype=np.float64) + TOLERANCE
+    capacities = np.array([capacity_in(kind.capacity, dimension) for kind in instance.vehicles], dtype=np.float64)
+    return lenient_capacities(capacities, len(instance.places))
 
 
 def _table(visits: Visits, dimension: str | None) -> Floats:
