@@ -126,6 +126,7 @@ def test_bad_files(saved, content, words):
 
 
 @pytest.mark.parametrize("text", [SOLOMON, VRPLIB, CORDEAU, EXPLICIT.format("LOWER_ROW", "1 2 3")], ids=range(4))
+@pytest.mark.slow
 def test_damaged_files_never_cause_a_traceback(saved, text):
     lines = text.splitlines(keepends=True)
     damaged = [text[:end] for end in range(len(text))] + [

@@ -56,6 +56,7 @@ def known_cases():
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("path", "optimum"), known_cases())
+@pytest.mark.slow
 def test_every_exact_method_proves_the_known_cases(path, optimum, solver):
     instance = mb.read(path)
     for start in (json.loads(path.with_suffix(".start.json").read_text()), None):
@@ -269,6 +270,7 @@ def case(problem, seed):
 @pytest.mark.parametrize(
     ("problem", "seed"), [(problem, seed) for problem, kinds in DISTORTIONS.items() for seed in range(len(kinds))]
 )
+@pytest.mark.slow
 def test_every_exact_method_proves_the_optimum_of_a_distorted_instance(problem, seed):
     instance, start, optimum = case(problem, seed)
     for solver in SOLVERS:

@@ -177,6 +177,7 @@ CASES = [(p, n) for n, mix in enumerate(MIXES) for p in (PROBLEMS if len(mix) !=
 
 
 @pytest.mark.parametrize(("problem", "seed"), CASES)
+@pytest.mark.slow
 def test_formulations_prove_distorted_instances_from_a_poor_start(problem, seed):
     instance = distorted(problem, seed)
     optimum, start = ENUMERATIONS[problem].optimum(instance), poor_start(instance)
@@ -187,6 +188,7 @@ def test_formulations_prove_distorted_instances_from_a_poor_start(problem, seed)
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("name", PRICED_BY_MIP)
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_mip_pricing_proves_an_instance_under_every_distortion_at_once(problem, name, solver):
     instance = distorted(problem, MIXES.index(tuple(DISTORTIONS)))
     assert_exact(solve(instance, name, solver, poor_start(instance)), ENUMERATIONS[problem].optimum(instance))

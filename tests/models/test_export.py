@@ -95,6 +95,7 @@ def tiny_cases(problem):
         for formulation in find_problem(problem).formulations
     ],
 )
+@pytest.mark.slow
 def test_every_formulation_solves_to_the_known_optimum(problem, formulation, suffix, tmp_path):
     cases = [(instance, optimum) for instance, optimum in tiny_cases(problem) if not formulation.refusal(instance)]
     assert any(optimum for _, optimum in cases)

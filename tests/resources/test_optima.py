@@ -96,6 +96,7 @@ def test_branch_and_price_proves_the_enumerated_optimum(case, seeds=range(32)):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_other_methods_speak_of_the_variant(case):
     found = feasible = 0
     for seed, variant, optimum, _ in cases(case, range(100, 112)):

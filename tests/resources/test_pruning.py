@@ -41,6 +41,7 @@ def variants(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_elementary_labelling_finds_the_least_reduced_cost(kind):
     assert_labelling_is_exact(variants(kind))
 

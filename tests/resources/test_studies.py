@@ -31,6 +31,7 @@ def fee(state, leg, data):
     return state, FEE * data[0]
 
 
+@pytest.mark.slow
 def test_a_comparison_keeps_variants_and_their_saved_runs_apart(tmp_path, monkeypatch):
     def compared(*amounts):
         plain, lines = small_instance(), []

@@ -71,6 +71,7 @@ def test_known_optima(path, least, solver):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_lp_bound_and_optimum_agree_with_enumeration(seed):
     instance = random_instance(seed, customers=3 + seed % 3)
     least = optimum(instance)

@@ -12,6 +12,7 @@ def test_known_optima(path, best, method, solver):
 
 
 @pytest.mark.parametrize(("path", "best", "solver"), with_solvers(known_optima("routing"), first="scip"))
+@pytest.mark.slow
 def test_known_optima_with_pricing_by_mip(path, best, solver):
     assert_proves(mb.solve(mb.read(path), "branch-and-price", pricing="mip", solver=solver, time_limit=300), best)
 
