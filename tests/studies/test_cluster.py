@@ -20,6 +20,7 @@ from tests.studies.waiting import running, until
 
 dask = pytest.importorskip("dask")
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="reads /proc"),
     pytest.mark.usefixtures("warm_workers"),
 ]
