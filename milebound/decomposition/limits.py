@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from milebound.data.network import Network
+from milebound.data.time_limits import lenient_limits
 from milebound.decomposition.cost_range import CostRange
 from milebound.runtime.arrays import Floats, Ints
 
@@ -22,7 +23,7 @@ def floor_bound(network: Network) -> float:
     """
     jobs, distance = network.job_count, _without_loops(network)
     entry = distance[_tails(network), :jobs].min(axis=0, initial=np.inf)
-    by_arcs = _charges(network, _priced(network, entry[None]) + _time_charges(network)) + _fleet_floor(
+    by_arcs = _charges(network, _priced(network, entry[None]) + _time_charges(network, distance)) + _fleet_floor(
         network, distance
     )
     return network.offset + max(by_arcs, _charges(network, _shares_of_round_trips(network, distance)))
@@ -36,13 +37,11 @@ def _charges(network: Network, driven: Floats) -> float:
     return float(np.minimum(network.skip_cost, by_class.min(axis=0, initial=np.inf)).sum())
 
 
-def _time_charges(network: Network) -> Floats | float:
+def _time_charges(network: Network, distance: Floats) -> Floats | float:
     """[class, job]: what the rules charge at least for the time that it takes to reach the job and to serve it."""
     if not (network.resources and network.resources.time_rates.any()):
         return 0.0
-    time = np.where(np.isfinite(_without_loops(network)), network.time, np.inf)
-    spent = _finite(time.min(axis=0)) + network.nodes.service
-    return network.resources.time_rates[:, None] * spent[: network.job_count]
+    return network.resources.time_rates[:, None] * _least_visit_times(network, distance)[: network.job_count]
 
 
 def _shares_of_round_trips(network: Network, distance: Floats) -> Floats:
@@ -92,7 +91,7 @@ def _without_loops(network: Network) -> Floats:
 
 
 def _fleet_floor(network: Network, distance: Floats) -> float:
-    """The fixed costs and last legs of the fewest tours that can carry what must go by tour."""
+    """The fixed costs and last legs of the fewest tours that have room and time for what must go by tour."""
     fleet = network.fleet
     routed = np.flatnonzero(fleet.routed & (fleet.size > 0))
     by_tour = np.isinf(network.skip_cost) & ~fleet.allowed[~fleet.routed].any(axis=0)
@@ -100,8 +99,25 @@ def _fleet_floor(network: Network, distance: Floats) -> float:
         return 0.0
     load = network.nodes.demand[: network.job_count][by_tour].sum()
     tours = max(1, math.ceil(load / fleet.capacity[routed].max() - 1e-9)) if load > 0 else 1
+    tours = max(tours, _tours_for_time(network, distance, np.flatnonzero(by_tour), routed))
     last_leg = distance[: network.stop_count + network.gate_count, fleet.end[routed]].min(axis=0)
     return tours * float((fleet.fixed_cost[routed] + fleet.rate[routed] * _finite(last_leg)).min())
+
+
+def _tours_for_time(network: Network, distance: Floats, jobs: Ints, classes: Ints) -> int:
+    """How many of the longest working days it takes to reach and serve these jobs' stops."""
+    fleet, (close, deadline) = network.fleet, lenient_limits(network)
+    day = (np.minimum(deadline, close[fleet.end]) - fleet.departure)[classes].max()
+    if not 0 < day < np.inf:
+        return 0
+    drop_offs = network.nodes.partner[jobs]
+    work = _least_visit_times(network, distance)[np.r_[jobs, drop_offs[drop_offs >= 0]]].sum()
+    return math.ceil(min(len(jobs), work / day - 1e-9))
+
+
+def _least_visit_times(network: Network, distance: Floats) -> Floats:
+    """For each node: its quickest arc in, and its service."""
+    return _finite(network.time.min(axis=0, where=np.isfinite(distance), initial=np.inf)) + network.nodes.service
 
 
 def horizon(network: Network) -> float:
