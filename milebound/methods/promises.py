@@ -119,7 +119,7 @@ def _try_at(
     costs = _costs(resources, number, states, vehicle, ways)
 
     lead = _differences(states)
-    preferred = np.where(sense == 0, lead == 0, lead * sense >= 0).all(axis=2)
+    preferred = np.where(sense == 0, lead == 0, lead * np.sign(sense) >= 0).all(axis=2)
     better, worse = np.nonzero(preferred & (np.abs(lead) > _ROUNDING).any(axis=2))
     for pair, way in np.argwhere(costs[better] > (costs + _ROUNDING * np.maximum(1, costs))[worse])[:1]:
         rows = states[[better[pair], worse[pair]]].tolist()

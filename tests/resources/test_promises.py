@@ -68,3 +68,14 @@ def test_right_promises_pass_where_their_opposites_do_not(customers):
         try_out(mb.Resource(*resource, right), customers)
         with pytest.raises(mb.InputError, match="does not hold"):
             try_out(mb.Resource(*resource, wrong), customers)
+
+
+def range_beside_a_constant(state, leg, data):
+    driven = state[0] + leg.distance
+    return (driven, state[1]), math.inf if driven > 150 else 0.0
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_wrong_promise_is_refuted_by_states_that_tie_in_another_part():
+    with pytest.raises(mb.InputError, match="does not hold"):
+        try_out(mb.Resource(range_beside_a_constant, (0, 0), prefer="more"), 20)
