@@ -109,3 +109,29 @@ def test_a_resource_is_not_tried_on_a_missing_arc(vehicle, group, cost):
         matrix={"ids": ids, "distance": legs},
     )
     assert_proves(mb.solve(instance.with_resources(mb.Resource(pay_by_the_started_mile)), iterations=5), cost)
+
+
+@pytest.mark.parametrize(
+    ("group", "legs", "cost"),
+    [
+        ({}, {"oa": 1, "ab": 5, "bc": 1, "ob": 4, "ba": 1, "ac": 1}, 9 + 2 * 92),
+        ({"group": "g"}, {"oa": 1, "ac": 1, "ob": 2, "bc": 2}, 6 + 2 * 6),
+    ],
+    ids=["orders", "ways"],
+)
+def test_a_quicker_path_does_not_displace_one_that_waits_less(group, legs, cost):
+    """The quickest path to c comes straight from a, which closes early. It then waits longest for d to open."""
+    ids, legs = "oabcd", legs | {"cd": 1, "do": 1}
+    instance = mb.RoutingInstance(
+        depots=[{"id": "o"}],
+        vehicles=[{"id": "v", "depot": "o", "count": 1, "cost_per_time": 2}],
+        customers=[
+            {"id": "a", "close": 10, **group},
+            {"id": "b", "close": 99, **group},
+            {"id": "c"},
+            {"id": "d", "open": 100},
+        ],
+        matrix={"ids": list(ids), "distance": [[legs.get(i + j) for j in ids] for i in ids]},
+    )
+    quickest = mb.Plan(routes=[{"vehicle": "v", "stops": list("acd" if group else "bacd")}])
+    assert_proves(mb.solve(instance, "branch-and-price", start=quickest), cost)
