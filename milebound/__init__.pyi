@@ -49,7 +49,9 @@ from .io.reading import read_result as read_result
 from .io.store_day.roster import write_roster as write_roster
 from .io.writing import write as write
 from .methods.catalogue import MethodInfo as MethodInfo
+from .methods.catalogue import ModelInfo as ModelInfo
 from .methods.catalogue import list_methods as list_methods
+from .methods.catalogue import list_models as list_models
 from .methods.export import export as export
 from .methods.own.prices import Prices as Prices
 from .methods.own.roles import heuristic as heuristic

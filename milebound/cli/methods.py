@@ -20,7 +20,7 @@ def methods(
     customers: options.Customers = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the methods. An exact one proves the optimum if it is given the time."""
+    """List the methods, and the models inside them. An exact method proves the optimum if it is given the time."""
     from milebound.cli.streams import show, show_json
     from milebound.io.formats import json_text
     from milebound.report.content import ShownColumn, ShownTable
@@ -28,14 +28,29 @@ def methods(
 
     if file is None and (customers is not None or settings != Settings()):
         raise milebound.InputError("--customers and settings need a FILE")
-    listed = milebound.list_methods(None if file is None else settings.read(file, customers, None))
+    instance = None if file is None else settings.read(file, customers, None)
+    listed, models = milebound.list_methods(instance), milebound.list_models(instance)
     if as_json:
-        show_json(json_text.dumps([method.model_dump(mode="json") for method in listed]))
+        show_json(
+            json_text.dumps([method.model_dump(mode="json") | {"models": _taken(method, models)} for method in listed])
+        )
         return
     columns = [ShownColumn("Method"), ShownColumn("Exact"), ShownColumn("What it does")]
     for problem in dict.fromkeys(method.problem for method in listed):
         rows = [_row(method) for method in listed if method.problem == problem]
         show(table_view(ShownTable(problem, columns, rows)))
+        if inside := [_model_row(model) for model in models if model.problem == problem]:
+            headers = [ShownColumn("Model"), ShownColumn("Goes back into"), ShownColumn("What it is")]
+            show(table_view(ShownTable(f"{problem}: models that formulate gives to change", headers, inside)))
+
+
+def _taken(method: "milebound.MethodInfo", models: "list[milebound.ModelInfo]") -> list[str]:
+    return [model.name for model in models if model.problem == method.problem and method.name in model.methods]
+
+
+def _model_row(model: "milebound.ModelInfo") -> tuple[str, str, str]:
+    keywords = f". Keywords: {', '.join(model.parameters)}" if model.parameters else ""
+    return model.name, ", ".join(model.methods), model.summary.rstrip(".") + keywords
 
 
 def _row(method: "milebound.MethodInfo") -> tuple[str, str, str]:

@@ -77,6 +77,8 @@ class Problem:
     # The parts below take types that are not public, or serve what only some built-in problems have.
     engine: _Part[Any] = _Part(None)
     """The `Engine` that casts an instance as a network. Users' pricing routines need it."""
+    loop_models: _Part[Sequence[Any]] = _Part(())
+    """The `LoopModel`s that its methods solve along the way, which users may change."""
     bounding_method: _Part[Any] = _Part(None)
     """The `Method` that bounds an instance of any size, where the default does not."""
     replay: _Part[Callable[..., Any] | None] = _Part(None)

@@ -46,6 +46,8 @@ class Event(Record):
     bound: float | None
     moved: Literal["plan", "bound"]
     by: str
+    model_objective: float | None = Field(default=None, exclude_if=lambda value: value is None)
+    model_bound: float | None = Field(default=None, exclude_if=lambda value: value is None)
 
     @property
     def gap(self) -> float | None:

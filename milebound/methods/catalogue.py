@@ -9,10 +9,11 @@ from milebound.data.features import Feature
 from milebound.data.fields import Instance, Record
 from milebound.data.problems import find_problem, problems, require_instance
 from milebound.data.resources.variants import resources_of
+from milebound.methods.loop_models import LoopModel
 from milebound.methods.run import Method
 from milebound.models.formulation import Formulation
 
-_Named = TypeVar("_Named", Method[Any], Formulation[Any])
+_Named = TypeVar("_Named", Method[Any], Formulation[Any], LoopModel[Any])
 
 
 class MethodInfo(Record):
@@ -24,6 +25,34 @@ class MethodInfo(Record):
     default: bool
     summary: str
     parameters: dict[str, Any]
+
+
+class ModelInfo(Record):
+    """A model that `formulate` gives, with that call's `parameters`. A changed one goes back into the `methods`."""
+
+    name: str
+    problem: str
+    summary: str
+    methods: tuple[str, ...]
+    parameters: dict[str, Any]
+
+
+def list_models(instance: Instance | None = None) -> list[ModelInfo]:
+    """The masters, pricing models and stages that methods solve: for the instance or, without one, every problem."""
+    if instance is not None:
+        require_instance(instance)
+    return [
+        ModelInfo(
+            name=model.name,
+            problem=problem.name,
+            summary=model.summary,
+            methods=model.methods,
+            parameters=model.parameters().model_dump(),
+        )
+        for problem in ([find_problem(instance.problem)] if instance else problems())
+        for model in problem.loop_models
+        if instance is None or _refusal(model, instance) is None
+    ]
 
 
 def list_methods(instance: Instance | None = None) -> list[MethodInfo]:
@@ -64,8 +93,14 @@ def find_quick_method(instance: Instance) -> Method[Any] | None:
 
 
 def find_formulation(instance: Instance, name: str) -> Formulation[Any]:
-    formulations: Sequence[Formulation[Any]] = find_problem(instance.problem).formulations
-    return _find(instance, formulations, name, "formulation")
+    problem = find_problem(instance.problem)
+    formulations: Sequence[Formulation[Any]] = problem.formulations
+    return _find(instance, formulations, name, "formulation", also=[model.name for model in problem.loop_models])
+
+
+def find_loop_model(instance: Instance, name: str) -> LoopModel[Any]:
+    models: Sequence[LoopModel[Any]] = find_problem(instance.problem).loop_models
+    return _find(instance, models, name, "model")
 
 
 def refused(instance: Instance, name: str, reason: str, choices: Sequence[_Named] | None = None) -> UnsupportedError:
@@ -86,13 +121,14 @@ def unsupported(instance: Instance, supports: frozenset[Feature] = frozenset()) 
     return f"it does not support {' or '.join(lacking)}" if lacking else None
 
 
-def _refusal(choice: Method[Any] | Formulation[Any], instance: Instance) -> str | None:
+def _refusal(choice: Method[Any] | Formulation[Any] | LoopModel[Any], instance: Instance) -> str | None:
     return unsupported(instance, choice.supports) or choice.refusal(instance)
 
 
-def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str) -> _Named:
+def _find(instance: Instance, choices: Sequence[_Named], name: str, kind: str, also: Sequence[str] = ()) -> _Named:
     names = [choice.name for choice in choices]
     if name not in names:
+        names += also
         hint = "".join(f" Did you mean {match}?" for match in get_close_matches(str(name), names, n=1))
         raise InputError(f"{instance.problem} has no {kind} {name!r}.{hint} It has: {', '.join(names)}.")
     choice = choices[names.index(name)]

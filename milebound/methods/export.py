@@ -14,7 +14,7 @@ from milebound.methods.catalogue import methods_of, refused, unsupported
 from milebound.methods.own import MethodLike, Named, method_name
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.files import load, split_reference
-from milebound.methods.own.origin import formulation_name, is_model
+from milebound.methods.own.origin import is_model, origin_of
 from milebound.methods.solve import formulate
 from milebound.models.formulation import Formulation, Model
 from milebound.models.gateway.model_file import MODEL_SUFFIXES, model_text
@@ -67,7 +67,7 @@ def _model(instance: Instance, method: MethodLike, name: str) -> Model:
         return _built(name, method.build, instance)
     if is_model(method):
         with blaming(name):
-            formulation_name(method, instance)
+            origin_of(method, instance)
         return method
     if not callable(method):
         kinds = "a formulation's name, 'file.py:function', a function, a Formulation or a model from formulate()"
@@ -76,8 +76,10 @@ def _model(instance: Instance, method: MethodLike, name: str) -> Model:
 
 
 def _built_in(instance: Instance, name: str) -> Model:
-    names = [formulation.name for formulation in find_problem(instance.problem).formulations]
-    if name not in names and any(method.name == name for method in methods_of(instance.problem)):
+    problem = find_problem(instance.problem)
+    names = [formulation.name for formulation in problem.formulations]
+    is_model_name = name in names or any(model.name == name for model in problem.loop_models)
+    if not is_model_name and any(method.name == name for method in methods_of(instance.problem)):
         raise InputError(
             f"{name} is not a formulation, so it has no model to export. Those that are: {', '.join(names)}."
         )

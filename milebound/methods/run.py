@@ -18,9 +18,12 @@ from milebound.data.problems import check_plan
 from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Event, Result, Status, is_proven, relative_gap
 from milebound.data.verdict import Verdict
+from milebound.methods.loop_models import Changes
 from milebound.models.gateway import SolverName
 from milebound.runtime.cores import usable_cores
 from milebound.runtime.deadlines import Deadline
+
+_MODEL_FIELDS = ("status", "objective", "bound")
 
 
 class Options(Record):
@@ -64,6 +67,8 @@ class Run:
         self.bound: float | None = None
         self.statistics: dict[str, Any] = {}
         self.error: str | None = None
+        self.changes = Changes()
+        """With any, the loop is not ours: only `offer_for_model` and `prove_for_model` speak of what it solves."""
         self.model_outcome: dict[str, Any] = {}
         self.doubts: list[str] = []
         """Why the gateway withheld bounds."""
@@ -87,8 +92,11 @@ class Run:
     @property
     def closed(self) -> bool:
         """Whether the wanted gap is reached, or the instance is proven infeasible."""
-        gap = relative_gap(self.objective, self.bound)
-        return self.status in ("optimal", "infeasible") or (gap is not None and gap <= self.options.gap)
+        status, objective, bound = self.status, self.objective, self.bound
+        if self.changes:
+            status, objective, bound = (self.model_outcome.get(f"model_{part}") for part in _MODEL_FIELDS)  # type: ignore[assignment]
+        gap = relative_gap(objective, bound)
+        return status in ("optimal", "infeasible") or (gap is not None and gap <= self.options.gap)
 
     @property
     def status(self) -> Status:
@@ -98,17 +106,69 @@ class Run:
 
     def offer(self, plan: Plan, by: str) -> Verdict:
         """Check the plan, and keep it if it is valid and the best so far."""
-        verdict = check_plan(self.instance, plan)
-        if not verdict.valid or verdict.objective is None:
-            self._reason = f"The checker rejected the plan from {by}: {verdict.violations[0]}"
-            self.statistics["rejected_plans"] = self.statistics.get("rejected_plans", 0) + 1
-        elif self.objective is None or self._sign * verdict.objective < self._sign * self.objective:
+        verdict = self._checked(plan, by)
+        if verdict.valid and self._improves(verdict.objective, self.objective):
             self.plan, self._verdict = plan, verdict
             self._record("plan", by)
         return verdict
 
+    def take_changes(self, changes: Changes) -> None:
+        if changes:
+            self.changes, self.model_outcome = (
+                changes,
+                {"model_status": "infeasible" if self._infeasible else "unknown"},
+            )
+
+    def offer_for_model(self, plan: Plan, objective: float, by: str) -> Verdict:
+        """Check a plan that keeps the user's model, and keep it if it is the best so far by that model's objective."""
+        verdict = self._checked(plan, by)
+        if verdict.valid and self._improves(objective, self.model_outcome.get("model_objective")):
+            self.plan, self._verdict = plan, verdict
+            self._record_for_model("plan", by, float(objective), self.model_outcome.get("model_bound"))
+        return verdict
+
+    def prove_for_model(self, bound: float, by: str) -> None:
+        """Keep a bound on the user's model, in the problem's sense. One that nothing could meet refutes the model."""
+        objective, known = (self.model_outcome.get(f"model_{part}") for part in ("objective", "bound"))
+        if self._sign * bound == math.inf:
+            self.model_outcome = self.model_outcome | {"model_status": "infeasible", "model_bound": None}
+            self.explain("The changed model has no solution. That proves nothing about the problem.")
+            if objective is not None:
+                raise ContradictionError(f"{by} refuted the changed model, which has a solution of value {objective}.")
+        elif math.isfinite(bound) and (known is None or self._sign * bound > self._sign * known):
+            self._record_for_model("bound", by, objective, float(bound))
+
+    def _record_for_model(
+        self, moved: Literal["plan", "bound"], by: str, objective: float | None, bound: float | None
+    ) -> None:
+        refuted = self.model_outcome.get("model_status") == "infeasible"
+        proven = objective is not None and bound is not None and is_proven(objective, bound)
+        beyond = objective is not None and bound is not None and self._sign * (bound - objective) > 0
+        if objective is not None and (refuted or (beyond and not proven)):
+            claim = "a proof of infeasibility" if refuted else f"the bound {bound}"
+            raise ContradictionError(
+                f"After {by}, the changed model's solution of value {objective} contradicts {claim}."
+            )
+        if not refuted:
+            status = "optimal" if proven else "unknown" if objective is None else "feasible"
+            outcome = status, objective, objective if beyond else bound
+            self.model_outcome = {f"model_{part}": value for part, value in zip(_MODEL_FIELDS, outcome, strict=True)}
+            self._record(moved, by)
+
+    def _checked(self, plan: Plan, by: str) -> Verdict:
+        verdict = check_plan(self.instance, plan)
+        if not verdict.valid:
+            self._reason = f"The checker rejected the plan from {by}: {verdict.violations[0]}"
+            self.statistics["rejected_plans"] = self.statistics.get("rejected_plans", 0) + 1
+        return verdict
+
+    def _improves(self, objective: float | None, best: float | None) -> bool:
+        return objective is not None and (best is None or self._sign * objective < self._sign * best)
+
     def prove(self, bound: float, by: str) -> None:
         """Keep a bound that holds for every legal plan. One that no plan could meet proves infeasibility."""
+        if self.changes:  # whatever a changed loop finds, it is no fact about the problem
+            return
         if self._sign * bound == math.inf:
             self.refute(f"No plan keeps all the rules at once (proven by {by}).")
         elif math.isfinite(bound) and (self.bound is None or self._sign * bound > self._sign * self.bound):
@@ -117,6 +177,9 @@ class Run:
 
     def refute(self, reason: str) -> None:
         """Record a proof that no plan exists."""
+        if self.changes:
+            self.explain("The loop found no plan with the changed models. That proves nothing about the problem.")
+            return
         # Recorded first, so that the result shows the contradiction even if the method is cut off as it unwinds.
         self._infeasible, self._reason, self.bound = True, reason, None
         if self.plan is not None:
@@ -153,6 +216,7 @@ class Run:
     def _result(self, method: str, interrupted: bool) -> Result:
         self._reconcile(method)
         rounding = {"rounding": rounding_of(self.instance)}
+        changed = {"models": self.changes.names} if self.changes else {}
         result = Result(
             problem=self.instance.problem,
             instance=self.instance.name,
@@ -166,7 +230,7 @@ class Run:
             reason=None if self.plan else self._reason or self.error or "The method stopped before it found a plan.",
             error=self.error,
             interrupted=interrupted,
-            settings=self.options.model_dump() | self.parameters.model_dump() | rounding,
+            settings=self.options.model_dump() | self.parameters.model_dump() | rounding | changed,
             routes=self.plan.routes if self.plan else (),
             details=self._verdict.details if self._verdict else {},
             statistics=self._noted_statistics(),
@@ -199,7 +263,8 @@ class Run:
     def _record(self, moved: Literal["plan", "bound"], by: str) -> None:
         self._reconcile(by)
         seconds = time.monotonic() - self._started
-        event = Event(seconds=seconds, objective=self.objective, bound=self.bound, moved=moved, by=by)
+        of_model = {name: self.model_outcome.get(name) for name in ("model_objective", "model_bound") if self.changes}
+        event = Event(seconds=seconds, objective=self.objective, bound=self.bound, moved=moved, by=by, **of_model)
         self._history.append(event)
         if self.progress:
             self.progress(event)
@@ -222,3 +287,7 @@ class Method(Generic[InstanceT]):
     """Which of an instance's `features` it honours. It is refused for any other."""
     keeps_start: bool = True
     """Whether the start is a candidate for the result. A user's model may rule it out, and finds it in `run.start`."""
+    loop: str | None = None
+    """The built-in method whose loop it runs, which decides the changed models that it takes."""
+    models: tuple[Any, ...] = ()
+    """Those that the user has given."""

@@ -1,6 +1,7 @@
 """Solve, check and formulate: the three entry points."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,7 +9,7 @@ from pydantic import ValidationError
 from milebound.data.errors import ContradictionError, InputError, SolverError, UnsupportedError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
-from milebound.data.problems import check_plan, diagnose, require_instance
+from milebound.data.problems import check_plan, diagnose, find_problem, require_instance
 from milebound.data.resources.belonging import note_other_resources
 from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Result, is_proven, relative_gap
@@ -18,13 +19,16 @@ from milebound.io.reading import as_plan
 from milebound.methods.catalogue import (
     find_bounding_method,
     find_formulation,
+    find_loop_model,
     find_method,
     list_methods,
     refused,
     unsupported,
 )
 from milebound.methods.engine import compile_labelling
+from milebound.methods.loop_models import Changes, LoopModel
 from milebound.methods.own import MethodLike, resolve
+from milebound.methods.own.changes import ModelsLike, changes_from
 from milebound.methods.own.origin import mark_origin
 from milebound.methods.preparing import prepare_run
 from milebound.methods.run import Method, Options, Progress, Run
@@ -46,6 +50,7 @@ def solve(
     workers: int | None = None,
     pricing: str = "labelling",
     iterations: int | None = None,
+    models: ModelsLike | None = None,
     **parameters: object,
 ) -> Result:
     """Find a checked plan and a proven bound, by the problem's best method unless one is named.
@@ -55,6 +60,10 @@ def solve(
     keywords are the method's own parameters, which `list_methods` shows.
 
     A method of your own is a function, `"file.py:function"`, a `Formulation`, or a model from `formulate`.
+
+    `models` puts changed masters, pricing models or stages (see `list_models`) back into the method's loop. It is a
+    model from `formulate`, a list of them, or a dict from a model's name to a function that changes each one that the
+    loop builds. Whatever is then proven is in the result's `model_` fields.
     """
     require_instance(instance)
     options = _options(
@@ -70,6 +79,10 @@ def solve(
     if options.pricing == "mip" and compile_labelling in chosen.kernels and (reason := unsupported(instance)):
         able = ", ".join(method.name for method in list_methods(instance))
         raise UnsupportedError(f"pricing='mip' cannot take this instance: {reason}. Use {able}, with labelling.")
+    if models is not None and chosen.loop is None:
+        parameters["models"] = models  # a user's function may have a keyword of that name
+    elif models is not None:
+        chosen = replace(chosen, models=(*chosen.models, models))
     with blaming(chosen.name):
         own = validated(chosen.parameters, parameters)
     first_plan = None if start is None else _valid_start(instance, as_plan(start))
@@ -86,13 +99,16 @@ def _run(
 ) -> Result:
     run = Run(instance, options, progress, parameters=own)
     run.start = first_plan
-    run.needs_answer = chosen.solve is find_method(instance, None).solve
+    changes = changes_from(chosen.models, instance, chosen.loop) if chosen.loop else Changes()
+    run.needs_answer = chosen.solve is find_method(instance, None).solve and not changes
 
     def work() -> None:
-        if first_plan is not None and chosen.keeps_start:
+        if first_plan is not None and chosen.keeps_start and not changes:
             run.offer(first_plan, "start")
         if cause := diagnose(instance):
             run.refute(cause)
+        run.take_changes(changes)
+        if cause:
             return
         prepare_run(chosen, run)
         with collecting_doubts(run.doubts):
@@ -145,12 +161,20 @@ def _reconciled(bound: float, objective: float) -> float:
     return min(bound, objective)
 
 
-def formulate(instance: Instance, name: str) -> Model:
-    """The named formulation of the instance, as an ordinary Pyomo model. Change it, and give it to `solve`."""
+def formulate(instance: Instance, name: str, **parameters: object) -> Model:
+    """The named model of the instance, as an ordinary Pyomo model. Change it, and give it to `solve`.
+
+    It is a formulation of the whole problem, or one of `list_models`, which also shows the further keywords.
+    """
     require_instance(instance)
-    formulation = find_formulation(instance, name)
+    in_a_loop = any(model.name == name for model in find_problem(instance.problem).loop_models)
+    found = find_loop_model(instance, name) if in_a_loop else find_formulation(instance, name)
+    with blaming(name):
+        chosen = validated(found.parameters if isinstance(found, LoopModel) else Record, parameters)
     try:
-        return mark_origin(formulation.build(instance), instance, name)
+        if isinstance(found, LoopModel):
+            return mark_origin(found.build(instance, chosen), instance, name, chosen)
+        return mark_origin(found.build(instance), instance, name)
     except UnsupportedError as error:
         raise refused(instance, name, str(error)) from None
 

@@ -1,6 +1,7 @@
 """A user's own or changed model. What the solver proves holds for that model, so none of it becomes the run's bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,11 +11,12 @@ from milebound.data.plan import Plan
 from milebound.data.resources.variants import without_resources
 from milebound.data.result import is_proven
 from milebound.data.validation.faults import blaming
-from milebound.methods.catalogue import find_formulation, find_quick_method
+from milebound.methods.catalogue import find_formulation, find_loop_model, find_method, find_quick_method
 from milebound.methods.formulations import load_start
 from milebound.methods.own.answers import offer_answer
+from milebound.methods.own.changes import changes_from
 from milebound.methods.own.crashes import call_own, patience, surviving
-from milebound.methods.own.origin import formulation_name, is_model
+from milebound.methods.own.origin import is_model, origin_of
 from milebound.methods.preparing import prepare
 from milebound.methods.run import Method, Run
 from milebound.models.formulation import Formulation, Model
@@ -33,20 +35,35 @@ def own_formulation_method(name: str, formulation: Formulation[Any]) -> Method[A
 
 
 def changed_model_method(name: str, model: Model, instance: Instance) -> Method[Any]:
-    return own_formulation_method(name, _formulation_of(name, model, instance))
+    """A formulation is solved whole. A loop model goes back into the first method that takes it."""
+    with blaming(name):
+        origin = origin_of(model, instance)
+    if origin.parameters is None:
+        return own_formulation_method(name, _formulation_of(name, model, instance))
+    home = find_method(instance, find_loop_model(instance, origin.name).methods[0])
+    return replace(home, name=name, loop=home.name, models=(model,))
 
 
 def solve_changed_model(name: str, model: Model, run: Run) -> None:
     """A model that a function returned. What is wrong with it is that function's error."""
+    keywords = run.parameters
     try:
-        _solve(name, _formulation_of(name, model, run.instance), run.instance, run)
+        method = changed_model_method(name, model, run.instance)
+        if method.loop:
+            run.take_changes(changes_from(method.models, run.instance, method.loop))
+            run.parameters = method.parameters()
+            with run.clock_stopped():
+                prepare(method, run.progress)
+        method.solve(run.instance, run)
     except InputError as error:
         run.fail(str(error))
+    finally:
+        run.parameters = keywords
 
 
 def _formulation_of(name: str, model: Model, instance: Instance) -> Formulation[Any]:
     with blaming(name):
-        built_in = find_formulation(without_resources(instance), formulation_name(model, instance))
+        built_in = find_formulation(without_resources(instance), origin_of(model, instance).name)
     # No `exclude`: it would hide a constraint that the user has taken out.
     return Formulation(name, lambda _: model, built_in.read, built_in.load)
 

@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 
 from milebound.data.errors import InputError
-from milebound.data.fields import Instance
+from milebound.data.fields import Instance, Record
 from milebound.data.resources.variants import without_resources
 from milebound.models.formulation import Model
 
@@ -12,13 +12,18 @@ _ATTRIBUTE = "_milebound_origin"
 
 
 @dataclass(frozen=True)
-class _Origin:
+class Origin:
     instance: Instance
-    formulation: str
+    name: str
+    parameters: Record | None
+    """Those of a loop model. A formulation has None."""
+
+    def __deepcopy__(self, memo: object) -> "Origin":
+        return self
 
 
-def mark_origin(model: Model, instance: Instance, formulation: str) -> Model:
-    setattr(model, _ATTRIBUTE, _Origin(instance, formulation))
+def mark_origin(model: Model, instance: Instance, name: str, parameters: Record | None = None) -> Model:
+    setattr(model, _ATTRIBUTE, Origin(instance, name, parameters))
     return model
 
 
@@ -27,13 +32,13 @@ def is_model(value: object) -> bool:
     return blocks is not None and isinstance(value, blocks.BlockData)
 
 
-def formulation_name(model: Model, instance: Instance) -> str:
+def origin_of(model: Model, instance: Instance) -> Origin:
     """A model of the plain instance serves for its variants: the user adds their rules to it."""
-    origin: _Origin | None = getattr(model, _ATTRIBUTE, None)
+    origin: Origin | None = getattr(model, _ATTRIBUTE, None)
     if origin is None:
         raise InputError(
             "the model is not from formulate(), so its plan cannot be read; wrap it in Formulation(name, build, read)"
         )
     if without_resources(origin.instance).model_dump() != without_resources(instance).model_dump():
         raise InputError("the model was formulated for another instance")
-    return origin.formulation
+    return origin

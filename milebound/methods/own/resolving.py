@@ -35,7 +35,8 @@ MethodLike: TypeAlias = str | Callable[..., Any] | Formulation[Any] | Named | Mo
 
 def resolve(instance: Instance, method: MethodLike | None) -> Method[Any]:
     if method is None:
-        return find_method(instance, None)
+        default = find_method(instance, None)
+        return replace(default, loop=default.name)
     return _resolve(instance, method, method_name(method))
 
 
@@ -45,7 +46,7 @@ def _resolve(instance: Instance, method: MethodLike, name: str) -> Method[Any]:
     if isinstance(method, str):
         reference = split_reference(method)
         if reference is None:
-            return replace(find_method(instance, method), name=name)
+            return replace(find_method(instance, method), name=name, loop=method)
         return _resolve(instance, load(*reference), name)
     if isinstance(method, Formulation):
         return own_formulation_method(name, method)
