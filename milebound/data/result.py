@@ -10,6 +10,7 @@ from pydantic import Field, PrivateAttr
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan, Route, stop_frame
 from milebound.data.stamps import Stamps, subject_of
+from milebound.data.trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +66,8 @@ class Result(Record):
     `details` are the checker's figures for the plan, `statistics` the method's own (LP bound, nodes, model size), and
     `reason` says why there is no plan. `error` tells of a crash, a broken rule or a false claim, even beside a plan.
     The `model_` fields are about a user's own model, and prove nothing about the problem. With `resources`, all of it
-    speaks of that variant.
+    speaks of that variant. `loop` is the record behind the frames `trace`, `tree`, `columns` and `duals`, which have no
+    rows unless the method ran column generation.
     """
 
     format_version: Literal[1] = 1
@@ -89,6 +91,7 @@ class Result(Record):
     details: dict[str, Any] = Field(default_factory=dict, repr=False)
     statistics: dict[str, Any] = Field(default_factory=dict, repr=False)
     history: tuple[Event, ...] = Field(default=(), repr=False)
+    loop: Trace | None = Field(default=None, repr=False, exclude_if=lambda value: value is None)
     _solved: _Solved = PrivateAttr(default_factory=_Solved)
 
     @property
@@ -104,6 +107,26 @@ class Result(Record):
     def metrics(self) -> dict[str, float] | None:
         """A dispatch plan's `delay_rate`, `mean_late`, `mean_early` and `workload_sd`. Other results have none."""
         return self.details.get("metrics")
+
+    @property
+    def trace(self) -> "pd.DataFrame":
+        """One row a round of column generation: the node, the master's value, the Lagrangian bound, sizes and times."""
+        return (self.loop or Trace()).rounds_frame()
+
+    @property
+    def tree(self) -> "pd.DataFrame":
+        """One row a node of branch-and-price: its parent, depth and bound, how it ended, and its branch."""
+        return (self.loop or Trace()).nodes_frame()
+
+    @property
+    def columns(self) -> "pd.DataFrame":
+        """The columns of the root LP before any cut, with their weights. `attrs` says whether it had converged."""
+        return (self.loop or Trace()).columns_frame(("kind", "vehicle", "stops"))
+
+    @property
+    def duals(self) -> "pd.DataFrame":
+        """The duals of the same LP as `columns`, by the kind and the name of their rows."""
+        return (self.loop or Trace()).duals_frame()
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with the checker's times. Without a plan it has the same columns and no rows."""

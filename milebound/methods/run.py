@@ -17,6 +17,7 @@ from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
 from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Event, Result, Status, is_proven, relative_gap
+from milebound.data.trace import Tracer
 from milebound.data.verdict import Verdict
 from milebound.methods.loop_models import Changes
 from milebound.models.gateway import SolverName
@@ -79,6 +80,8 @@ class Run:
         self.extension = Deadline(0)
         """The method is not cut off before this, though its deadline has passed."""
         self._started = time.monotonic()
+        self.tracer = Tracer(maximise=instance.maximise, clock=lambda: time.monotonic() - self._started)
+        """Where column generation notes its rounds, its nodes, and the LP whose columns and duals the result gives."""
         self._sign = -1 if instance.maximise else 1
         self._verdict: Verdict | None = None
         self._reason: str | None = None
@@ -235,6 +238,7 @@ class Run:
             details=self._verdict.details if self._verdict else {},
             statistics=self._noted_statistics(),
             history=tuple(self._history),
+            loop=self.tracer.trace(),
             **self.model_outcome,
         )
         result._solved.instance = self.instance
