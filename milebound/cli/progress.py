@@ -13,6 +13,7 @@ from rich.text import Text
 from milebound.cli import lifetime
 from milebound.cli.streams import own_stderr, stdout_diverted
 from milebound.data.result import Event
+from milebound.data.trace import TraceRound
 from milebound.methods.preparing import counting_from
 from milebound.report import wording
 
@@ -26,7 +27,11 @@ class ProgressLog:
     An event that is held back is not lost: `flush` writes the latest, and names all who moved something since.
     """
 
-    def __init__(self, write: Callable[[str], None], clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self, write: Callable[[str], None], clock: Callable[[], float] = time.monotonic, *, verbose: bool = False
+    ) -> None:
+        self._verbose = verbose
+        self._heading: str | None = None
         self._write = write
         self._clock = clock
         self._lock = threading.RLock()
@@ -53,6 +58,10 @@ class ProgressLog:
             else:
                 self.flush_if_due()
 
+    def on_round(self, latest: TraceRound) -> None:
+        if self._verbose:
+            self(str(latest))
+
     def flush_if_due(self) -> None:
         with self._lock:
             if self._written_at is None or self._clock() - self._written_at >= _SECONDS_BETWEEN_LINES:
@@ -62,8 +71,10 @@ class ProgressLog:
         with self._lock:
             if self._latest is None or not self._unwritten:
                 return
-            if self._written_at is None:
-                self._write(_ROW.format("time", "plan", "bound", "gap", "moved by"))
+            labels = ("model's plan", "model's bound") if self._latest.is_of_model else ("plan", "bound")
+            if (heading := _ROW.format("time", *labels, "gap", "moved by")) != self._heading:
+                self._heading = heading
+                self._write(heading)
             movers = ", ".join(f"{by} ({moved})" for moved, by in self._unwritten.items())
             self._write(_row(self._latest.seconds, self._latest, wording.printable(movers)))
             self._written_at, self._unwritten = self._clock(), {}
@@ -77,14 +88,14 @@ class ProgressLog:
 
 
 def _row(seconds: float, event: Event, note: str) -> str:
-    plan, bound = event.objective, event.bound
+    plan, bound = (event.model_objective, event.model_bound) if event.is_of_model else (event.objective, event.bound)
     return _ROW.format(
         f"{seconds:.1f} s", wording.precise(plan), wording.precise(bound), wording.gap(plan, bound), note
     )
 
 
 @contextmanager
-def watching(quiet: bool) -> Iterator[ProgressLog | None]:
+def watching(quiet: bool, verbose: bool = False) -> Iterator[ProgressLog | None]:
     """Surround a solve: keep standard output clean and, unless `quiet`, give a receiver for its progress."""
     lifetime.shorten_imports()
     with counting_from(lifetime.started), stdout_diverted(), own_stderr() as stream:
@@ -92,7 +103,7 @@ def watching(quiet: bool) -> Iterator[ProgressLog | None]:
             yield None
             return
         console = Console(file=stream, force_terminal=stream.isatty())
-        log = ProgressLog(lambda line: console.print(Text(line), soft_wrap=True))
+        log = ProgressLog(lambda line: console.print(Text(line), soft_wrap=True), verbose=verbose)
         with _live_line(console, log), _flushing(log):
             yield log
 

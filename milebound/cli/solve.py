@@ -12,6 +12,8 @@ from milebound.cli import options
 from milebound.cli.settings import Settings, named_values, printing_notes, with_settings
 from milebound.data.errors import InputError
 
+_ALSO_A_FUNCTIONS = ("models", "verbose")  # `solve` passes these on to a user's function that takes them
+
 
 class Pricing(StrEnum):
     labelling = "labelling"
@@ -53,6 +55,7 @@ def solve(
     roster: options.Roster = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show each round of column generation.")] = False,
 ) -> None:
     """Find a plan, and a bound on the best possible one.
 
@@ -61,13 +64,15 @@ def solve(
     from milebound.cli.outputs import Outputs
     from milebound.cli.progress import watching
 
+    if quiet and verbose:
+        raise InputError("--quiet and --verbose contradict each other; give one of them")
     parameters = _method_parameters(option, period_method)
     instance = settings.read(file, customers, rounding)
     with printing_notes():
         plan = None if start is None else milebound.read_plan(start, instance)
     outputs = Outputs(out, report, roster, as_json)
     outputs.verify(instance, source=file, tables=settings.table_paths().values())
-    with watching(quiet) as progress:
+    with watching(quiet, verbose) as progress:
         result = milebound.solve(
             instance,
             method,
@@ -88,6 +93,6 @@ def solve(
 def _method_parameters(assignments: list[str] | None, period_method: str | None) -> dict[str, Any]:
     parameters = named_values("--option", assignments, {"period_method": period_method})
     for name, common in inspect.signature(milebound.solve).parameters.items():
-        if name in parameters and common.kind != common.VAR_KEYWORD:
+        if name in parameters and common.kind != common.VAR_KEYWORD and name not in _ALSO_A_FUNCTIONS:
             raise InputError(f"--option: {name} is not one method's parameter; `milebound solve --help` has the flags")
     return parameters

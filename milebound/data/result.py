@@ -54,10 +54,16 @@ class Event(Record):
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
+    @property
+    def is_of_model(self) -> bool:
+        """Whether what improved is a changed model's solution or bound, which says nothing of the problem's."""
+        return self.model_objective is not None or self.model_bound is not None
+
 
 @dataclass
 class _Solved:
     instance: Instance | None = field(default=None, compare=False)
+    trace: Trace | None = field(default=None, compare=False)
 
 
 class Result(Record):
@@ -66,8 +72,8 @@ class Result(Record):
     `details` are the checker's figures for the plan, `statistics` the method's own (LP bound, nodes, model size), and
     `reason` says why there is no plan. `error` tells of a crash, a broken rule or a false claim, even beside a plan.
     The `model_` fields are about a user's own model, and prove nothing about the problem. With `resources`, all of it
-    speaks of that variant. `loop` is the record behind the frames `trace`, `tree`, `columns` and `duals`, which have no
-    rows unless the method ran column generation.
+    speaks of that variant. The frames `trace`, `tree`, `columns` and `duals` have no rows unless the method ran column
+    generation, and `loop` is what a file keeps of them.
     """
 
     format_version: Literal[1] = 1
@@ -100,6 +106,11 @@ class Result(Record):
         return self._solved.instance
 
     @property
+    def _trace(self) -> Trace:
+        """Whole while the result is fresh from `solve`, and otherwise as it was stored."""
+        return self._solved.trace or self.loop or Trace()
+
+    @property
     def plan(self) -> Plan | None:
         return None if self.objective is None else Plan(routes=self.routes)
 
@@ -111,22 +122,22 @@ class Result(Record):
     @property
     def trace(self) -> "pd.DataFrame":
         """One row a round of column generation: the node, the master's value, the Lagrangian bound, sizes and times."""
-        return (self.loop or Trace()).rounds_frame()
+        return self._trace.rounds_frame()
 
     @property
     def tree(self) -> "pd.DataFrame":
         """One row a node of branch-and-price: its parent, depth and bound, how it ended, and its branch."""
-        return (self.loop or Trace()).nodes_frame()
+        return self._trace.nodes_frame()
 
     @property
     def columns(self) -> "pd.DataFrame":
         """The columns of the root LP before any cut, with their weights. `attrs` says whether it had converged."""
-        return (self.loop or Trace()).columns_frame(("kind", "vehicle", "stops"))
+        return self._trace.columns_frame(("kind", "vehicle", "stops"))
 
     @property
     def duals(self) -> "pd.DataFrame":
         """The duals of the same LP as `columns`, by the kind and the name of their rows."""
-        return (self.loop or Trace()).duals_frame()
+        return self._trace.duals_frame()
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a stop, with the checker's times. Without a plan it has the same columns and no rows."""
@@ -135,15 +146,24 @@ class Result(Record):
     def _repr_html_(self) -> str:
         return str(resolve_name("milebound.report.notebook:result_html")(self))
 
+    def _about_model(self) -> str:
+        objective, bound = self.model_objective, self.model_bound
+        if self.model_status is None:
+            return ""
+        parts = [self.model_status, *([] if objective is None else [f"objective {objective:.10g}"])]
+        if bound is not None:
+            parts.append(f"the model's own bound {bound:.10g}")
+        if objective is not None and bound is not None:
+            parts.append(f"gap {gap_text(objective, bound)}")
+        return f" (your model: {', '.join(parts)})"
+
     def __str__(self) -> str:
         figures = [
             f"{name} {value:.10g}" for name in ("objective", "bound") if (value := getattr(self, name)) is not None
         ]
         if self.objective is not None and self.bound is not None:
             figures.append(f"gap {gap_text(self.objective, self.bound)}")
-        if self.model_bound is not None:
-            figures.append(f"the model's own bound {self.model_bound:.10g}")
-        outcome = ", ".join([self.status, *figures])
+        outcome = ", ".join([self.status, *figures]) + self._about_model()
         remark = self.error or self.statistics.get("withheld") or self.reason
         subject = subject_of(self.problem, self.resources)
         return f"{subject} by {self.method}: {outcome}, {self.seconds:.1f} s" + (f". {remark}" if remark else "")

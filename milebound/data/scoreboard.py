@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from milebound.data.network import Network, Tour
 from milebound.data.result import OPTIMALITY_TOLERANCE
+from milebound.data.scribe import Scribe
 
 
 class Scoreboard:
@@ -22,6 +23,8 @@ class Scoreboard:
         self.tours: tuple[Tour, ...] | None = None
         self.cost = math.inf
         self.bound = -math.inf
+        self.scribe = Scribe()
+        """Takes notes of all column generation that reports to this board."""
         self._gap = gap
         self._lock = threading.Lock()
         self._on_solution = on_solution

@@ -16,10 +16,11 @@ from milebound.data.fields import Record
 if TYPE_CHECKING:
     import pandas as pd
 
-Ending = Literal["open", "branched", "pruned", "infeasible", "solved"]
+Ending = Literal["open", "branched", "pruned", "infeasible", "solved", "enumerated"]
 
-_MOST_ROWS_STORED = 2000  # of each table
-_DTYPES: dict[Any, str] = {int: "int64", int | None: "Int64", float: "float64", float | None: "float64"}
+_MOST_ROWS_STORED = 2000  # of rounds, and of nodes
+_MOST_COLUMNS_STORED = 200  # beyond which the unused ones are left out
+_DTYPES: dict[Any, str] = {bool: "bool", int: "int64", int | None: "Int64", float: "float64", float | None: "float64"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,7 @@ class TraceRound:
     node: int | None  # None outside the tree, as in a dive
     phase: str
     master_value: float
+    artificial: bool  # the master used artificial variables, so its value may be better than that of any real mix
     lagrangian_bound: float | None  # on the node; None unless pricing was exact
     columns: int  # in the master, when it was solved
     cuts: int
@@ -39,9 +41,10 @@ class TraceRound:
 
     def __str__(self) -> str:
         place = "" if self.node is None else f"node {self.node}"
+        value = f"{self.master_value:.8g}{'*' if self.artificial else ''}"
         bound = "-" if self.lagrangian_bound is None else f"{self.lagrangian_bound:.8g}"
         return (
-            f"round {self.round:<5} {place:<9} {self.phase:<7}  master {self.master_value:<10.8g}  bound {bound:<10}  "
+            f"round {self.round:<5} {place:<9} {self.phase:<7}  master {value:<11}  bound {bound:<10}  "
             f"columns {self.columns:<5} cuts {self.cuts:<4} "
             f"LP {self.master_seconds:.3f} s  pricing {self.pricing_seconds:.3f} s"
         )
@@ -114,7 +117,7 @@ class Trace(Record):
         if len(rounds) > most:
             head, rest = rounds[: most // 2], rounds[most // 2 :]
             rounds = head + rest[::-1][:: math.ceil(len(rest) / (most - len(head)))][::-1]
-        if lp and len(lp.columns) > most:
+        if lp and len(lp.columns) > _MOST_COLUMNS_STORED:
             lp = lp.model_copy(update={"columns": tuple(column for column in lp.columns if column["weight"])})
         return self.model_copy(update={"rounds": rounds, "nodes": self.nodes[:most], "lp": lp})
 
@@ -128,7 +131,7 @@ def _frame(row_type: Any, rows: Sequence[Any], **about: Any) -> "pd.DataFrame":
             for field in fields(row_type)
         }
     )
-    frame.attrs = dict(about.items())
+    frame.attrs = dict(**about)
     return frame
 
 
@@ -145,6 +148,8 @@ class Tracer:
         self.sign = -1 if maximise else 1
         """Turns a value of a master that minimises into the problem's sense."""
         self.on_round = on_round
+        self.node = 0
+        """The one in work."""
         began = time.monotonic()
         self._clock = clock or (lambda: time.monotonic() - began)
         self._rounds: list[TraceRound] = []
@@ -154,6 +159,10 @@ class Tracer:
     @property
     def round_count(self) -> int:
         return len(self._rounds)
+
+    @property
+    def lp(self) -> MasterLP | None:
+        return self._lp
 
     def add_round(
         self,
@@ -166,10 +175,11 @@ class Tracer:
         cuts: int = 0,
         node: int | None = 0,
         phase: str = "pricing",
+        artificial: bool = False,
     ) -> None:
         """Rounds are numbered from 1 as they come. An infinite bound is no bound."""
         times = round(master_seconds, 6), round(pricing_seconds, 6), round(self._clock(), 6)
-        values = float(master_value), _finite(lagrangian_bound)
+        values = float(master_value), bool(artificial), _finite(lagrangian_bound)
         self._rounds.append(
             latest := TraceRound(self.round_count + 1, node, phase, *values, int(columns), cuts, *times)
         )

@@ -1,10 +1,13 @@
 """Column generation: alternate between the master and the pricers until no column would improve the master."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from milebound.data.scribe import Scribe
 from milebound.decomposition.interfaces import Master, Pricer, Relaxation, Round
 from milebound.decomposition.stabilisation import Stabiliser
 from milebound.runtime.arrays import Floats
@@ -24,6 +27,12 @@ class ColumnGeneration:
     most_columns: int | None = None  # beyond which the dearer half leaves the master
     few_columns: float = 0  # a round of `approximate` that adds no more is its last
     rounds: int = 0
+    scribe: Scribe = field(default_factory=Scribe)
+
+    def __post_init__(self) -> None:
+        self.latest: Relaxation | None = None
+        """The master's last optimum, also where the loop was stopped."""
+        self._master_seconds, self._round_bound = 0.0, -math.inf
 
     def converge(self, deadline: Deadline, on_bound: Callable[[float], bool], hurry: bool = False) -> Converged | None:
         """The master's optimum over all columns, as nearly as the stabiliser asks, or None if stopped first.
@@ -34,48 +43,50 @@ class ColumnGeneration:
         master, stabiliser, ladder = self.master, self.stabiliser, self.ladder
         rung, exact = 0, len(ladder) - 1
         overdue = deadline.share(0.6) if hurry else Deadline()
-        while relaxation := master.solve(deadline):
-            self.rounds += 1
-            aim = stabiliser.aim(relaxation)
-            duals = aim if rung == exact else stabiliser.smoothed(aim)
-            if overdue.passed:
-                overdue = deadline.share(0.5)
-                if on_bound(self._price(ladder[exact], duals, relaxation, deadline.share(0.7)).bound):
-                    return None
-                continue
-            if not self._leaders_improve(relaxation, deadline):
-                latest = self._price(ladder[rung], duals, relaxation, deadline)
-                if on_bound(latest.bound):
-                    return None
-                if stabiliser.has_outgrown_box(relaxation, latest.added):
-                    stabiliser.move_box(relaxation)
-                elif not latest.added and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
-                    # Climb the ladder at the aim itself, until a column is found or there provably is none.
-                    for higher in range(rung + (duals is aim), len(ladder)):
-                        latest, rung = self._price(ladder[higher], aim, relaxation, deadline), higher
-                        if latest.added:
-                            break
-                    rung = min(rung, max(0, exact - 1))
-                    if on_bound(latest.bound) or (not latest.added and latest.bound == -math.inf):
+        self.latest = None
+        while relaxation := self._solve(deadline):
+            with self._noting_round("pricing", relaxation):
+                aim = stabiliser.aim(relaxation)
+                duals = aim if rung == exact else stabiliser.smoothed(aim)
+                if overdue.passed:
+                    overdue = deadline.share(0.5)
+                    if on_bound(self._price(ladder[exact], duals, relaxation, deadline.share(0.7)).bound):
                         return None
-                    if not latest.added and not self._drop_a_simplification(relaxation):
-                        return Converged(relaxation, latest)
-            if self.most_columns is not None:
-                master.keep_cheapest_columns(self.most_columns, relaxation.duals)
+                    continue
+                if not self._leaders_improve(relaxation, deadline):
+                    latest = self._price(ladder[rung], duals, relaxation, deadline)
+                    if on_bound(latest.bound):
+                        return None
+                    if stabiliser.has_outgrown_box(relaxation, latest.added):
+                        stabiliser.move_box(relaxation)
+                    elif not latest.added and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
+                        # Climb the ladder at the aim itself, until a column is found or there provably is none.
+                        for higher in range(rung + (duals is aim), len(ladder)):
+                            latest, rung = self._price(ladder[higher], aim, relaxation, deadline), higher
+                            if latest.added:
+                                break
+                        rung = min(rung, max(0, exact - 1))
+                        if on_bound(latest.bound) or (not latest.added and latest.bound == -math.inf):
+                            return None
+                        if not latest.added and not self._drop_a_simplification(relaxation):
+                            return Converged(relaxation, latest)
+                if self.most_columns is not None:
+                    master.keep_cheapest_columns(self.most_columns, relaxation.duals)
         return None
 
     def approximate(self, deadline: Deadline) -> Any:
         """The master's optimum over the columns that the cheapest pricer finds. Good for separating cuts; no bound."""
         master, stabiliser = self.master, self.stabiliser
-        while relaxation := master.solve(deadline):
-            self.rounds += 1
-            if self._leaders_improve(relaxation, deadline):
-                continue
-            added = self._price(self.ladder[0], stabiliser.aim(relaxation), relaxation, deadline).added
-            if stabiliser.has_outgrown_box(relaxation, added):
-                stabiliser.move_box(relaxation)
-            elif added <= self.few_columns and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
-                return master.solve(deadline)
+        while relaxation := self._solve(deadline):
+            with self._noting_round("cutting", relaxation):
+                if self._leaders_improve(relaxation, deadline):
+                    continue
+                added = self._price(self.ladder[0], stabiliser.aim(relaxation), relaxation, deadline).added
+                few = added <= self.few_columns
+                if stabiliser.has_outgrown_box(relaxation, added):
+                    stabiliser.move_box(relaxation)
+                elif few and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
+                    return master.solve(deadline)
         return None
 
     @property
@@ -83,12 +94,28 @@ class ColumnGeneration:
         """The pricers of the present node that take stabilised duals, the exact one last."""
         return [pricer for pricer in self.pricers if pricer.applies and not pricer.leads]
 
+    def _solve(self, deadline: Deadline) -> Relaxation | None:
+        began = time.perf_counter()
+        relaxation = self.master.solve(deadline)
+        self.latest, self._master_seconds = relaxation or self.latest, time.perf_counter() - began
+        return relaxation
+
+    @contextmanager
+    def _noting_round(self, phase: str, relaxation: Relaxation) -> Iterator[None]:
+        """Around all that follows one solve of the master."""
+        self.rounds, self._round_bound = self.rounds + 1, -math.inf
+        size, began = (len(self.master.columns), self.scribe.count_cuts(self.master)), time.perf_counter()
+        yield
+        seconds = self._master_seconds, time.perf_counter() - began
+        self.scribe.note_round(phase, relaxation, self._round_bound, size, seconds)
+
     def _leaders_improve(self, relaxation: Relaxation, deadline: Deadline) -> bool:
         leaders = (pricer for pricer in self.pricers if pricer.leads and pricer.applies)
         return any(leader.price(relaxation.duals, relaxation, deadline).added for leader in leaders)
 
     def _price(self, pricer: Pricer, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
         outcome = pricer.price(duals, relaxation, deadline)
+        self._round_bound = max(self._round_bound, outcome.bound)
         for other in self.pricers:
             if other is not pricer:
                 other.observe(relaxation)

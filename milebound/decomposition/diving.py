@@ -67,9 +67,12 @@ class Dive:
         diving, share, runners_up = deadline.share(0.95), root_share, list(board.tours or ())
         while True:
             self._enter_restriction()
+            self._generation.scribe = board.scribe.aside("dive", sum(map(self._network.tour_cost, self._fixed)))
             relaxation = self._fixable_relaxation(diving.share(share), diving)
             if relaxation is None:
                 break
+            if not self._fixed and board.scribe.tracer.lp is None:
+                board.scribe.note_root(self._master, relaxation, converged=False)
             ranked = self._ranked(relaxation)
             runners_up = [tour for _, tour in ranked]
             if not ranked:

@@ -1,10 +1,11 @@
 """What the tree and the column-generation loop ask of their parts. Nothing here knows what a column stands for."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from milebound.data.scribe import Scribe
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
 
@@ -38,6 +39,9 @@ class Master(Protocol):
     box: Box | None
     tolerance: float
     offset: float
+
+    @property
+    def columns(self) -> Sized: ...
 
     def solve(self, deadline: Deadline) -> Relaxation | None: ...
 
@@ -137,6 +141,7 @@ class Board(Protocol):
     """The incumbent and the best bound."""
 
     cost: float
+    scribe: Scribe
 
     @property
     def columns(self) -> Sequence[Any]: ...

@@ -45,7 +45,7 @@ class _FirstPlan(Scoreboard):
 
     def __init__(self, relaxation: Network, main: Scoreboard) -> None:
         super().__init__(relaxation, on_solution=main.offer, on_bound=main.prove)
-        self._main = main
+        self._main, self.scribe = main, main.scribe.aside("feasibility")
 
     @property
     def closed(self) -> bool:

@@ -7,10 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from milebound.data.result import is_proven
+from milebound.data.trace import Ending
 from milebound.decomposition.branching.strong import choose_split
-from milebound.decomposition.column_generation import ColumnGeneration
+from milebound.decomposition.column_generation import ColumnGeneration, Converged
 from milebound.decomposition.cost_range import CostRange
-from milebound.decomposition.interfaces import Board, Branch, BranchingRule, Reducer, Round
+from milebound.decomposition.interfaces import Board, Branch, BranchingRule, Reducer, Round, Split
 from milebound.decomposition.separation import Separation
 from milebound.runtime.deadlines import Deadline
 
@@ -22,7 +24,9 @@ class _TreeNode:
     bound: float
     order: int
     restriction: Branch = field(compare=False)
+    number: int = field(compare=False)  # in the trace
     reduced_at: float = field(default=math.inf, compare=False)  # the gap when that was last tried
+    ending: Ending = field(default="pruned", compare=False)  # if it is closed now
 
 
 @dataclass
@@ -36,7 +40,7 @@ class Tree:
     branching_rules: Sequence[BranchingRule]
     branching_trials: int
     round_off: Callable[[Any], object]
-    """Offers the board a solution made from a relaxation: its own, where that is whole."""
+    """Offers the board a solution made from a relaxation: its own, where that is whole. True if it was kept."""
     reduce: Reducer
     precise_root: bool = False
 
@@ -45,7 +49,9 @@ class Tree:
         self.lp_bound: float | None = None
         """The root's bound before any cut."""
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
-        self._open = [_TreeNode(self.costs.floor, next(self._order), self.generation.master.restriction)]
+        self._scribe = self.generation.scribe = self.board.scribe
+        root = self._scribe.open_node(None, self.costs.floor)
+        self._open = [_TreeNode(self.costs.floor, next(self._order), self.generation.master.restriction, root)]
         self._least_closed = math.inf
 
     def run(self, deadline: Deadline, root_only: bool = False, last_run: bool = True) -> None:
@@ -60,21 +66,53 @@ class Tree:
                 heapq.heapify(self._open)
                 return
             elif split := choose_split(master, relaxation, self.branching_rules, self.branching_trials, deadline):
-                heapq.heappop(self._open)
-                for side in split:
-                    heapq.heappush(self._open, _TreeNode(node.bound, next(self._order), side, node.reduced_at))
+                self._branch(node, split)
             else:
                 self._close(node)  # rounding error left it short of the cutoff; its bound still counts
             self._publish("branching")
+        for node in filter(self._is_pruned, self._open):
+            self._note(node, "pruned")
+
+    def finish_root(self, deadline: Deadline) -> None:
+        """After a run of the root alone: solve its LP to the end, though a bound on the way has closed the gap."""
+        if self.lp_bound is None:
+            self.generation.master.add_columns(self.board.columns)
+            self.generation.stabiliser.restart(math.inf, precise=True)
+            self._note_root(self.generation.converge(deadline, lambda _: False))
+
+    def _note_root(self, converged: Converged | None) -> None:
+        """The root's LP before any cut, as far as it has come."""
+        if converged and not converged.relaxation.uses_artificials:
+            self.lp_bound = converged.proof.bound
+        if relaxation := self.generation.latest:
+            exact = self.lp_bound is not None and is_proven(relaxation.value, self.lp_bound)
+            self._scribe.note_root(self.generation.master, relaxation, exact)
+
+    def _branch(self, node: _TreeNode, split: Split) -> None:
+        heapq.heappop(self._open)
+        self._note(node, "branched")
+        for side in split:
+            words = self._scribe.describe_branch(node.restriction, side)
+            number = self._scribe.open_node(node.number, self.costs.round_up(node.bound), words)
+            heapq.heappush(self._open, _TreeNode(node.bound, next(self._order), side, number, node.reduced_at))
+
+    def _note(self, node: _TreeNode, ending: Ending) -> None:
+        bound = self.costs.round_up(node.bound)
+        if ending == "pruned" and bound >= self.costs.ceiling:
+            bound, ending = math.inf, "infeasible"
+        self._scribe.note_node(node.number, bound, ending)
 
     def _bound(self, node: _TreeNode, deadline: Deadline, root_only: bool, last_run: bool) -> Any:
         """Raise the node's bound by pricing and cutting, for as long as that pays. Returns its last relaxation."""
         self.generation.master.restrict(node.restriction)
         self.generation.master.add_columns(self.board.columns)
+        self._scribe.enter_node(node.number)
         at_root, by = node.order == 0, "pricing" if node.order == 0 else "branching"
 
         def raise_bound(bound: float) -> bool:
-            node.bound = max(node.bound, bound)
+            if bound > node.bound:
+                node.bound = bound
+                self._note(node, "open")
             self._publish(by)
             return self._is_pruned(node)
 
@@ -83,15 +121,16 @@ class Tree:
             enough, first = self._enough(), self.lp_bound is None
             self.generation.stabiliser.restart(enough, precise=root_only or (first and self.precise_root))
             converged = self.generation.converge(deadline, raise_bound, hurry=last_run and first)
+            if at_root and first:
+                self._note_root(converged)
             if converged is None:
                 relaxation = None
                 if self._is_pruned(node) or deadline.passed or not self.separation.loosen():
                     break
                 continue
             relaxation = converged.relaxation
-            if at_root and first and not relaxation.uses_artificials:
-                self.lp_bound = converged.proof.bound
-            self.round_off(relaxation)
+            if self.round_off(relaxation) and is_proven(self.board.cost, relaxation.value):
+                node.ending = "solved"
             stale = not (self._is_pruned(node) or root_only) and self._reduce(node, converged.proof, deadline)
             if self._is_pruned(node) or root_only:
                 break
@@ -116,6 +155,8 @@ class Tree:
             # The solutions ruled out are a closed leaf of their own.
             self._least_closed = min(self._least_closed, self.costs.round_up(enough))
         node.restriction, node.bound, node.reduced_at = left.restriction, max(node.bound, left.bound), gap
+        if self._is_pruned(node) and left.bound > -math.inf and node.ending != "solved":
+            node.ending = "enumerated"
         self._publish("enumeration")
         if len(self._open) == 1:
             self.generation.master.remove_disabled_columns()
@@ -130,6 +171,7 @@ class Tree:
 
     def _close(self, node: _TreeNode) -> None:
         heapq.heappop(self._open)
+        self._note(node, node.ending if self._is_pruned(node) else "solved")
         if (bound := self.costs.round_up(node.bound)) < self.costs.ceiling:
             self._least_closed = min(self._least_closed, bound)
 

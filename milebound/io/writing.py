@@ -40,8 +40,6 @@ def write(value: Result | Plan | Instance, path: str | PathLike[str], instance: 
 def to_json(value: Record) -> str:
     """Instances, plans and routes leave out absent fields. Results and verdicts keep theirs, as null."""
     given = isinstance(value, Instance | Plan)
-    if isinstance(value, Result) and value.loop:
-        value = value.model_copy(update={"loop": value.loop.abridged()})
     fields = value.model_dump(mode="json" if given else "python", by_alias=True, exclude_none=given)
     if isinstance(value, Result):
         fields["routes"] = [route.model_dump(mode="json", by_alias=True, exclude_none=True) for route in value.routes]

@@ -13,6 +13,7 @@ from milebound.data.resources.variants import resources_of
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.techniques import Techniques
 from milebound.methods.promises import require_kept_promises
+from milebound.methods.route_scribe import RouteScribe
 from milebound.methods.run import Method, Options, Run
 from milebound.methods.schedule import (
     plan_from_columns,
@@ -27,6 +28,7 @@ from milebound.runtime.notes import note
 if TYPE_CHECKING:
     from milebound.decomposition.pricing.tour_search import TourSearch
     from milebound.decomposition.routes import RouteTree
+    from milebound.methods.own.translation import Translation
 
 
 def compile_search() -> None:
@@ -81,8 +83,14 @@ class Engine(Generic[InstanceT]):
                 self.to_full_plan(instance, tours, network) if self.to_full_plan else self.to_plan(instance, tours), by
             )
 
+        def translate() -> "Translation":
+            from milebound.methods.own.translation import Translation
+
+            return Translation(self, instance, network)
+
         network = self._network(instance, run)
         board = Scoreboard(network, run.options.gap, pass_on, run.prove)
+        board.scribe = RouteScribe(run.tracer, translate)
         if run.plan is not None:
             board.offer(self.to_tours(instance, run.plan), "start")
         return board
@@ -132,5 +140,7 @@ class Engine(Generic[InstanceT]):
     def _root(self, instance: InstanceT, run: Run) -> None:
         if tree := self._quick_tree(instance, run):
             tree.run(run.deadline.share(0.85), root_only=True)
+            if tree.board.closed and tree.board.tours is not None and not run.options.gap:
+                tree.finish_root(run.deadline)  # whoever asks for this method wants its duals too
             plan_from_columns(tree, run.deadline, run.options)
             run.statistics.update(tree.statistics)

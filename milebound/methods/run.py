@@ -2,6 +2,7 @@
 
 import copy
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from milebound.data.plan import Plan
 from milebound.data.problems import check_plan
 from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Event, Result, Status, is_proven, relative_gap
-from milebound.data.trace import Tracer
+from milebound.data.trace import Tracer, TraceRound
 from milebound.data.verdict import Verdict
 from milebound.methods.loop_models import Changes
 from milebound.models.gateway import SolverName
@@ -43,9 +44,28 @@ class Options(Record):
 
 
 class Progress(Protocol):
-    """Receives each improvement as an event, and remarks such as "compiling" as text."""
+    """Receives each improvement as an event, and remarks such as "compiling" as text.
+
+    If it also has a method `on_round`, that is called with each round of column generation.
+    """
 
     def __call__(self, update: Event | str, /) -> None: ...
+
+
+class PrintingRounds:
+    """Prints each round of column generation to standard error, and passes everything on to the caller's progress."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress = progress
+
+    def __call__(self, update: Event | str, /) -> None:
+        if self._progress:
+            self._progress(update)
+
+    def on_round(self, latest: TraceRound) -> None:
+        print(latest, file=sys.stderr, flush=True)
+        if also := getattr(self._progress, "on_round", None):
+            also(latest)
 
 
 class Run:
@@ -80,7 +100,11 @@ class Run:
         self.extension = Deadline(0)
         """The method is not cut off before this, though its deadline has passed."""
         self._started = time.monotonic()
-        self.tracer = Tracer(maximise=instance.maximise, clock=lambda: time.monotonic() - self._started)
+        self.tracer = Tracer(
+            maximise=instance.maximise,
+            clock=lambda: time.monotonic() - self._started,
+            on_round=getattr(progress, "on_round", None),
+        )
         """Where column generation notes its rounds, its nodes, and the LP whose columns and duals the result gives."""
         self._sign = -1 if instance.maximise else 1
         self._verdict: Verdict | None = None
@@ -220,6 +244,7 @@ class Run:
         self._reconcile(method)
         rounding = {"rounding": rounding_of(self.instance)}
         changed = {"models": self.changes.names} if self.changes else {}
+        trace = self.tracer.trace()
         result = Result(
             problem=self.instance.problem,
             instance=self.instance.name,
@@ -238,10 +263,10 @@ class Run:
             details=self._verdict.details if self._verdict else {},
             statistics=self._noted_statistics(),
             history=tuple(self._history),
-            loop=self.tracer.trace(),
+            loop=trace and trace.abridged(),
             **self.model_outcome,
         )
-        result._solved.instance = self.instance
+        result._solved.instance, result._solved.trace = self.instance, trace
         return result
 
     def _noted_statistics(self) -> dict[str, Any]:

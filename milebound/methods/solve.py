@@ -31,7 +31,7 @@ from milebound.methods.own import MethodLike, resolve
 from milebound.methods.own.changes import ModelsLike, changes_from
 from milebound.methods.own.origin import mark_origin
 from milebound.methods.preparing import prepare_run
-from milebound.methods.run import Method, Options, Progress, Run
+from milebound.methods.run import Method, Options, PrintingRounds, Progress, Run
 from milebound.methods.supervision import supervise
 from milebound.models.formulation import Model
 from milebound.models.gateway import collecting_doubts
@@ -51,13 +51,15 @@ def solve(
     pricing: str = "labelling",
     iterations: int | None = None,
     models: ModelsLike | None = None,
+    verbose: bool | None = None,
     **parameters: object,
 ) -> Result:
     """Find a checked plan and a proven bound, by the problem's best method unless one is named.
 
     It stops at the relative `gap`, after `time_limit` seconds, or at Ctrl-C, and returns what it has by then. `start`
-    is a valid plan to improve on. Nothing is printed; `progress` is called with each improvement. Further
-    keywords are the method's own parameters, which `list_methods` shows.
+    is a valid plan to improve on. `progress` is called with each improvement. Nothing is printed, but with `verbose`
+    each round of column generation is, to standard error. Further keywords are the method's own parameters, which
+    `list_methods` shows.
 
     A method of your own is a function, `"file.py:function"`, a `Formulation`, or a model from `formulate`.
 
@@ -83,10 +85,12 @@ def solve(
         parameters["models"] = models  # a user's function may have a keyword of that name
     elif models is not None:
         chosen = replace(chosen, models=(*chosen.models, models))
+    if verbose is not None and getattr(chosen.parameters, "takes_verbose", False):
+        parameters["verbose"] = verbose
     with blaming(chosen.name):
         own = validated(chosen.parameters, parameters)
     first_plan = None if start is None else _valid_start(instance, as_plan(start))
-    return _run(instance, chosen, options, own, first_plan, progress)
+    return _run(instance, chosen, options, own, first_plan, PrintingRounds(progress) if verbose else progress)
 
 
 def _run(

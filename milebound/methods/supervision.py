@@ -34,7 +34,7 @@ def supervise(run: Run, work: Callable[[], None]) -> bool:
     finally:
         run.deadline.cancel()
         call.stop()
-        run.progress = None
+        run.progress = run.tracer.on_round = None
     return interrupted
 
 

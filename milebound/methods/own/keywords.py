@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import ConfigDict, model_serializer, model_validator
 from pydantic_core import to_jsonable_python
@@ -26,6 +26,10 @@ def first_parameter(name: str, function: Callable[..., Any]) -> str:
     return parameters[0].name
 
 
+def has_keyword(function: Callable[..., Any], name: str) -> bool:
+    return name in _named(function)
+
+
 def keywords_type(function: Callable[..., Any], also: Collection[str] = ()) -> type[Record]:
     """A method's `parameters` that admit the function's own keywords, and those in `also`."""
     named = _named(function)
@@ -34,6 +38,7 @@ def keywords_type(function: Callable[..., Any], also: Collection[str] = ()) -> t
 
     class Keywords(Record):
         model_config = ConfigDict(extra="allow")
+        takes_verbose: ClassVar[bool] = takes_any or "verbose" in named
 
         @model_validator(mode="after")
         def _fit_the_function(self) -> Self:

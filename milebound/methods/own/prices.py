@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from milebound.data.plan import Route
+from milebound.data.trace import Tracer
 
 if TYPE_CHECKING:
     from milebound.data.network import Tour
@@ -29,8 +30,17 @@ class Prices:
     """By the id of each customer and task."""
     vehicle_duals: dict[str, float]
     """By each id that a route can have as its `vehicle`."""
+    node: int
+    """The node in work, as `result.tree` numbers it. The root is 0."""
+    round: int
+    """The round that this call belongs to, as `result.trace` numbers it: from 1, and on through all nodes."""
+    master_value: float
+    """The optimum of this LP. It is no bound while a route with a negative reduced cost is left."""
 
-    def __init__(self, instance: Any, translation: "Translation", tariff: "Tariff") -> None:
+    def __init__(
+        self, instance: Any, translation: "Translation", tariff: "Tariff", tracer: Tracer, master_value: float
+    ) -> None:
+        self.node, self.round, self.master_value = tracer.node, tracer.round_count + 1, master_value
         self._translation, self._tariff = translation, tariff
         jobs = zip(translation.jobs, tariff.prices.job.tolist(), translation.revenues, strict=True)
         self.instance = instance

@@ -58,7 +58,8 @@ class RoutinePricer(Pricer):
     def price(self, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
         master = self._master
         tariff = Tariff(self._translation, master, duals)
-        tours = self._legal_tours(Prices(self._its_instance, self._translation, tariff))
+        prices = Prices(self._its_instance, self._translation, tariff, self._run.tracer, relaxation.value)
+        tours = self._legal_tours(prices)
         allowed = [tour for tour in tours if tariff.allows(tour)]
         added = master.add_columns(allowed, duals)
         self._count(calls=1, offered=len(tours), forbidden=len(tours) - len(allowed), accepted=added)

@@ -22,6 +22,7 @@ class Translation:
         # The problem's own `to_plan` names every node and vehicle, so that no second numbering can drift from it.
         every_node = Tour(0, tuple(range(network.stop_count + network.gate_count)))
         everywhere = engine.to_plan(instance, [every_node]).routes[0]
+        self.stops = everywhere.stops
         self._nodes = {stop: node for node, stop in enumerate(everywhere.stops)}
         self.jobs = everywhere.ids[: network.job_count]
         self.classes = {
