@@ -12,6 +12,9 @@ from milebound.report.drawing import palette
 
 
 def bounds_chart(result: Result) -> Chart:
+    title = "Plan and bound over time"
+    if any(event.is_of_model for event in result.history):
+        title, result = "Your changed model's objective and bound over time", _as_the_model_sees_it(result)
     caption = "The optimum lies between the two lines. Dots mark improvements."
     if result.objective is None:
         caption = "No plan was found." if result.status == "unknown" else "The bound rose until no plan was left."
@@ -20,7 +23,13 @@ def bounds_chart(result: Result) -> Chart:
     window = _window(result)
     if window:
         caption += " Early values far from the last ones are off the scale."
-    return Chart("bounds", "Plan and bound over time", caption, partial(_draw, result, window), 0.32)
+    return Chart("bounds", title, caption, partial(_draw, result, window), 0.32)
+
+
+def _as_the_model_sees_it(result: Result) -> Result:
+    events = [e.model_copy(update={"objective": e.model_objective, "bound": e.model_bound}) for e in result.history]
+    outcome = {"status": result.model_status, "objective": result.model_objective, "bound": result.model_bound}
+    return result.model_copy(update=outcome | {"history": tuple(events)})
 
 
 def _window(result: Result) -> tuple[float, float] | None:

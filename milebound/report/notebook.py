@@ -24,11 +24,7 @@ _CELL = "padding:2px 12px 2px 0;border:0;border-top:1px solid #8885;background:n
 
 
 def result_html(result: Result) -> str:
-    own_model = {
-        "status": result.model_status,
-        "objective": result.model_objective,
-        "bound": result.model_bound,
-    }
+    own_model = {"status": result.model_status} | _outcome(result.model_objective, result.model_bound)
     problem = subject_of(result.problem, result.resources)
     subject = f"{result.instance} ({problem})" if result.instance else problem
     summaries = result.details.get("routes") or ()

@@ -18,7 +18,7 @@ from milebound.report.drawing.figures import encode, save_figure
 from milebound.report.drawing.fonts import make_legible
 from milebound.report.drawing.palette import MUTED
 from milebound.report.paths import EACH_FIGURE, figure_path
-from milebound.report.subject import charts_of, rechecked
+from milebound.report.subject import charts_of, loop_charts, rechecked
 from milebound.report.wording import printable, shortened
 
 _WORDS_INCHES = 0.7  # for the heading and the caption
@@ -39,15 +39,19 @@ def plot(
 ) -> Figure:
     """Draw the main figure of the result's report, or the one that `figure` names, such as "bounds".
 
-    A result fresh from `solve` knows its instance. `path` also saves the figure, as .png, .svg or .pdf.
+    A result fresh from `solve` knows its instance, and the figures "convergence" and "tree" need none. `path` also
+    saves the figure, as .png, .svg or .pdf.
     """
     if not isinstance(result, Result):
         raise InputError(f"result: must be an mb.Result, not {type(result).__name__}")
     instance = result._instance if instance is None else instance
-    if instance is None:
+    charts = loop_charts(result)
+    if instance is not None:
+        result = rechecked(instance, result)
+        charts = [*_charts(instance, result), *charts]
+    elif figure not in [chart.name for chart in charts]:
         raise InputError("this result is not fresh from solve, so give its instance too: mb.plot(result, instance)")
-    result = rechecked(instance, result)
-    chart = _chosen(_charts(instance, result), figure)
+    chart = _chosen(charts, figure)
     picture = _drawn(instance, result, chart)
     if path is not None:
         save_figure(picture, figure_path(path, chart.name))
@@ -81,10 +85,15 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(printable(text), 150, max_lines=3)
 
 
-def _drawn(instance: Instance, result: Result, chart: Chart) -> Figure:
+def _drawn(instance: Instance | None, result: Result, chart: Chart) -> Figure:
+    subject = summary.title(instance) if instance else result.instance or result.problem
+    return framed(chart, subject, summary.in_brief(instance, result))
+
+
+def framed(chart: Chart, subject: str, outcome: str) -> Figure:
     """A figure travels without its page, so it says itself what it shows and what is proven."""
-    heading = f"{shortened(summary.title(instance), 40)} · {chart.title}"
-    caption = [line for text in (summary.in_brief(instance, result), chart.caption) for line in _wrapped(text)]
+    heading = f"{shortened(subject, 40)} · {chart.title}"
+    caption = [line for text in (outcome, chart.caption) for line in _wrapped(text)]
     with canvas.styled():
         size = canvas.WIDTH_INCHES, canvas.WIDTH_INCHES * chart.height + _WORDS_INCHES
         picture = _NotebookFigure(figsize=size, layout="constrained")

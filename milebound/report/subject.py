@@ -8,6 +8,7 @@ from milebound.data.result import Result, is_proven
 from milebound.report import summary
 from milebound.report.bounds import bounds_chart
 from milebound.report.content import Chart
+from milebound.report.loop_charts import convergence_chart, tree_chart
 from milebound.report.presenters import presenter_for, resource_tracks
 from milebound.report.resources.charts import course_charts
 from milebound.report.wording import precise
@@ -40,4 +41,11 @@ def charts_of(instance: Instance, result: Result) -> list[Chart]:
     charts = presenter_for(instance).charts(instance, result.details)
     charts = [*charts, *course_charts(resource_tracks(instance, result.details))]
     moved = len(result.history) > 1 and not summary.bound_excuse(instance, result)  # one event would be a lone dot
-    return [*charts, bounds_chart(result)] if moved else charts
+    return [*charts, *([bounds_chart(result)] if moved else []), *loop_charts(result, least_rows=2)]
+
+
+def loop_charts(result: Result, least_rows: int = 1) -> list[Chart]:
+    """Those of column generation, which need no instance."""
+    trace, best = result._trace, result.objective if result.model_status is None else result.model_objective
+    charts = [convergence_chart(trace, best)] if len(trace.rounds) >= least_rows else []
+    return [*charts, tree_chart(trace)] if len(trace.nodes) >= least_rows else charts

@@ -27,9 +27,11 @@ def rounding(instance: Instance) -> Fact:
     return Fact("Rounding", f"{rule} ({_ROUNDINGS[rule]})")
 
 
-def bound_excuse(instance: Instance, result: Result) -> str | None:
+def bound_excuse(instance: Instance | None, result: Result) -> str | None:
     """The problem's own words for a plan that has no bound."""
-    return presenter_for(instance).without_bound if result.objective is not None and result.bound is None else None
+    if instance is None or result.objective is None or result.bound is not None or _model_figures(result):
+        return None
+    return presenter_for(instance).without_bound
 
 
 def outcome(instance: Instance, result: Result) -> str:
@@ -37,7 +39,20 @@ def outcome(instance: Instance, result: Result) -> str:
     if result.objective is None:
         lead = "Proven infeasible." if result.status == "infeasible" else "No plan found, and none ruled out."
         return f"{lead} {result.reason or ''}".strip()
+    if result.bound is None and result.model_objective is not None and result.model_bound is not None:
+        return _distance_in_model(result.model_objective, result.model_bound)
     return bound_excuse(instance, result) or distance_from_best(result.objective, result.bound)
+
+
+def _distance_in_model(objective: float, bound: float) -> str:
+    claim = "it is proven optimal"
+    if not is_proven(objective, bound):
+        claim = f"a better one may exist, but by no more than {_room(objective, bound)}"
+    return f"The plan keeps every rule. For your changed model {claim}. There is no bound for the problem itself."
+
+
+def _room(objective: float, bound: float) -> str:
+    return wording.number(math.ceil(abs(objective - bound) * 1e4 - 1e-6) / 1e4, 4)  # up, as this is a promise
 
 
 def distance_from_best(objective: float, bound: float | None) -> str:
@@ -45,8 +60,7 @@ def distance_from_best(objective: float, bound: float | None) -> str:
         return "The plan keeps every rule. There is no bound, so a better one may exist."
     if is_proven(objective, bound):
         return "Proven optimal: the plan keeps every rule, and no plan is better."
-    room = wording.number(math.ceil(abs(objective - bound) * 1e4 - 1e-6) / 1e4, 4)  # up, as this is a promise
-    return f"The plan keeps every rule. A better one may exist, but by no more than {room}."
+    return f"The plan keeps every rule. A better one may exist, but by no more than {_room(objective, bound)}."
 
 
 def figures(objective: float | None, bound: float | None) -> list[Fact]:
@@ -57,20 +71,32 @@ def figures(objective: float | None, bound: float | None) -> list[Fact]:
     ]
 
 
-def headline(instance: Instance, result: Result) -> list[Fact]:
-    shown = figures(result.objective, result.bound)[: 1 if bound_excuse(instance, result) else None]
-    return [*shown, Fact("Time", wording.duration(result.seconds))]
+def _model_figures(result: Result) -> list[Fact]:
+    if result.model_objective is None and result.model_bound is None:
+        return []
+    own = figures(result.model_objective, result.model_bound)
+    return [Fact(f"Model {fact.label.lower()}", fact.value) for fact in own]
 
 
-def in_brief(instance: Instance, result: Result) -> str:
+def headline(instance: Instance | None, result: Result) -> list[Fact]:
+    """A changed model's figures take the place of the bound and the gap that the problem then lacks."""
+    of_model = _model_figures(result)
+    boundless = bound_excuse(instance, result) or (of_model and result.bound is None)
+    shown = figures(result.objective, result.bound)[: 1 if boundless else None]
+    return [*shown, *of_model, Fact("Time", wording.duration(result.seconds))]
+
+
+def in_brief(instance: Instance | None, result: Result) -> str:
     """One line for a figure."""
-    shown = headline(instance, result)[:-1]
+    shown = figures(result.objective, result.bound)
     parts = [f"{fact.label.lower()} {fact.value}" for fact in shown if fact.value != wording.ABSENT]
     status = "No plan found" if result.status == "unknown" else result.status.capitalize()
     ending = " The method ended with an error." if result.error else ""
     if result.resources:
         ending += f" Resources: {', '.join(map(wording.shortened, names_of(result.resources)))}."
         ending += f" {premise}" if (premise := premise_of(result)) else ""
+    if result.model_objective is not None:
+        ending += f" Your model: {result.model_status}, objective {wording.precise(result.model_objective)}."
     if result.model_bound is not None:
         ending += f" The bound {wording.precise(result.model_bound)} holds for your model, not for the problem."
     return f"{', '.join([status, *parts])}. Method: {wording.shortened(result.method, 40)}.{ending}"
