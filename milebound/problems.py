@@ -118,6 +118,7 @@ DISPATCH = Problem(
     check="milebound.data.dispatch.check:check",
     methods="milebound.methods.dispatch:METHODS",
     formulations="milebound.methods.dispatch:FORMULATIONS",
+    loop_models="milebound.methods.dispatch:LOOP_MODELS",
     quick_method="auto",
     exact_method="hindsight",
     generator="milebound.data.dispatch.generate:fields",

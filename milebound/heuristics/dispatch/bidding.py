@@ -42,6 +42,7 @@ class Itinerary(NamedTuple):
     epsilon: float
     late_jobs: int
     worst_lateness: float
+    model_objective: float | None = None
 
 
 _NOTHING = Itinerary((), (), 0.0, 0, -math.inf)

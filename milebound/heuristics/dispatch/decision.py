@@ -32,6 +32,11 @@ class Candidate:
         """The stops that it has yet to set out for, with their planned arrivals."""
         return planned_stops(self._itinerary)
 
+    @property
+    def model_objective(self) -> float | None:
+        """What a changed re-routing model's objective makes of those stops. None without such a model."""
+        return self._itinerary.model_objective
+
 
 @dataclass(frozen=True, eq=False)
 class Decision:

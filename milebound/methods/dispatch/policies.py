@@ -12,6 +12,7 @@ from milebound.heuristics.dispatch.dispatcher import Dispatcher, NoRoadError
 from milebound.heuristics.dispatch.policies import Balanced, Myopic, PricedPolicy, Proactive
 from milebound.heuristics.dispatch.rerouting import compile_rerouting
 from milebound.heuristics.dispatch.simulator import replay
+from milebound.methods.dispatch.changed_rerouting import replay_changed
 from milebound.methods.run import Method, Run
 
 _HURRIED_SECONDS_AN_ORDER = 0.001
@@ -51,13 +52,17 @@ class _ProactiveParameters(_Rerouted, Proactive):
 def _method(name: str, summary: str, parameters: type[Record]) -> Method[DispatchInstance]:
     def solve(day: DispatchInstance, run: Run) -> None:
         own = getattr(run.parameters, "policy", None)
-        run.needs_answer = own is None  # a day has no plan before its end, but a user's policy may never get there
+        # A day has no plan before its end, but a user's code may never get there.
+        run.needs_answer = own is None and not run.changes
         replay_day(day, run, name, run.parameters if own is None else own)
 
     return Method(name, summary, exact=False, solve=solve, kernels=(compile_rerouting,), parameters=parameters)
 
 
 def replay_day(day: DispatchInstance, run: Run, name: str, policy: Policy) -> None:
+    if run.changes:
+        replay_changed(day, run, name, policy)
+        return
     reroute = getattr(run.parameters, "reroute", "compiled")
     # After its deadline the dispatcher still has to finish the day, by a cheap rule.
     left = run.deadline.remaining

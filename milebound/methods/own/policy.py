@@ -8,7 +8,7 @@ from milebound.data.fields import Instance
 from milebound.data.problems import find_problem, problems
 from milebound.methods.catalogue import find_method
 from milebound.methods.own.crashes import call_own, patience, surviving
-from milebound.methods.own.keywords import keywords_for, keywords_type
+from milebound.methods.own.keywords import has_keyword, keywords_for, keywords_type
 from milebound.methods.run import Method, Run
 
 _DISPATCHER_KEYWORDS = ("reroute",)
@@ -29,5 +29,6 @@ def policy_method(name: str, policy: Callable[..., Any], instance: Instance) -> 
                 run.fail(f"{name}: {error}")
 
     parameters = keywords_type(policy, also=_DISPATCHER_KEYWORDS)
-    kernels = find_method(instance, None).kernels
-    return Method(name, "A policy of your own", False, solve, kernels=kernels, parameters=parameters)
+    default = find_method(instance, None)
+    loop = None if has_keyword(policy, "models") else default.name
+    return Method(name, "A policy of your own", False, solve, kernels=default.kernels, parameters=parameters, loop=loop)
