@@ -4,11 +4,10 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from milebound.data.scribe import Scribe
-from milebound.decomposition.interfaces import Master, Pricer, Relaxation, Round
+from milebound.decomposition.interfaces import Master, Notes, Pricer, Relaxation, Round
 from milebound.decomposition.stabilisation import Stabiliser
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
@@ -27,7 +26,7 @@ class ColumnGeneration:
     most_columns: int | None = None  # beyond which the dearer half leaves the master
     few_columns: float = 0  # a round of `approximate` that adds no more is its last
     rounds: int = 0
-    scribe: Scribe = field(default_factory=Scribe)
+    scribe: Notes | None = None
 
     def __post_init__(self) -> None:
         self.latest: Relaxation | None = None
@@ -104,10 +103,12 @@ class ColumnGeneration:
     def _noting_round(self, phase: str, relaxation: Relaxation) -> Iterator[None]:
         """Around all that follows one solve of the master."""
         self.rounds, self._round_bound = self.rounds + 1, -math.inf
-        size, began = (len(self.master.columns), self.scribe.count_cuts(self.master)), time.perf_counter()
+        size = len(self.master.columns), self.scribe.count_cuts(self.master) if self.scribe else 0
+        began = time.perf_counter()
         yield
-        seconds = self._master_seconds, time.perf_counter() - began
-        self.scribe.note_round(phase, relaxation, self._round_bound, size, seconds)
+        if self.scribe:
+            seconds = self._master_seconds, time.perf_counter() - began
+            self.scribe.note_round(phase, relaxation, self._round_bound, size, seconds)
 
     def _leaders_improve(self, relaxation: Relaxation, deadline: Deadline) -> bool:
         leaders = (pricer for pricer in self.pricers if pricer.leads and pricer.applies)

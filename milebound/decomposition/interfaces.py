@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
-from milebound.data.scribe import Scribe
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
 
@@ -137,11 +136,36 @@ Reducer: TypeAlias = Callable[[Floats, float, Deadline], Reduced]
 """Narrows the master's present node, given duals and the gap from the bound at those very duals."""
 
 
+Ending: TypeAlias = Literal["open", "branched", "pruned", "infeasible", "solved", "enumerated"]
+
+
+class Notes(Protocol):
+    """Where the loop and the tree say what they do. `data/scribe.py` turns that into a trace."""
+
+    def count_cuts(self, master: Any) -> int: ...
+
+    def describe_branch(self, parent: Branch, side: Branch) -> str | None: ...
+
+    def note_root(self, master: Any, relaxation: Any, converged: bool) -> None: ...
+
+    def note_round(
+        self, phase: str, relaxation: Any, bound: float, size: tuple[int, int], seconds: tuple[float, float]
+    ) -> None: ...
+
+    def open_node(self, parent: int | None, bound: float, branch: str | None = None) -> int: ...
+
+    def enter_node(self, node: int) -> None: ...
+
+    def note_node(self, node: int, bound: float, ending: Ending) -> None: ...
+
+
 class Board(Protocol):
     """The incumbent and the best bound."""
 
     cost: float
-    scribe: Scribe
+
+    @property
+    def scribe(self) -> Notes: ...
 
     @property
     def columns(self) -> Sequence[Any]: ...

@@ -7,16 +7,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from milebound.data.result import is_proven
-from milebound.data.trace import Ending
 from milebound.decomposition.branching.strong import choose_split
 from milebound.decomposition.column_generation import ColumnGeneration, Converged
 from milebound.decomposition.cost_range import CostRange
-from milebound.decomposition.interfaces import Board, Branch, BranchingRule, Reducer, Round, Split
+from milebound.decomposition.interfaces import Board, Branch, BranchingRule, Ending, Reducer, Round, Split
 from milebound.decomposition.separation import Separation
 from milebound.runtime.deadlines import Deadline
 
 _RETRY_SHARE = 0.75
+
+
+def _meet(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-6)
 
 
 @dataclass(order=True)
@@ -85,7 +87,7 @@ class Tree:
         if converged and not converged.relaxation.uses_artificials:
             self.lp_bound = converged.proof.bound
         if relaxation := self.generation.latest:
-            exact = self.lp_bound is not None and is_proven(relaxation.value, self.lp_bound)
+            exact = self.lp_bound is not None and _meet(relaxation.value, self.lp_bound)
             self._scribe.note_root(self.generation.master, relaxation, exact)
 
     def _branch(self, node: _TreeNode, split: Split) -> None:
@@ -129,7 +131,7 @@ class Tree:
                     break
                 continue
             relaxation = converged.relaxation
-            if self.round_off(relaxation) and is_proven(self.board.cost, relaxation.value):
+            if self.round_off(relaxation) and _meet(self.board.cost, relaxation.value):
                 node.ending = "solved"
             stale = not (self._is_pruned(node) or root_only) and self._reduce(node, converged.proof, deadline)
             if self._is_pruned(node) or root_only:

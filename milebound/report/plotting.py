@@ -87,7 +87,7 @@ def _wrapped(text: str) -> list[str]:
 
 def _drawn(instance: Instance | None, result: Result, chart: Chart) -> Figure:
     subject = summary.title(instance) if instance else result.instance or result.problem
-    return framed(chart, subject, summary.in_brief(instance, result))
+    return framed(chart, subject, summary.in_brief(result))
 
 
 def framed(chart: Chart, subject: str, outcome: str) -> Figure:

@@ -27,9 +27,9 @@ def rounding(instance: Instance) -> Fact:
     return Fact("Rounding", f"{rule} ({_ROUNDINGS[rule]})")
 
 
-def bound_excuse(instance: Instance | None, result: Result) -> str | None:
+def bound_excuse(instance: Instance, result: Result) -> str | None:
     """The problem's own words for a plan that has no bound."""
-    if instance is None or result.objective is None or result.bound is not None or _model_figures(result):
+    if result.objective is None or result.bound is not None or _model_figures(result):
         return None
     return presenter_for(instance).without_bound
 
@@ -78,15 +78,12 @@ def _model_figures(result: Result) -> list[Fact]:
     return [Fact(f"Model {fact.label.lower()}", fact.value) for fact in own]
 
 
-def headline(instance: Instance | None, result: Result) -> list[Fact]:
-    """A changed model's figures take the place of the bound and the gap that the problem then lacks."""
-    of_model = _model_figures(result)
-    boundless = bound_excuse(instance, result) or (of_model and result.bound is None)
-    shown = figures(result.objective, result.bound)[: 1 if boundless else None]
-    return [*shown, *of_model, Fact("Time", wording.duration(result.seconds))]
+def headline(instance: Instance, result: Result) -> list[Fact]:
+    shown = figures(result.objective, result.bound)[: 1 if bound_excuse(instance, result) else None]
+    return [*shown, *_model_figures(result), Fact("Time", wording.duration(result.seconds))]
 
 
-def in_brief(instance: Instance | None, result: Result) -> str:
+def in_brief(result: Result) -> str:
     """One line for a figure."""
     shown = figures(result.objective, result.bound)
     parts = [f"{fact.label.lower()} {fact.value}" for fact in shown if fact.value != wording.ABSENT]
