@@ -131,7 +131,7 @@ def _frame(row_type: Any, rows: Sequence[Any], **about: Any) -> "pd.DataFrame":
             for field in fields(row_type)
         }
     )
-    frame.attrs = dict(**about)
+    frame.attrs.update(about.items())
     return frame
 
 

@@ -102,3 +102,13 @@ def test_a_bad_path_is_refused_before_solving(cli, triangle, monkeypatch, flags)
     refused = cli("solve", triangle, *flags)
     assert refused.status == 2 and flags[1] in refused.err
     assert [path.name for path in Path().iterdir()] == ["triangle.json"]
+
+
+def test_verbose_adds_a_line_a_round_to_standard_error(cli, triangle):
+    arguments = ("solve", triangle, "--method", "column-generation", "--json")
+    outcome = cli(*arguments, "--verbose")
+    rounds = [line for line in outcome.err.splitlines() if line.startswith("round ")]
+    assert len(rounds) == outcome.json["loop"]["round_count"] > 0
+    assert "master 12 " in rounds[-1]
+    assert "round " not in cli(*arguments).err
+    assert "contradict" in cli(*arguments, "--verbose", "--quiet").err
