@@ -59,6 +59,7 @@ from .methods.own.roles import policy as policy
 from .methods.own.roles import pricing_routine as pricing_routine
 from .methods.solve import check as check
 from .methods.solve import formulate as formulate
+from .methods.solve import master as master
 from .methods.solve import solve as solve
 from .models.formulation import Formulation as Formulation
 from .report.comparison.files import plot_comparison as plot_comparison

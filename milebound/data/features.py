@@ -22,6 +22,7 @@ class Feature(Enum):
     GATES = "depots visited on the way"
     OFFERS = "vehicles that take one job at a price"
     RESOURCES = "resources"
+    SIDE_CONSTRAINTS = "a changed master"
     NAMED_LOADS = "named load dimensions"
     COLLECTIONS = "collections"
     SHIPMENTS = "shipments"

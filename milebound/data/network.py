@@ -22,6 +22,7 @@ import numpy as np
 
 from milebound.data.features import Feature
 from milebound.data.resources.on_network import NO_RESOURCES, Bundle, NetworkResources
+from milebound.data.side import Side
 from milebound.runtime.arrays import Bools, Floats, Ints
 
 
@@ -73,6 +74,7 @@ class Network:
     late_rate: float = 0.0  # cost of a unit of time after `due`, at stops and at the tour's end
     offset: float = 0.0  # a constant in the objective
     resources: NetworkResources | None = None  # they only forbid tours and add to their costs
+    side: Side | None = None  # it only forbids solutions, and has an objective of its own
 
     @property
     def job_count(self) -> int:
@@ -94,6 +96,11 @@ class Network:
     @property
     def prices_time(self) -> bool:
         return self.wait_rate > 0 or self.late_rate > 0
+
+    @property
+    def costs_by_arcs(self) -> bool:
+        """Whether a tour's cost is a fixed one plus a sum over its arcs."""
+        return not (self.prices_time or (self.resources and not self.resources.free))
 
     @property
     def bundle(self) -> Bundle:
@@ -119,6 +126,7 @@ class Network:
             Feature.GATES: fleet.gated.any(),
             Feature.OFFERS: not fleet.routed.all(),
             Feature.RESOURCES: self.resources is not None,
+            Feature.SIDE_CONSTRAINTS: self.side is not None,
         }
         return frozenset(feature for feature, used in uses.items() if used)
 

@@ -25,6 +25,8 @@ class Scoreboard:
         self.bound = -math.inf
         self.scribe = Scribe()
         """Takes notes of all column generation that reports to this board."""
+        self.admits: Callable[[Tour], bool] | None = None
+        """Which tours exist, where a user's pricing model has a say in that."""
         self._gap = gap
         self._lock = threading.Lock()
         self._on_solution = on_solution
@@ -32,9 +34,20 @@ class Scoreboard:
 
     def offer(self, tours: Sequence[Tour], by: str) -> bool:
         """Keep the solution if it is legal and the best so far."""
+        return self.keep(tours, self.price(tours), by)
+
+    def price(self, tours: Sequence[Tour]) -> float:
         cost = self.network.cost(tours)
+        if cost < math.inf and self.admits and not all(self.admits(tour) for tour in tours if tour.nodes):
+            return math.inf
+        return cost
+
+    def improves(self, cost: float) -> bool:
+        return cost < math.inf and cost < self.cost - 1e-12 * abs(cost)
+
+    def keep(self, tours: Sequence[Tour], cost: float, by: str) -> bool:
         with self._lock:
-            if cost == math.inf or cost >= self.cost - 1e-12 * abs(cost):
+            if not self.improves(cost):
                 return False
             self.cost, self.tours = cost, tuple(tour for tour in tours if tour.nodes)
             if self._on_solution:

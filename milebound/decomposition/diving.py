@@ -12,6 +12,7 @@ import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
+from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
 from milebound.decomposition.pricing.pricers import tour_generation
@@ -36,7 +37,9 @@ def fixing(network: Network, restriction: Restriction, tour: Tour) -> Restrictio
     allowed[:, jobs], skip_cost[jobs] = False, 0
     most[tour.vehicle] -= 1
     most[-1] -= network.fleet.routed[tour.vehicle]
-    return replace(restriction, allowed=allowed, skip_cost=skip_cost, most=most)
+    fewest = np.minimum(restriction.fewest - (np.arange(len(most)) == tour.vehicle), most).clip(0)
+    fixed = (*restriction.fixed, tour)
+    return replace(restriction, allowed=allowed, skip_cost=skip_cost, fewest=fewest, most=most, fixed=fixed)
 
 
 class Dive:
@@ -67,7 +70,8 @@ class Dive:
         diving, share, runners_up = deadline.share(0.95), root_share, list(board.tours or ())
         while True:
             self._enter_restriction()
-            self._generation.scribe = board.scribe.aside("dive", sum(map(self._network.tour_cost, self._fixed)))
+            settled = self._master.objective_of(Columns.of(self._network, self._fixed)).sum()
+            self._generation.scribe = board.scribe.aside("dive", float(settled))
             relaxation = self._fixable_relaxation(diving.share(share), diving)
             if relaxation is None:
                 break

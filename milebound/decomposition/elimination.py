@@ -11,23 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from milebound.data.errors import SolverError, UnsupportedError
-from milebound.data.network import Tour
+from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
+from milebound.data.side import SideRow
 from milebound.decomposition.interfaces import Reduced
-from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.integer_master import solve_integer_master
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.route_master import RouteMaster
-from milebound.decomposition.master.rows import RowTable
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.tour_search import TourPrices, TourSearch
 from milebound.decomposition.techniques import Techniques
-from milebound.models.formulation import Model
-from milebound.models.gateway import solve_model
-from milebound.models.lazy_pyomo import pyo
-from milebound.models.partition import build_partition, load_partition, read_partition
-from milebound.models.sums import total
-from milebound.runtime.arrays import Floats
+from milebound.runtime.arrays import Bools, Floats
 from milebound.runtime.deadlines import Deadline
 
 _MOST_COLUMNS = 800
@@ -52,7 +46,7 @@ class Elimination:
         if listed is None:
             restriction = self._narrowed(prices, gap, deadline)
         else:
-            useful = listed.reduced_costs(prices.arc, prices.vehicle, prices.cuts, below=gap) < gap
+            useful = listed.reduced_costs(prices, below=gap) < gap
             restriction = replace(master.restriction, pool=listed.where(useful))
         if restriction is not master.restriction:
             master.restrict(restriction)
@@ -76,7 +70,7 @@ class Elimination:
             self.statistics["arcs_fixed"] += narrowed.arcs_dropped
             restriction = replace(restriction, useful_arcs=arcs)
         if listing:
-            watched = np.zeros(network.distance.shape, dtype=np.bool_)
+            watched = _side_arcs(network)
             for row in restriction.rows:
                 watched[np.ix_(list(row.tails), list(row.heads))] = True
             restriction = replace(restriction, pool=narrowed.pool(watched, _MOST_LISTED, deadline.share(0.3)))
@@ -88,30 +82,31 @@ class Elimination:
 
     def _bound_over(self, listed: Sequence[Tour], deadline: Deadline) -> float:
         """A bound on the solutions made of these tours and of offers. The node's branches may be left out of it."""
-        board, network = self._board, self._board.network
-        matches = np.argwhere(network.fleet.allowed & ~network.fleet.routed[:, None]).tolist()
-        incumbent = board.tours or ()
-        tours = list(dict.fromkeys([*incumbent, *listed, *(Tour(k, (job,)) for k, job in matches)]))
-        columns = Columns.of(network, tours)
-        model = build_partition(network, tours, columns.costs.tolist())
-        self._add_cuts(model, columns)
-        load_partition(model, tours, range(len(incumbent)))
-        try:
-            outcome = solve_model(model, solver=self._solver, deadline=deadline, warm_start=True, node_limit=_MIP_NODES)
-        except (UnsupportedError, SolverError):  # costs beyond the solver's range; the tree can do without it
-            self._most_columns = 0
-            return -math.inf
-        if outcome.objective is not None:
-            board.offer(read_partition(model, tours), "enumeration")
-        if outcome.status != "optimal":
-            self._most_columns = len(listed) // 2
-        return -math.inf if outcome.bound is None else outcome.bound
+        master, fleet = self._master, self._master.network.fleet
+        offers = [Tour(k, (job,)) for k, job in np.argwhere(fleet.allowed & ~fleet.routed[:, None]).tolist()]
+        # The master's cuts hold for every solution.
+        cuts = [row for row in master.added.rows if not (isinstance(row, SideRow) or row in master.restriction.rows)]
+        outcome = solve_integer_master(
+            self._board,
+            [*listed, *offers],
+            "enumeration",
+            solver=self._solver,
+            deadline=deadline,
+            node_limit=_MIP_NODES,
+            cuts=cuts,
+        )
+        if outcome is None or outcome.status != "optimal":
+            self._most_columns = len(listed) // 2 if outcome else 0
+        return -math.inf if outcome is None or outcome.bound is None else outcome.bound
 
-    def _add_cuts(self, model: Model, columns: Columns) -> None:
-        """The master's cuts hold for every solution."""
-        master = self._master
-        table = RowTable([row for row in master.added.rows if row not in master.restriction.rows], columns.node_count)
-        model.cuts = pyo.ConstraintList()
-        for is_flow, least, row in zip(table.is_flow, table.lower, table.coefficients(columns), strict=True):
-            activity = total(float(row[t]) * model.choose[t] for t in np.flatnonzero(row).tolist())
-            model.cuts.add(activity >= float(least) if is_flow else activity <= 1)
+
+def _side_arcs(network: Network) -> Bools:
+    """The arcs on which the cheapest order of a tour's stops may be worse for a side row than another order."""
+    watched, side = np.zeros(network.distance.shape, dtype=np.bool_), network.side
+    if side is None:
+        return watched
+    for row, sign in ((side.objective, -1), *((row, 1) for row in side.rows)):
+        if side.may_grow or (sign * row.factors[side.tallies.is_cost(row.tallies)] > 0).any():
+            return ~watched
+        watched.ravel()[row.tallies[side.tallies.is_arc(row.tallies)] % side.tallies.of_a_class] = True
+    return watched

@@ -118,6 +118,8 @@ class Separator:
     robust: bool = True
     switch: str | None = None
     """The field of `Techniques` that turns it off."""
+    lazy: bool = False
+    """Its rows belong to the model, so it is asked even where cutting no longer pays."""
 
 
 BranchingRule: TypeAlias = Callable[[Any, Any], Iterable[Split]]
@@ -144,7 +146,7 @@ class Notes(Protocol):
 
     def count_cuts(self, master: Any) -> int: ...
 
-    def describe_branch(self, parent: Branch, side: Branch) -> str | None: ...
+    def describe_branch(self, master: Any, parent: Branch, side: Branch) -> str | None: ...
 
     def note_root(self, master: Any, relaxation: Any, converged: bool) -> None: ...
 

@@ -162,7 +162,7 @@ def typical_job_cost(network: Network) -> float:
 
 def cost_step(network: Network) -> float:
     """A power of ten of which every solution's cost, less the offset, is a multiple; zero if there is none."""
-    if network.prices_time or (network.resources and not network.resources.free):
+    if not network.costs_by_arcs:
         return 0.0
     fleet = network.fleet
     lengths = np.unique(_finite(network.distance))
@@ -173,7 +173,11 @@ def cost_step(network: Network) -> float:
         fleet.offer.ravel(),
         network.skip_cost,
     ]
-    costs = _finite(np.concatenate(parts))
+    return common_step(np.concatenate(parts))
+
+
+def common_step(costs: Floats) -> float:
+    costs = _finite(costs)
     for step in (1.0, 0.1, 0.01):
         # Relative, so that a tiny cost is never taken for a multiple of zero steps.
         if np.allclose(np.round(costs / step) * step, costs, rtol=1e-13, atol=0):

@@ -9,20 +9,23 @@ import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
-from milebound.decomposition import limits
+from milebound.data.side import SideRow
 from milebound.decomposition.branching.arcs import arc_splits
 from milebound.decomposition.branching.counts import count_splits
 from milebound.decomposition.branching.jobs import job_splits
+from milebound.decomposition.branching.own import with_own_variables
 from milebound.decomposition.cuts.capacity import capacity_cuts
 from milebound.decomposition.cuts.subset_row import subset_row_cuts
 from milebound.decomposition.diving import Dive
 from milebound.decomposition.elimination import Elimination
 from milebound.decomposition.interfaces import BranchingRule, Separator
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
+from milebound.decomposition.master.side_board import SideBoard
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.pricers import tour_generation
 from milebound.decomposition.pricing.tour_search import TourSearch
 from milebound.decomposition.separation import Separation
+from milebound.decomposition.side_limits import objective_range, without_objective
 from milebound.decomposition.techniques import Techniques
 from milebound.decomposition.tree import Tree
 from milebound.runtime.arrays import Floats
@@ -45,39 +48,63 @@ class _FirstPlan(Scoreboard):
 
     def __init__(self, relaxation: Network, main: Scoreboard) -> None:
         super().__init__(relaxation, on_solution=main.offer, on_bound=main.prove)
-        self._main, self.scribe = main, main.scribe.aside("feasibility")
+        self._main, self.scribe = main, main.scribe.aside("feasibility", same_master=False)
 
     @property
     def closed(self) -> bool:
         return self._main.tours is not None or super().closed
 
 
+class _AnyPlan(_FirstPlan):
+    """The same for side constraints, whose relaxation has no objective. So it can only prove that there is no plan."""
+
+    def prove(self, bound: float, by: str) -> None:
+        if bound == math.inf:
+            super().prove(bound, by)
+
+
 class RouteTree(Tree):
     board: Scoreboard
 
     def __init__(
-        self, board: Scoreboard, search: TourSearch, techniques: Techniques | None = None, solver: str = "highs"
+        self,
+        board: Scoreboard,
+        search: TourSearch,
+        techniques: Techniques | None = None,
+        solver: str = "highs",
+        judge: SideBoard | None = None,
     ) -> None:
+        """`judge` holds solutions to the side constraints, where that is not the board itself."""
         network, self._solver = board.network, solver
+        self._judge = board if isinstance(board, SideBoard) else judge
         self.master, self.search, self.techniques = RouteMaster(network), search, techniques or Techniques()
+        self.master.admits = board.admits
         self._elimination = Elimination(board, self.master, search, self.techniques, solver)
         generation = tour_generation(self.master, search, self.techniques)
         separators = [each for each in SEPARATORS if each.switch is None or getattr(self.techniques, each.switch)]
+        if self._judge and self._judge.side.may_grow:
+            separators += _users_separators(self._judge)
         super().__init__(
             board=board,
-            costs=limits.cost_range(network),
+            costs=objective_range(network),
             generation=generation,
             separation=Separation(generation, separators, self.techniques.clean_up, search.dear_rounds),
-            branching_rules=BRANCHING_RULES,
+            branching_rules=with_own_variables(BRANCHING_RULES) if self.master.side.own.names else BRANCHING_RULES,
             branching_trials=_BRANCHING_TRIALS if self.techniques.strong_branching else 1,
-            round_off=lambda relaxation: board.offer(_heaviest_tours(relaxation, network.job_count), "master"),
+            round_off=self._round_off,
             reduce=self._elimination.run,
             precise_root=network.job_count <= _PRECISE_ROOT_JOBS,
         )
-        if board.tours and self.techniques.dual_box and not search.dear_rounds:  # moving a box takes many rounds
-            generation.stabiliser.box_in(_guessed_duals(network, board.tours))
+        guessable = board.tours and network.job_count and self.master.side.only_counts_costs
+        if guessable and self.techniques.dual_box and not search.dear_rounds:  # moving a box takes many rounds
+            generation.stabiliser.box_in(_guessed_duals(network, board.columns))
 
     def run(self, deadline: Deadline, root_only: bool = False, last_run: bool = True) -> None:
+        if self._judge and self.costs.ceiling == math.inf and self.board.tours is None:
+            # A tree with an objective finds a plan sooner, and its duals steer the search.
+            super().run(deadline.share(0.5), root_only, last_run)
+            if root_only and self.lp_bound is not None:
+                return
         if self.costs.ceiling == math.inf and self.board.tours is None:
             # No bound could show that a node is empty. So first find some plan, or a proof that there is none.
             self._feasibility.run(deadline.share(0.5) if root_only else deadline, root_only, last_run)
@@ -85,13 +112,25 @@ class RouteTree(Tree):
         if self.costs.ceiling < math.inf or self.board.tours is not None:
             super().run(deadline, root_only, last_run)
 
+    def _round_off(self, relaxation: RouteRelaxation) -> bool:
+        tours = _heaviest_tours(relaxation, self.board.network.job_count)
+        if self._judge is None:
+            return self.board.offer(tours, "master")
+        if self._judge is self.board and not relaxation.uses_artificials:
+            self._judge.guide = self.master.side_duals(relaxation.duals)
+        return self._judge.offer(tours, "master", relaxation.own)
+
     @cached_property
     def _feasibility(self) -> "RouteTree":
         """The tree of a relaxation, in which resources forbid but cost nothing. It ends at its first plan."""
         network = self.board.network
-        assert network.resources is not None
-        free = replace(network, resources=network.resources.without_costs())
-        return RouteTree(_FirstPlan(free, self.board), Labelling(free, self.techniques), self.techniques, self._solver)
+        if self._judge:
+            board: Scoreboard = _AnyPlan(without_objective(network), self.board)
+        else:
+            assert network.resources is not None
+            board = _FirstPlan(replace(network, resources=network.resources.without_costs()), self.board)
+        search = Labelling(board.network, self.techniques)
+        return RouteTree(board, search, self.techniques, self._solver, self._judge)
 
     @property
     def statistics(self) -> dict[str, float | None]:
@@ -108,10 +147,20 @@ class RouteTree(Tree):
     def dive(self, deadline: Deadline) -> None:
         """Look for a better plan by fixing tours, in a master of its own."""
         master = RouteMaster(self.board.network)
+        master.admits = self.board.admits
         master.add_columns(self.promising_tours(deadline))
         Dive(master, self.search, techniques=self.techniques).run(self.board, deadline, root_share=0.2)
         # The search reports a broken limit only once, and may just have reported it to the dive.
         self.master.remove_illegal_tours()
+
+
+def _users_separators(judge: SideBoard) -> list[Separator]:
+    """The judge keeps every row that was ever found, also at solutions that the master never saw."""
+
+    def separate(_: RouteMaster, relaxation: RouteRelaxation) -> Sequence[SideRow]:
+        return judge.separate(relaxation.support, relaxation.weights, relaxation.own)
+
+    return [Separator(lambda *_: judge.rows, lazy=True), Separator(separate)]
 
 
 def _heaviest_tours(relaxation: RouteRelaxation, job_count: int) -> list[Tour]:
@@ -120,7 +169,7 @@ def _heaviest_tours(relaxation: RouteRelaxation, job_count: int) -> list[Tour]:
     tours = []
     for index in np.lexsort((support.costs, -relaxation.weights)):
         jobs = [node for node in support.tours[index].nodes if node < job_count]
-        if jobs and done.isdisjoint(jobs):
+        if done.isdisjoint(jobs) and (jobs or relaxation.weights[index] > 0.5):
             tours.append(support.tours[index])
             done.update(jobs)
     return tours

@@ -22,6 +22,9 @@ class Separation:
 
     def tighten(self, relaxation: Relaxation, values: Sequence[float], incumbent: float, deadline: Deadline) -> bool:
         """Cut off the relaxation, unless its `values` round by round show that this no longer pays."""
+        master = self.generation.master
+        if sum(master.add_rows(each.find(master, relaxation)) for each in self.separators if each.lazy):
+            return True
         if relaxation.uses_artificials or _tails_off(values, incumbent):
             return False
         if not self._round(relaxation, patient=len(values) <= 2):

@@ -94,7 +94,7 @@ class Tree:
         heapq.heappop(self._open)
         self._note(node, "branched")
         for side in split:
-            words = self._scribe.describe_branch(node.restriction, side)
+            words = self._scribe.describe_branch(self.generation.master, node.restriction, side)
             number = self._scribe.open_node(node.number, self.costs.round_up(node.bound), words)
             heapq.heappush(self._open, _TreeNode(node.bound, next(self._order), side, number, node.reduced_at))
 

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Generic
 
 from milebound.data.features import ROUTING_RULES, Feature
 from milebound.data.fields import InstanceT
+from milebound.data.master_names import MasterNames
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.data.resources.variants import resources_of
 from milebound.data.scoreboard import Scoreboard
 from milebound.decomposition.techniques import Techniques
+from milebound.methods.loop_models import MASTER, LoopModel, MasterParameters
 from milebound.methods.promises import require_kept_promises
 from milebound.methods.route_scribe import RouteScribe
 from milebound.methods.run import Method, Options, Run
@@ -23,12 +25,16 @@ from milebound.methods.schedule import (
     run_search,
     search_and_prove,
 )
+from milebound.models.formulation import Model
+from milebound.models.master import build_master
 from milebound.runtime.notes import note
 
 if TYPE_CHECKING:
     from milebound.decomposition.pricing.tour_search import TourSearch
     from milebound.decomposition.routes import RouteTree
     from milebound.methods.own.translation import Translation
+
+_SUPPORTS = frozenset({Feature.RESOURCES}) | ROUTING_RULES
 
 
 def compile_search() -> None:
@@ -60,13 +66,29 @@ class Engine(Generic[InstanceT]):
     to_network: Callable[[InstanceT], Network]
     to_plan: Callable[[InstanceT, Sequence[Tour]], Plan]
     to_tours: Callable[[InstanceT, Plan], list[Tour]]
+    master_names: Callable[[InstanceT], MasterNames]
     mip_pricer: "Callable[[InstanceT, Network, str], TourSearch] | None" = None
     """The problem's own pricing models, for `pricing="mip"`."""
     to_full_plan: Callable[[InstanceT, Sequence[Tour], Network], Plan] | None = None
     """Where a tour leaves choices open, such as its breaks: the plan that makes the cheapest."""
+    apart: "Engine[InstanceT] | None" = None
+    """Where identical vehicles have ids of their own: the engine that gives each a class, as the master model does."""
+
+    def master_model(self, also: tuple[str, ...] = ()) -> LoopModel[InstanceT]:
+        def build(instance: InstanceT, _: MasterParameters) -> Model:
+            return build_master((self.apart or self).to_network(instance), self.master_names(instance))
+
+        summary = "The restricted master, in sums over routes: flows, routes and jobs by type of vehicle"
+        methods = ("auto", "branch-and-price", "column-generation", *also)
+        return LoopModel(MASTER, summary, methods, build, parameters=MasterParameters, supports=_SUPPORTS)
+
+    def matching(self, instance: InstanceT, network: Network) -> "Engine[InstanceT]":
+        """The engine whose classes are those of this network."""
+        is_apart = self.apart is not None and network.class_count == len(self.master_names(instance).types)
+        return self.apart if self.apart and is_apart else self
 
     def methods(self) -> list[Method[InstanceT]]:
-        method = partial(Method, supports=frozenset({Feature.RESOURCES}) | ROUTING_RULES)
+        method = partial(Method, supports=_SUPPORTS)
         proving = partial(method, kernels=(compile_search, compile_labelling), parameters=Techniques)
         return [
             proving("auto", "The search, then branch-and-price from its plan", True, self._auto),
@@ -77,22 +99,37 @@ class Engine(Generic[InstanceT]):
 
     def board(self, instance: InstanceT, run: Run) -> Scoreboard:
         """A scoreboard that starts from the run's plan and passes every improvement on to the run."""
+        network, users = self._network(instance, run), None
+        if MASTER in run.changes:
+            from milebound.methods.master import read_users_master
+
+            network, users = read_users_master(self, instance, network, run.changes)
+            run.model_maximises = users.sign < 0
+        engine, sign = self.matching(instance, network), users.sign if users else 1
 
         def pass_on(tours: Sequence[Tour], by: str) -> None:
-            run.offer(
-                self.to_full_plan(instance, tours, network) if self.to_full_plan else self.to_plan(instance, tours), by
+            plan = (
+                engine.to_full_plan(instance, tours, network)
+                if engine.to_full_plan
+                else engine.to_plan(instance, tours)
             )
+            if not run.changes:
+                run.offer(plan, by)
+            elif run.offer_for_model(plan, sign * board.cost, by).valid and users:
+                users.load(board)
+
+        def prove(bound: float, by: str) -> None:
+            (run.prove_for_model if run.changes else run.prove)(sign * bound, by)
 
         def translate() -> "Translation":
             from milebound.methods.own.translation import Translation
 
             return Translation(self, instance, network)
 
-        network = self._network(instance, run)
-        board = Scoreboard(network, run.options.gap, pass_on, run.prove)
+        board = (users.board if users else Scoreboard)(network, run.options.gap, pass_on, prove)
         board.scribe = RouteScribe(run.tracer, translate)
-        if run.plan is not None:
-            board.offer(self.to_tours(instance, run.plan), "start")
+        if plan := run.plan or (run.start if run.changes else None):
+            board.offer(engine.to_tours(instance, plan), "start")
         return board
 
     def _network(self, instance: InstanceT, run: Run) -> Network:

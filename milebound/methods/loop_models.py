@@ -8,6 +8,15 @@ from milebound.data.features import Feature
 from milebound.data.fields import InstanceT, Record
 from milebound.models.formulation import Model
 
+MASTER = "master"
+
+
+class MasterParameters(Record):
+    """A user's separators."""
+
+    cuts: Callable[..., Any] | None = None
+    lazy: Callable[..., Any] | None = None
+
 
 @dataclass(frozen=True)
 class LoopModel(Generic[InstanceT]):

@@ -11,7 +11,7 @@ from pydantic import Field
 from milebound.data.features import ROUTING_RULES, Feature
 from milebound.data.fields import Record
 from milebound.data.routing.instance import RoutingInstance
-from milebound.data.routing.network import to_network, to_plan, to_tours
+from milebound.data.routing.network import master_names, to_network, to_plan, to_tours
 from milebound.heuristics.ga_sa.parameters import GaSaParameters
 from milebound.methods.engine import Engine, compile_search
 from milebound.methods.formulations import formulation_method
@@ -19,7 +19,8 @@ from milebound.methods.ga_sa import compile_ga_sa, run_ga_sa
 from milebound.methods.run import Method, Run
 from milebound.models.routing import COMMODITY_FLOW, COMPACT, SET_PARTITIONING, THREE_INDEX, TWO_INDEX
 
-ENGINE = Engine(to_network, to_plan, to_tours, to_full_plan=to_plan)
+ENGINE = Engine(to_network, to_plan, to_tours, master_names, to_full_plan=to_plan)
+LOOP_MODELS = [ENGINE.master_model()]
 
 
 def _savings(instance: RoutingInstance, run: Run) -> None:

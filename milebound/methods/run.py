@@ -90,6 +90,7 @@ class Run:
         self.error: str | None = None
         self.changes = Changes()
         """With any, the loop is not ours: only `offer_for_model` and `prove_for_model` speak of what it solves."""
+        self.model_maximises = instance.maximise
         self.model_outcome: dict[str, Any] = {}
         self.doubts: list[str] = []
         """Why the gateway withheld bounds."""
@@ -134,7 +135,7 @@ class Run:
     def offer(self, plan: Plan, by: str) -> Verdict:
         """Check the plan, and keep it if it is valid and the best so far."""
         verdict = self._checked(plan, by)
-        if verdict.valid and self._improves(verdict.objective, self.objective):
+        if verdict.valid and _improves(verdict.objective, self.objective, self._sign):
             self.plan, self._verdict = plan, verdict
             self._record("plan", by)
         return verdict
@@ -149,20 +150,20 @@ class Run:
     def offer_for_model(self, plan: Plan, objective: float, by: str) -> Verdict:
         """Check a plan that keeps the user's model, and keep it if it is the best so far by that model's objective."""
         verdict = self._checked(plan, by)
-        if verdict.valid and self._improves(objective, self.model_outcome.get("model_objective")):
+        if verdict.valid and _improves(objective, self.model_outcome.get("model_objective"), self._model_sign):
             self.plan, self._verdict = plan, verdict
             self._record_for_model("plan", by, float(objective), self.model_outcome.get("model_bound"))
         return verdict
 
     def prove_for_model(self, bound: float, by: str) -> None:
-        """Keep a bound on the user's model, in the problem's sense. One that nothing could meet refutes the model."""
+        """Keep a bound on the user's model, in its own sense. One that nothing could meet refutes the model."""
         objective, known = (self.model_outcome.get(f"model_{part}") for part in ("objective", "bound"))
-        if self._sign * bound == math.inf:
+        if self._model_sign * bound == math.inf:
             self.model_outcome = self.model_outcome | {"model_status": "infeasible", "model_bound": None}
             self.explain("The changed model has no solution. That proves nothing about the problem.")
             if objective is not None:
                 raise ContradictionError(f"{by} refuted the changed model, which has a solution of value {objective}.")
-        elif math.isfinite(bound) and (known is None or self._sign * bound > self._sign * known):
+        elif math.isfinite(bound) and (known is None or self._model_sign * bound > self._model_sign * known):
             self._record_for_model("bound", by, objective, float(bound))
 
     def _record_for_model(
@@ -170,7 +171,7 @@ class Run:
     ) -> None:
         refuted = self.model_outcome.get("model_status") == "infeasible"
         proven = objective is not None and bound is not None and is_proven(objective, bound)
-        beyond = objective is not None and bound is not None and self._sign * (bound - objective) > 0
+        beyond = objective is not None and bound is not None and self._model_sign * (bound - objective) > 0
         if objective is not None and (refuted or (beyond and not proven)):
             claim = "a proof of infeasibility" if refuted else f"the bound {bound}"
             raise ContradictionError(
@@ -189,8 +190,9 @@ class Run:
             self.statistics["rejected_plans"] = self.statistics.get("rejected_plans", 0) + 1
         return verdict
 
-    def _improves(self, objective: float | None, best: float | None) -> bool:
-        return objective is not None and (best is None or self._sign * objective < self._sign * best)
+    @property
+    def _model_sign(self) -> int:
+        return -1 if self.model_maximises else 1
 
     def prove(self, bound: float, by: str) -> None:
         """Keep a bound that holds for every legal plan. One that no plan could meet proves infeasibility."""
@@ -297,6 +299,10 @@ class Run:
         self._history.append(event)
         if self.progress:
             self.progress(event)
+
+
+def _improves(objective: float | None, best: float | None, sign: int) -> bool:
+    return objective is not None and (best is None or sign * objective < sign * best)
 
 
 @dataclass(frozen=True)

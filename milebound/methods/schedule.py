@@ -1,8 +1,9 @@
 """How the search and the proof share the time and the cores, for any network."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from milebound.data.network import Tour
 from milebound.data.scoreboard import Scoreboard
@@ -12,6 +13,7 @@ from milebound.runtime.deadlines import Deadline
 from milebound.runtime.threads import on_threads
 
 if TYPE_CHECKING:
+    from milebound.decomposition.master.side_board import SideBoard
     from milebound.decomposition.pricing.tour_search import TourSearch
     from milebound.decomposition.routes import RouteTree
 
@@ -30,6 +32,9 @@ def search_and_prove(
     tree = planted_tree(board, pool, options, techniques, pricer)
     if tree is None:
         return {}
+    if board.network.side and not board.closed:  # the search knew nothing of the side constraints' prices
+        tree.run(deadline.share(0.1), root_only=True, last_run=False)
+        tree.master.add_columns(brief_search(board, deadline.share(0.15), options, again=1)[:_SEED_TOURS])
     if options.threads > 1 and not tree.search.dear_rounds:
         _side_by_side(tree, deadline, options)
     else:
@@ -82,7 +87,7 @@ def _first_bounds(tree: "RouteTree", deadline: Deadline) -> None:
 
 def _search_again(board: Scoreboard, deadline: Deadline, options: Options, turn: int) -> list[Tour]:
     """Fresh starts for half the time, since one search tends to stay in its valley; then on from the best plan."""
-    if options.iterations is None and board.network.job_count <= _LARGE:
+    if options.iterations is None and board.network.job_count <= _LARGE and not board.network.side:
         restarts = deadline.share(0.5)
         for again in count(1000 * turn):
             if restarts.passed or board.closed:
@@ -94,7 +99,15 @@ def _search_again(board: Scoreboard, deadline: Deadline, options: Options, turn:
 def run_search(board: Scoreboard, deadline: Deadline, options: Options, again: int = 0) -> list[Tour]:
     from milebound.heuristics.search import search
 
-    return search(board, deadline, seed=options.seed + again, iterations=options.iterations, solver=options.solver)
+    def once(plain: Scoreboard, until: Deadline, run: int = 0) -> list[Tour]:
+        seed = options.seed + again + 100 * run
+        return search(plain, until, seed=seed, iterations=options.iterations, solver=options.solver)
+
+    if board.network.side is None:
+        return once(board, deadline)
+    from milebound.methods.steered_search import steered_search
+
+    return steered_search(cast("SideBoard", board), deadline, options, once)
 
 
 def brief_search(board: Scoreboard, deadline: Deadline, options: Options, again: int = 0) -> list[Tour]:
@@ -138,7 +151,7 @@ def planted_tree(
 
 def plan_from_columns(tree: "RouteTree", deadline: Deadline, options: Options) -> None:
     """A dive, if that is switched on, and the best partition among the master's most promising tours."""
-    from milebound.models.partition import best_partition
+    from milebound.decomposition.master.integer_master import solve_integer_master
 
     board = tree.board
     if board.closed or deadline.passed:
@@ -146,33 +159,27 @@ def plan_from_columns(tree: "RouteTree", deadline: Deadline, options: Options) -
     if tree.techniques.diving:
         tree.dive(deadline.share(0.7))
     tours = tree.promising_tours(deadline)
-    chosen = best_partition(
-        board.network,
-        tours,
-        solver=options.solver,
-        deadline=deadline,
-        start=board.tours,
-        seed=options.seed,
-        node_limit=500,
+    solve_integer_master(
+        board, tours, "integer master", solver=options.solver, deadline=deadline, seed=options.seed, node_limit=500
     )
-    if chosen is not None:
-        board.offer(chosen, "integer master")
 
 
 def prove_floor(board: Scoreboard) -> None:
     from milebound.decomposition.limits import floor_bound
+    from milebound.decomposition.side_limits import least_objective
 
-    board.prove(floor_bound(board.network), "simple bound")
+    board.prove(least_objective(board.network, floor_bound(board.network)), "simple bound")
 
 
 def prove_by_flows(tree: "RouteTree", deadline: Deadline) -> None:
     """The arc-flow bound, unless the root's is known, which is seldom weaker."""
     from milebound.decomposition.flow_bound import flow_bounds
+    from milebound.decomposition.side_limits import least_objective
 
     board, network = tree.board, tree.board.network
     if board.closed or deadline.passed or tree.lp_bound is not None or not tree.techniques.flow_bound:
         return
-    for bound in flow_bounds(network, deadline):
-        board.prove(tree.costs.round_up(bound), "arc-flow bound")
+    for bound in flow_bounds(replace(network, side=None), deadline):
+        board.prove(tree.costs.round_up(least_objective(network, bound)), "arc-flow bound")
         if board.closed:
             return

@@ -1,6 +1,6 @@
 """Solve, check and formulate: the three entry points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from milebound.data.errors import ContradictionError, InputError, SolverError, UnsupportedError
 from milebound.data.fields import Instance, Record
 from milebound.data.plan import Plan
-from milebound.data.problems import check_plan, diagnose, find_problem, require_instance
+from milebound.data.problems import check_plan, diagnose, find_problem, problems, require_instance
 from milebound.data.resources.belonging import note_other_resources
 from milebound.data.resources.variants import stamps_of
 from milebound.data.result import Result, is_proven, relative_gap
@@ -26,7 +26,7 @@ from milebound.methods.catalogue import (
     unsupported,
 )
 from milebound.methods.engine import compile_labelling
-from milebound.methods.loop_models import Changes, LoopModel
+from milebound.methods.loop_models import MASTER, Changes, LoopModel
 from milebound.methods.own import MethodLike, resolve
 from milebound.methods.own.changes import ModelsLike, changes_from
 from milebound.methods.own.origin import mark_origin
@@ -122,6 +122,8 @@ def _run(
     try:
         interrupted = supervise(run, work)
     except UnsupportedError as error:
+        if changes:  # the fault is in the user's model, and no other method would take that
+            raise
         raise refused(instance, chosen.name, str(error)) from None
     except SolverError as error:
         run.fail(str(error))
@@ -181,6 +183,22 @@ def formulate(instance: Instance, name: str, **parameters: object) -> Model:
         return mark_origin(found.build(instance), instance, name)
     except UnsupportedError as error:
         raise refused(instance, name, str(error)) from None
+
+
+def master(
+    instance: Instance, *, cuts: Callable[..., Any] | None = None, lazy: Callable[..., Any] | None = None
+) -> Model:
+    """The master of branch-cut-and-price as a Pyomo model. Add rows and variables, and give it to `solve`.
+
+    It has `flow[v, i, j]` for each of its `arcs`, `routes[v]`, `serves[v, job]`, the problem's own `cost`, and the
+    `objective`. A separator is a function of the model and a dict of the positive flows, which returns constraints.
+    Those from `cuts` must hold for every solution. Those from `lazy` belong to the model: solutions must pass it.
+    """
+    require_instance(instance)
+    if not find_problem(instance.problem).has("engine"):
+        *others, last = (problem.name for problem in problems("engine"))
+        raise UnsupportedError(f"{instance.problem} has no master over routes; {', '.join(others)} and {last} do.")
+    return formulate(instance, MASTER, cuts=cuts, lazy=lazy)
 
 
 def _options(**given: object) -> Options:

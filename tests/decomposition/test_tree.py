@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 from milebound.data.scoreboard import Scoreboard
@@ -61,6 +62,23 @@ def test_paths_shared_among_terminals_give_no_higher_floor(features, monkeypatch
     assert all(limits.floor_bound(network) <= floor for network, floor in zip(networks, own, strict=True))
 
 
+def with_columns(model, network, tours, artificial_cost):
+    """The master with each of its sums written out, and with a job left undone at a price."""
+    model.use = pyo.Var(tours_ := range(len(tours)), within=pyo.NonNegativeReals)
+    model.undone = pyo.Var(model.jobs, within=pyo.NonNegativeReals)
+    model.sums = pyo.ConstraintList()
+    for k in model.types:
+        own = [t for t in tours_ if tours[t].vehicle == k]
+        model.sums.add(model.routes[k] == sum(model.use[t] for t in own))
+        model.sums.add(model.route_cost[k] == sum(network.tour_cost(tours[t]) * model.use[t] for t in own))
+    for j in model.jobs:
+        model.sums.add(
+            model.job_visits[j] == model.undone[j] + sum(model.use[t] for t in tours_ if j in tours[t].nodes)
+        )
+    model.objective.set_value(model.cost + artificial_cost * sum(model.undone.values()))
+    return model
+
+
 def test_the_live_master_and_the_pyomo_model_agree():
     for seed in range(15):
         network = random_network(seed, priced=True, offers=True)
@@ -68,8 +86,10 @@ def test_the_live_master_and_the_pyomo_model_agree():
         tours = list(costs)[::3]
         master = RouteMaster(network)
         master.add_columns(tours)
-        model = build_master(network, tours, master._artificial_cost)
-        assert master.solve(Deadline()).value == pytest.approx(solve_model(model, deadline=Deadline()).objective)
+        model = with_columns(build_master(network), network, tours, master._artificial_cost)
+        assert master.solve(Deadline()).value == pytest.approx(
+            solve_model(model, deadline=Deadline(), relax=True).objective
+        )
         assert Columns.of(network, list(costs)).costs == pytest.approx(list(costs.values()))
 
 

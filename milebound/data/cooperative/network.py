@@ -11,6 +11,7 @@ import numpy as np
 from milebound.data.cooperative.eligibility import shopper_pay
 from milebound.data.cooperative.instance import VAN, CooperativeInstance
 from milebound.data.geometry import travel_matrices
+from milebound.data.master_names import MasterNames
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route
 from milebound.data.resources.on_network import NetworkResources
@@ -59,6 +60,11 @@ def to_tours(instance: CooperativeInstance, plan: Plan) -> list[Tour]:
     """The tours of a plan that the checker accepts."""
     vehicle, node = ({name: index for index, name in enumerate(names)} for names in _names(instance))
     return [Tour(vehicle[r.vehicle], tuple(node[str(stop)] for stop in r.stops)) for r in plan.routes if r.stops]
+
+
+def master_names(instance: CooperativeInstance) -> MasterNames:
+    vehicles, stops = _names(instance)
+    return MasterNames(vehicles, [*stops, instance.depot.id], stops)
 
 
 def _names(instance: CooperativeInstance) -> tuple[list[str], list[str]]:

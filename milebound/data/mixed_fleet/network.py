@@ -12,6 +12,7 @@ import numpy as np
 
 from milebound.data.fields import Place
 from milebound.data.geometry import travel_matrices
+from milebound.data.master_names import MasterNames
 from milebound.data.mixed_fleet.instance import Dedicated, MixedFleetInstance, Occasional
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
@@ -20,14 +21,15 @@ from milebound.data.time_limits import lenient_capacities
 from milebound.runtime.arrays import Bools
 
 
-def vehicle_classes(instance: MixedFleetInstance) -> list[Sequence[Dedicated | Occasional]]:
-    alike, told_apart = defaultdict(list), tell_vehicles_apart(instance.resources)
+def vehicle_classes(instance: MixedFleetInstance, apart: bool = False) -> list[Sequence[Dedicated | Occasional]]:
+    """With `apart`, here and below, even identical vehicles are classes of their own."""
+    alike, told_apart = defaultdict(list), apart or tell_vehicles_apart(instance.resources)
     for vehicle in instance.dedicated:
         alike[vehicle.depot, vehicle.capacity, vehicle.cost_per_distance, told_apart and vehicle.id].append(vehicle)
     return [*alike.values(), *([vehicle] for vehicle in instance.occasional)]
 
 
-def to_network(instance: MixedFleetInstance) -> Network:
+def to_network(instance: MixedFleetInstance, apart: bool = False) -> Network:
     tell_vehicles_apart.cache_clear()  # a function that a resource calls may have been redefined
     customers, tasks, depots = instance.customers, instance.tasks, instance.depots
     places: list[Place] = [*customers, *(t.pickup for t in tasks), *(t.dropoff for t in tasks), *depots, *depots]
@@ -46,27 +48,29 @@ def to_network(instance: MixedFleetInstance) -> Network:
         distance=np.pad(distance, (0, 1)),
         time=np.pad(time, (0, 1)),
         nodes=Nodes(demand, np.zeros(count), np.zeros(count), np.full(count, np.inf), due, partner),
-        fleet=_fleet(instance, stocked, first_origin=len(places)),
+        fleet=_fleet(instance, vehicle_classes(instance, apart), stocked, first_origin=len(places)),
         skip_cost=np.array([np.inf] * len(customers) + revenues, dtype=np.float64),
         stocked=stocked,
         late_rate=float(instance.late_cost),
         offset=-float(sum(revenues)),
-        resources=_resources(instance) if instance.resources else None,
+        resources=_resources(instance, apart) if instance.resources else None,
     )
 
 
-def _resources(instance: MixedFleetInstance) -> NetworkResources:
+def _resources(instance: MixedFleetInstance, apart: bool) -> NetworkResources:
     depots, customers, ends, origins = np.split(
         np.arange(len(instance.places)),
         np.cumsum([len(instance.depots), len(instance.customers), 2 * len(instance.tasks)]),
     )
     place = np.concatenate([customers, ends[::2], ends[1::2], depots, depots, origins, [-1]])
     position = {vehicle.id: position for position, vehicle in enumerate(instance.vehicles)}
-    return NetworkResources(instance, place.tolist(), [position[alike[0].id] for alike in vehicle_classes(instance)])
+    return NetworkResources(
+        instance, place.tolist(), [position[alike[0].id] for alike in vehicle_classes(instance, apart)]
+    )
 
 
-def to_plan(instance: MixedFleetInstance, tours: Sequence[Tour]) -> Plan:
-    stops, unused = _stops(instance), [iter([v.id for v in alike]) for alike in vehicle_classes(instance)]
+def to_plan(instance: MixedFleetInstance, tours: Sequence[Tour], apart: bool = False) -> Plan:
+    stops, unused = _stops(instance), [iter([v.id for v in alike]) for alike in vehicle_classes(instance, apart)]
     return Plan(
         routes=tuple(
             Route(vehicle=next(unused[vehicle]), stops=tuple(stops[node] for node in nodes))
@@ -75,11 +79,22 @@ def to_plan(instance: MixedFleetInstance, tours: Sequence[Tour]) -> Plan:
     )
 
 
-def to_tours(instance: MixedFleetInstance, plan: Plan) -> list[Tour]:
+def to_tours(instance: MixedFleetInstance, plan: Plan, apart: bool = False) -> list[Tour]:
     """The tours of a plan that the checker accepts."""
     node = {stop: index for index, stop in enumerate(_stops(instance))}
-    class_of = {vehicle.id: k for k, vehicles in enumerate(vehicle_classes(instance)) for vehicle in vehicles}
+    class_of = {vehicle.id: k for k, vehicles in enumerate(vehicle_classes(instance, apart)) for vehicle in vehicles}
     return [Tour(class_of[r.vehicle], tuple(node[stop] for stop in r.stops)) for r in plan.routes if r.stops]
+
+
+def master_names(instance: MixedFleetInstance) -> MasterNames:
+    """For the network whose vehicles are `apart`, since a user's row may speak of any one."""
+    stops = [stop if isinstance(stop, str) else f"{stop.pickup} (pickup)" for stop in _stops(instance)]
+    origins = [f"{vehicle.id} (origin)" if vehicle.id in stops else vehicle.id for vehicle in instance.occasional]
+    return MasterNames(
+        [vehicle.id for vehicle in (*instance.dedicated, *instance.occasional)],
+        [*stops, *(depot.id for depot in instance.depots), *origins, None],
+        [job.id for job in (*instance.customers, *instance.tasks)],
+    )
 
 
 def _stops(instance: MixedFleetInstance) -> list[str | Stop]:
@@ -92,8 +107,9 @@ def _stops(instance: MixedFleetInstance) -> list[str | Stop]:
     ]
 
 
-def _fleet(instance: MixedFleetInstance, stocked: Bools, first_origin: int) -> Fleet:
-    classes = vehicle_classes(instance)
+def _fleet(
+    instance: MixedFleetInstance, classes: Sequence[Sequence[Dedicated | Occasional]], stocked: Bools, first_origin: int
+) -> Fleet:
     vehicles = [alike[0] for alike in classes]
     number = {depot.id: index for index, depot in enumerate(instance.depots)}
     homes = np.array([number[v.depot] for v in vehicles if isinstance(v, Dedicated)], dtype=np.int64)

@@ -15,6 +15,7 @@ import numpy as np
 
 from milebound.data.fields import TOLERANCE
 from milebound.data.geometry import travel_matrices
+from milebound.data.master_names import MasterNames
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
 from milebound.data.resources.layout import NO_REST, REST_AFTER_RELOAD, REST_FIRST
@@ -76,6 +77,20 @@ def to_tours(instance: RoutingInstance, plan: Plan) -> list[Tour]:
     node = {stops[place]: node for node, places in enumerate(_places_by_node(instance)) for place in places}
     vehicle = {kind.id: index for index, kind in enumerate(instance.vehicles)}
     return [Tour(vehicle[r.vehicle], tuple(node[s] for s in r.stops if s in node)) for r in plan.routes if r.stops]
+
+
+def master_names(instance: RoutingInstance) -> MasterNames:
+    stops, jobs = _stops_by_place(instance), []
+    for first, *others in _places_by_node(instance):
+        jobs.append(f"{instance.customers[first - len(instance.depots)].group} (group)" if others else stops[first])
+    nodes = [stop if isinstance(stop, str) else f"{stop.pickup} (pickup)" for stop in jobs]
+    reloading = "that type may reload between two stops, which flow cannot show"
+    return MasterNames(
+        [kind.id for kind in instance.vehicles],
+        [*nodes, *(depot.id for depot in instance.depots), None],
+        [job if isinstance(job, str) else str(job.pickup) for job in jobs[: len(jobs) - len(instance.shipments)]],
+        {kind.id: reloading for kind in instance.vehicles if kind.reloads},
+    )
 
 
 def _stops_by_place(instance: RoutingInstance) -> list[str | Stop]:

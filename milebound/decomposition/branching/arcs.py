@@ -15,6 +15,7 @@ def arc_splits(master: RouteMaster, relaxation: RouteRelaxation) -> Iterator[Spl
     edges = np.triu(flow + flow.T)[:stops, :stops]
     for ends in most_fractional(np.minimum(edges, 1)):
         yield master.restriction.split_arcs(frozenset(ends), frozenset(ends))
-    flow[stops:, stops:] = 0  # many tours may share such an arc
+    # Many tours may share such an arc. Under side constraints a tour may do no job, and only its gate tells it apart.
+    flow[stops:, stops + (master.network.gate_count if master.network.side else 0) :] = 0
     for tail, head in most_fractional(flow):
         yield master.restriction.split_arcs(frozenset([tail]), frozenset([head]))

@@ -11,12 +11,16 @@ from milebound.runtime.arrays import Floats
 
 def prices_at(duals: Floats, network: Network, added: RowTable) -> TourPrices:
     job, classes, fleet, rest = np.split(duals, np.cumsum([network.job_count, network.class_count, 1]))
-    flow, penalty = rest[added.is_flow], -rest[~added.is_flow]
+    flow, penalty = rest[added.is_flow], -rest[added.is_subset]
     arc = (added.tails[flow > 0, :-1].T * flow[flow > 0]) @ added.heads[flow > 0, :-1]
     arc[:, : network.job_count] += job
     binding = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty > 0)]
     cuts = packed_cuts([added.subsets[index] for index in binding], penalty[binding], len(arc))
-    return TourPrices(job, arc, classes + fleet * network.fleet.routed, cuts)
+    vehicle = classes + fleet * network.fleet.routed
+    if added.side is None:
+        return TourPrices(job, arc, vehicle, cuts)
+    side = added.side.prices(rest[added.is_side])
+    return TourPrices(job, arc, vehicle + side.tours, cuts, side)
 
 
 def bound_at(duals: Floats, least: Floats, network: Network, restriction: Restriction, added: RowTable) -> float:
@@ -34,4 +38,7 @@ def bound_at(duals: Floats, least: Floats, network: Network, restriction: Restri
     driven = by_class[routed].sum()
     if restriction.most[-1] > 0:
         driven = max(driven, restriction.most[-1] * gain[routed].min(initial=0))
-    return float(network.offset + rows + skips + driven + by_class[~routed].sum())
+    if added.side is not None:
+        side = duals[len(duals) - len(added.rows) :][added.is_side]
+        rows += added.side.least_of_own(side, *restriction.own_bounds) - side @ added.side.tolerances[1:]
+    return float((network.side or network).offset + rows + skips + driven + by_class[~routed].sum())

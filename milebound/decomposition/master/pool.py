@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.decomposition.master.columns import Columns, path_costs
-from milebound.decomposition.master.rows import Cuts
 from milebound.runtime.arrays import Bits, Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from milebound.decomposition.pricing.tour_search import TourPrices
 
 _BLOCK = 8192  # tours at a time, which keeps the work in the cache
 
@@ -53,10 +56,14 @@ class Pool:
         wanted = _hashes(columns.vehicles, columns.paths, self.node_count)
         return np.asarray(self._sorted[np.searchsorted(self._sorted, wanted) % len(self)] == wanted)
 
-    def reduced_costs(self, arc: Floats, vehicle: Floats, cuts: Cuts, below: float) -> Floats:
+    def reduced_costs(self, prices: "TourPrices", below: float) -> Floats:
         """Exact where they are less than `below`. Subset rows count with full memory, as which they are also valid."""
-        credit = np.pad(arc, (0, 1)).ravel().take(self._arcs).sum(axis=0)
-        reduced: Floats = self.costs - vehicle[self.vehicles] - credit
+        reduced, cuts = self.costs - prices.vehicle[self.vehicles], prices.cuts
+        if prices.side is None:
+            reduced -= np.pad(prices.arc, (0, 1)).ravel().take(self._arcs).sum(axis=0)
+        for vehicle, its in self._classes if prices.side else ():
+            reduced[its] += (prices.weight_of(vehicle) - 1) * self.costs[its]
+            reduced[its] -= np.pad(prices.arc_of(vehicle), (0, 1)).ravel().take(self._arcs[:, its]).sum(axis=0)
         members = np.pad(cuts.members, ((0, 1), (0, 0)))
         # [byte of the cuts' bits, its value]: the penalties of the cuts that the value names.
         penalty = np.pad(cuts.penalty, (0, 64 * members.shape[1] - len(cuts.penalty))).reshape(-1, 8)
@@ -72,7 +79,11 @@ class Pool:
                 once |= here
             for table, values in zip(by_byte[: -(-len(cuts.penalty) // 8)], twice.view(np.uint8).T, strict=False):
                 reduced[block] += table.take(values)
-        return reduced
+        return np.asarray(reduced)
+
+    @cached_property
+    def _classes(self) -> list[tuple[int, Ints]]:
+        return [(vehicle, np.flatnonzero(self.vehicles == vehicle)) for vehicle in np.unique(self.vehicles).tolist()]
 
     @cached_property
     def _arcs(self) -> Ints:

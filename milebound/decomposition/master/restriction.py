@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from milebound.data.network import Network
+from milebound.data.network import Network, Tour
+from milebound.data.side import Side
 from milebound.decomposition.master.pool import Pool
 from milebound.decomposition.master.rows import FlowRow
 from milebound.runtime.arrays import Bools, Floats
@@ -23,10 +24,18 @@ class Restriction:
     rows: tuple[FlowRow, ...] = ()
     useful_arcs: Bools | None = None  # what arc fixing has left
     pool: Pool | None = None  # what enumeration has left
+    own_bounds: tuple[Floats, Floats] = (np.zeros(0), np.zeros(0))  # of the master's own variables
+    fixed: tuple[Tour, ...] = ()  # by a dive; they have left the master, but still count in side rows
 
     @staticmethod
-    def none(network: Network) -> "Restriction":
-        fleet = network.fleet
+    def none(network: Network, side: Side | None = None) -> "Restriction":
+        fleet, side = network.fleet, side or network.side
+        if side is not None:
+            # Only a side constraint could make a tour worth driving that visits a gate and does no job.
+            tours = network.job_count + (int(fleet.gated.sum()) if network.side else 0)
+            most = np.append(side.most, min(tours, side.most[fleet.routed].sum()))
+            own = side.own.lower, side.own.upper
+            return Restriction(np.append(side.fewest, 0), most, fleet.allowed, side.skip_cost, own_bounds=own)
         most = np.append(fleet.size, min(network.job_count, fleet.size[fleet.routed].sum())).astype(np.float64)
         return Restriction(np.zeros_like(most), most, fleet.allowed, network.skip_cost)
 
@@ -47,6 +56,12 @@ class Restriction:
         most, fewest = self.most.copy(), self.fewest.copy()
         most[index], fewest[index] = np.floor(value), np.ceil(value)
         return replace(self, most=most), replace(self, fewest=fewest)
+
+    def split_own(self, index: int, value: float) -> tuple["Restriction", "Restriction"]:
+        lower, upper = self.own_bounds
+        raised, lowered = lower.copy(), upper.copy()
+        lowered[index], raised[index] = np.floor(value), np.ceil(value)
+        return replace(self, own_bounds=(lower, lowered)), replace(self, own_bounds=(raised, upper))
 
     def split_job(self, job: int, classes: Bools) -> tuple["Restriction", "Restriction"]:
         """Either none of these classes does the job, or one of them does."""

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milebound.data.side import SideRow
 from milebound.decomposition.master.columns import Columns
+from milebound.decomposition.master.side_table import SideTable
 from milebound.runtime.arrays import Bits, Bools, Floats, Ints
 
 
@@ -37,7 +39,7 @@ class SubsetRow:
         return np.array(list(self.memory or ()), dtype=np.int64).reshape(-1, 2)
 
 
-Row = FlowRow | SubsetRow
+Row = FlowRow | SubsetRow | SideRow
 
 
 def masks(sets: Iterable[frozenset[int]], width: int) -> Bools:
@@ -76,15 +78,17 @@ def packed_cuts(rows: Sequence[SubsetRow], penalty: Floats, node_count: int) -> 
 
 
 class RowTable:
-    """Rows as masks over the nodes, with one more for the padding of paths."""
+    """Rows as masks over the nodes, with one more for the padding of paths. `side` has the side rows among them."""
 
-    def __init__(self, rows: Sequence[Row], node_count: int) -> None:
+    def __init__(self, rows: Sequence[Row], node_count: int, side: SideTable | None = None) -> None:
         flows = [row for row in rows if isinstance(row, FlowRow)]
         subsets = [row for row in rows if isinstance(row, SubsetRow)]
         self.rows = tuple(rows)
         self.is_flow = np.array([isinstance(row, FlowRow) for row in rows], dtype=np.bool_)
-        self.lower = np.array([row.least if isinstance(row, FlowRow) else -np.inf for row in rows], dtype=np.float64)
-        self.upper = np.where(self.is_flow, np.inf, 1.0)
+        self.is_subset = np.array([isinstance(row, SubsetRow) for row in rows], dtype=np.bool_)
+        self.is_side, self.side = ~(self.is_flow | self.is_subset), side
+        self.lower = np.array([-np.inf if isinstance(row, SubsetRow) else row.least for row in rows], dtype=np.float64)
+        self.upper = np.where(self.is_subset, 1.0, np.inf)
         self.tails = masks((row.tails for row in flows), node_count + 1)
         self.heads = masks((row.heads for row in flows), node_count + 1)
         self.subsets = subsets
@@ -103,5 +107,7 @@ class RowTable:
                 seen_one &= memory[tails, heads]
                 pairs += np.unpackbits((seen_one & members[heads]).view(np.uint8), axis=1, bitorder="little")
                 seen_one ^= members[heads]
-            table[~self.is_flow] = pairs[:, : len(self.subsets)].T
+            table[self.is_subset] = pairs[:, : len(self.subsets)].T
+        if self.side is not None and self.is_side.any():
+            table[self.is_side] = self.side.coefficients(columns)[1:]
         return table

@@ -12,13 +12,15 @@ DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 
 
 def optimise(highs: highspy.Highs, strategy: int, deadline: Deadline) -> bool:
-    """False if time ran out, or HiGHS failed again from scratch."""
+    """False if time ran out, or the LP is unbounded, or HiGHS failed again from scratch."""
     failures = 0
     while not deadline.passed and failures < 2:
         highs.setOptionValue("simplex_strategy", strategy)
         if run_a_slice(highs, deadline):
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 return True
+            if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
+                return False
             highs.clearSolver()
             strategy, failures = DUAL_SIMPLEX, failures + 1
     return False

@@ -44,7 +44,9 @@ class MipSearch(TourSearch):
         tours: list[Tour] = []
         least = np.zeros(self.network.class_count)
         for vehicle in np.flatnonzero(self.network.fleet.routed & (self.restriction.most[:-1] > 0)).tolist():
-            least[vehicle] = -math.inf if deadline.passed else self._price_class(vehicle, prices, deadline, tours)
+            its = prices.of_class(self.network, vehicle)
+            found = -math.inf if deadline.passed else self._price_class(vehicle, its.prices, deadline, tours)
+            least[vehicle] = its.true_least(found)
         return FoundTours([tour for tour in tours if tour.nodes and self.network.tour_cost(tour) < math.inf], least)
 
     def _price_class(self, vehicle: int, prices: TourPrices, deadline: Deadline, tours: list[Tour]) -> float:

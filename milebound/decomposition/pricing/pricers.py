@@ -23,12 +23,11 @@ def tour_generation(master: RouteMaster, search: TourSearch, techniques: Techniq
     jobs, dear = master.network.job_count, search.dear_rounds
     pricers: list[Pricer] = [SearchPricer(master, search, effort, techniques) for effort in range(search.efforts)]
     most_columns = max(3000, 30 * jobs) if dear else max(1500, 8 * jobs)
+    early = techniques.early_termination and master.side.never_gains  # or shrinking the duals would not be safe
     return ColumnGeneration(
         master,
         [*pricers, PoolPricer(master, search.handles_subset_rows)],
-        Stabiliser(
-            master, smoothing=techniques.dual_smoothing and not dear, early_termination=techniques.early_termination
-        ),
+        Stabiliser(master, smoothing=techniques.dual_smoothing and not dear, early_termination=early),
         most_columns=most_columns if techniques.clean_up else None,
         few_columns=0.1 * jobs if dear else 0,
     )
@@ -104,7 +103,7 @@ class PoolPricer(_TourPricer):
     def _find(self, prices: TourPrices, deadline: Deadline) -> FoundTours:
         pool = self._master.restriction.usable_pool
         assert pool is not None
-        reduced = pool.reduced_costs(prices.arc, prices.vehicle, prices.cuts, below=0)
+        reduced = pool.reduced_costs(prices, below=0)
         negative, least = np.flatnonzero(reduced < 0), np.zeros(len(prices.vehicle))
         np.minimum.at(least, pool.vehicles[negative], reduced[negative])
         best = negative[np.argsort(reduced[negative], kind="stable")[:_TOURS_FROM_A_POOL]]

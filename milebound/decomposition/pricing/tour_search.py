@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.rows import Cuts
+from milebound.decomposition.master.side_table import SidePrices
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
+
+_NO_WEIGHT = 2.0**-80  # a cost of this weight is lost in the rounding of any other
 
 
 @dataclass(frozen=True)
@@ -17,13 +21,47 @@ class TourPrices:
     """The master's duals, arranged for pricing.
 
     A tour's reduced cost is its cost, less `vehicle` of its class and `arc` of each arc that it drives, plus
-    a penalty for each unit of its coefficient in a subset-row cut.
+    a penalty for each unit of its coefficient in a subset-row cut. Side constraints give each class a weight on its
+    cost and credits of its own, so a search asks for the prices `of_class`.
     """
 
     job: Floats
     arc: Floats  # includes `job` on every arc into that job
     vehicle: Floats
     cuts: Cuts  # dearest first, so that a sum that passes a margin does so early
+    side: SidePrices | None = None
+
+    def arc_of(self, vehicle: int) -> Floats:
+        return self.arc if self.side is None else self.arc + self.side.arcs(vehicle)
+
+    def weight_of(self, vehicle: int) -> float:
+        return 1.0 if self.side is None else self.side.weights.item(vehicle)
+
+    def of_class(self, network: Network, vehicle: int) -> "ClassPrices":
+        """Prices without a side, at which the class's reduced costs are the same but for a positive factor.
+
+        A cost that is a sum over arcs can be given any weight by credits. One of time or of a resource can only be
+        scaled, so at a negative weight it is left out, and the search proves nothing.
+        """
+        if self.side is None:
+            return ClassPrices(self, 1.0, True)
+        fleet, weight = network.fleet, self.weight_of(vehicle)
+        scale = 1.0 if network.costs_by_arcs else max(weight, _NO_WEIGHT)
+        is_job = np.arange(len(self.arc)) < network.job_count
+        costs = fleet.rate[vehicle] * np.nan_to_num(network.distance, posinf=0) + fleet.stop_cost[vehicle] * is_job
+        arc = (self.arc_of(vehicle) + (scale - weight) * costs) / scale
+        tours = (self.vehicle + (scale - weight) * fleet.fixed_cost) / scale
+        prices = TourPrices(self.job / scale, arc, tours, self.cuts._replace(penalty=self.cuts.penalty / scale))
+        return ClassPrices(prices, scale, network.costs_by_arcs or weight > -1e-12)
+
+
+class ClassPrices(NamedTuple):
+    prices: TourPrices
+    scale: float
+    exact: bool
+
+    def true_least(self, least: float) -> float:
+        return least * self.scale if self.exact else -np.inf
 
 
 @dataclass(frozen=True)
@@ -79,7 +117,11 @@ def price_offers(network: Network, restriction: Restriction, prices: TourPrices)
         starts, ends = fleet.start[classes], fleet.end[classes]
         credit = prices.vehicle[classes, None] + prices.arc[starts, jobs] + prices.arc[jobs, ends].T
         possible = restriction.allowed[classes] & arcs[starts, jobs] & arcs[jobs, ends].T
-        reduced = np.where(possible, fleet.offer[classes] - credit, np.inf)
+        costs = fleet.offer[classes]
+        if prices.side is not None:
+            costs = costs * prices.side.weights[classes, None]
+            credit = credit + [prices.side.visits(vehicle)[jobs] for vehicle in classes.tolist()]
+        reduced = np.where(possible, costs - credit, np.inf)
         least[classes] = reduced.min(axis=1, initial=0)
         tours = [Tour(int(classes[row]), (int(job),)) for row, job in np.argwhere(reduced < 0)]
     return FoundTours(tours, least)

@@ -9,6 +9,7 @@ from milebound.methods.run import Method
 from milebound.models.cooperative import COMPACT
 
 FORMULATIONS = (COMPACT,)
+LOOP_MODELS = [ENGINE.master_model()]
 
 METHODS: list[Method[CooperativeInstance]] = [
     *ENGINE.methods(),

@@ -6,9 +6,10 @@ from milebound.methods.formulations import formulation_method
 from milebound.methods.mixed_fleet import paper
 from milebound.methods.mixed_fleet.engine import ENGINE
 from milebound.methods.run import Method
-from milebound.models.mixed_fleet import COMPACT, SET_PARTITIONING
+from milebound.models.mixed_fleet import COMPACT, COMPACT_BIG_M, SET_PARTITIONING
 
-FORMULATIONS = (COMPACT, SET_PARTITIONING)
+FORMULATIONS = (COMPACT, SET_PARTITIONING, COMPACT_BIG_M)
+LOOP_MODELS = [ENGINE.master_model(also=("dive",))]
 
 METHODS: list[Method[MixedFleetInstance]] = [
     *ENGINE.methods(),

@@ -1,9 +1,10 @@
 """The mixed-fleet problem's way into the shared engine."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from milebound.data.mixed_fleet.instance import MixedFleetInstance
-from milebound.data.mixed_fleet.network import to_network, to_plan, to_tours
+from milebound.data.mixed_fleet.network import master_names, to_network, to_plan, to_tours
 from milebound.data.network import Network
 from milebound.methods.engine import Engine
 
@@ -17,4 +18,7 @@ def _paper_pricer(instance: MixedFleetInstance, network: Network, solver: str) -
     return PaperMipSearch(instance, network, solver)
 
 
-ENGINE = Engine(to_network, to_plan, to_tours, _paper_pricer)
+_APART: Engine[MixedFleetInstance] = Engine(
+    partial(to_network, apart=True), partial(to_plan, apart=True), partial(to_tours, apart=True), master_names
+)
+ENGINE = Engine(to_network, to_plan, to_tours, master_names, _paper_pricer, apart=_APART)

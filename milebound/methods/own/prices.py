@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -64,13 +65,15 @@ class Tariff:
         self.duals, self.prices, self.tolerance = duals, master.prices(duals), master.tolerance
         self._translation, self._restriction = translation, master.restriction
         self._arcs = master.restriction.arcs(len(self.prices.arc))
+        self._credits = cache(self.prices.arc_of)
 
     def reduced_cost(self, tour: "Tour") -> float:
         if not self.allows(tour) or (cost := self._translation.cost(tour)) == math.inf:
             return math.inf
         arcs = self._legs(tour)
-        credit = self.prices.vehicle[tour.vehicle] + sum(self.prices.arc[arc] for arc in arcs)
-        return float(cost - credit + self._penalty(arcs))
+        credits = self._credits(tour.vehicle)
+        credit = self.prices.vehicle[tour.vehicle] + sum(credits[arc] for arc in arcs)
+        return float(self.prices.weight_of(tour.vehicle) * cost - credit + self._penalty(arcs))
 
     def allows(self, tour: "Tour") -> bool:
         """Whether the tour does a job, and keeps to the node's branches and to the arcs that fixing has left."""

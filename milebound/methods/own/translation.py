@@ -18,6 +18,7 @@ class Translation:
     """Needs a network with at least one class of vehicles."""
 
     def __init__(self, engine: Engine[Any], instance: Instance, network: Network) -> None:
+        engine = engine.matching(instance, network)
         self.network, self._engine, self._instance = network, engine, instance
         # The problem's own `to_plan` names every node and vehicle, so that no second numbering can drift from it.
         every_node = Tour(0, tuple(range(network.stop_count + network.gate_count)))

@@ -43,6 +43,11 @@ def live_highs(model: Model) -> Any:
     return highs
 
 
+def empty_highs() -> Any:
+    """Like `live_highs`, for a caller that fills it from a model which it has compiled and transformed."""
+    return live_highs(pyo.ConcreteModel())
+
+
 def run_highs(search: SolverRun) -> None:
     highs = _load(search.program, sense=1)
     highs.setOptionValue("random_seed", search.seed)

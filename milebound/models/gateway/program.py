@@ -157,6 +157,13 @@ def compile_model(model: Model, deadline: Deadline, *, relax: bool, nonlinear: b
     )
 
 
+def linear_row(constraint: Any, column: dict[int, int]) -> tuple[list[int], list[float], float, float]:
+    """Columns, coefficients and limits. `column` has each variable's, by its `id`."""
+    low, body, high = constraint.to_bounded_expression(True)
+    indices, factors, constant, _ = _terms(body, constraint, column, nonlinear=False)
+    return indices, factors, *_interval(low, high, constant)
+
+
 def _objective(model: Model, column: dict[int, int], nonlinear: bool) -> tuple[int, Floats, float, "Formula | None"]:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     cost = np.zeros(len(column))

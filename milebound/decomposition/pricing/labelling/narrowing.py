@@ -35,6 +35,7 @@ class _Passes:
     """What full passes in both directions have found out about one pricing problem."""
 
     problem: Subproblem
+    prices: TourPrices
     useful: Bools
     forward: LabelGraph
     behind: Store
@@ -44,7 +45,6 @@ class _Passes:
 @dataclass(frozen=True)
 class Narrowed:
     network: Network
-    prices: TourPrices
     passes: Sequence[_Passes]
 
     @property
@@ -79,7 +79,7 @@ class Narrowed:
         heads = heads[np.lexsort((problem.cost[tails, heads], tails))]
         graph = passes.forward._replace(first_arc=first_arc, heads=heads, consumption=problem.forward)
         graph = graph._replace(resources=resources.address, sense=resources.sense)
-        path = starts_of(self.network, problem, self.prices, graph)
+        path = starts_of(self.network, problem, passes.prices, graph)
         path.labels[0] = path.labels[root]
         for _ in range(1 + most * _WORK_A_TOUR // WORK_A_CALL):
             state = list_tours(graph, problem.service, path, passes.behind, passes.completion, walk, WORK_A_CALL)
@@ -106,9 +106,12 @@ def narrow(
     The backward labels of a one-way problem are those of a relaxation. They bound the cost to go, and no more is asked.
     None if time runs out, or the forward labels pass their `budget`.
     """
-    prices = replace(prices, vehicle=prices.vehicle + gap)  # the kernels look for what is below zero
+    raised = replace(prices, vehicle=prices.vehicle + gap)  # the kernels look for what is below zero
     found = []
     for problem, relaxed in problems:
+        prices, _, exact = raised.of_class(network, problem.classes.item(0))
+        if not exact:
+            return None
         # Backward labels without a load fit any path, but those without a time would fit none.
         searched = relaxed if problem.forward.by_time else problem
         never = np.full(len(problem.arcs), np.inf)
@@ -129,9 +132,9 @@ def narrow(
                 return None
             last = min(settled, first + _LABELS_A_CALL)
             mark_arcs(forward, searched.service, ahead, behind, completion, useful, first, last)
-        found.append(_Passes(problem, useful, forward, behind, completion))
+        found.append(_Passes(problem, prices, useful, forward, behind, completion))
     network.raise_fault()
-    return Narrowed(network, prices, found)
+    return Narrowed(network, found)
 
 
 def _paths(network: Network, listed: list[tuple[int, Ints]]) -> tuple[Ints, Ints]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour, smallest_network
-from milebound.decomposition.limits import typical_job_cost
 from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.rows import packed_cuts
 from milebound.decomposition.pricing.labelling.graph import NO_BEAM
@@ -19,11 +18,12 @@ from milebound.decomposition.pricing.labelling.neighbourhoods import Neighbourho
 from milebound.decomposition.pricing.labelling.passes import Effort, LabellingOutcome, Memories, search_tours
 from milebound.decomposition.pricing.labelling.subproblem import Subproblem, by_key_alone, subproblems
 from milebound.decomposition.pricing.tour_search import FoundTours, TourPrices, TourSearch
+from milebound.decomposition.side_limits import typical_job_objective
 from milebound.decomposition.techniques import Techniques
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.threads import on_threads
 
-_SUPPORT = Support("labelling", PAPERS | {Feature.RESOURCES})
+_SUPPORT = Support("labelling", PAPERS | {Feature.RESOURCES, Feature.SIDE_CONSTRAINTS})
 _STRAINED_LABELS = 150_000
 _HEURISTIC_LABELS = 200_000
 _NARROWING_LABELS, _NARROWING_FACTOR = 100_000, 5
@@ -58,7 +58,7 @@ class Labelling(TourSearch):
         self._memories = Memories(self._neighbourhoods.memory, Neighbourhoods(network, min(size, 5), 0).memory)
         self._favourites = np.zeros(network.distance.shape, dtype=np.bool_)
         self.dear_rounds = bool(dear)
-        self.heuristic_margin = 0.2 * typical_job_cost(network) if dear else 0.0
+        self.heuristic_margin = 0.2 * typical_job_objective(network) if dear else 0.0
         exact = Effort(None, NO_BEAM, 150, techniques, self._favourites)
         # A beam saves little where few labels share a bucket.
         middle = (12, NO_BEAM, 15 * network.job_count) if dear else (10, 25, 100)
@@ -140,11 +140,12 @@ class Labelling(TourSearch):
 
     def _search(self, problem: Subproblem, prices: TourPrices, effort: Effort, deadline: Deadline) -> LabellingOutcome:
         turn = self._turns.get(problem.classes[0], 0.5)
-        search = search_tours(self._network, problem, prices, self._memories, turn, effort, deadline)
+        its = prices.of_class(self._network, problem.classes.item(0))
+        search = search_tours(self._network, problem, its.prices, self._memories, turn, effort, deadline)
         if effort.beam >= self._efforts[-2].beam and not problem.one_way:
             # Move the meeting point towards the direction that had more to do.
             excess = (search.forward_labels - search.backward_labels) / (
                 search.forward_labels + search.backward_labels + 1
             )
             self._turns[problem.classes[0]] = float(np.clip(turn - 0.1 * excess * abs(excess), 0.02, 0.98))
-        return search
+        return search._replace(least=its.true_least(search.least))

@@ -57,7 +57,8 @@ def subproblems(network: Network, restriction: Restriction) -> list[Subproblem]:
     groups, told_apart = defaultdict(list), network.bundle.reads_vehicle
     for k in np.flatnonzero(fleet.routed & (restriction.most[:-1] > 0)).tolist():
         traits = fleet.end[k], fleet.rate[k], fleet.stop_cost[k], fleet.deadline[k], fleet.gated[k]
-        groups[traits, restriction.allowed[k].tobytes(), k if told_apart else None].append(k)
+        kind = network.side.kinds[k] if network.side else None
+        groups[traits, restriction.allowed[k].tobytes(), k if told_apart else kind].append(k)
     arcs = restriction.arcs(len(network.distance)) & np.isfinite(network.distance)
     problems = []
     for classes in groups.values():
