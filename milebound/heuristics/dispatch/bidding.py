@@ -74,7 +74,7 @@ class Bidding:
         visits = (*state.plan, *job)
         if len(visits) == 2:  # most bids on a large day: one pickup and its drop-off leave nothing to sequence
             plan = self.as_planned(state, visits)
-        elif best := self._reroute(self._open_stops(state, visits), max_delay, len(state.plan)):
+        elif best := self._reroute(self.open_stops(state, visits), max_delay, len(state.plan)):
             plan = self._priced(state, [visits[stop] for stop in best.order.tolist()], best.arrivals.tolist())
         else:
             return None
@@ -93,7 +93,7 @@ class Bidding:
                 worst = lateness if lateness > worst else worst
         return Itinerary(visits, arrivals, epsilon, late_jobs, worst)
 
-    def _open_stops(self, state: CourierState, visits: Sequence[CourierStop]) -> OpenStops:
+    def open_stops(self, state: CourierState, visits: Sequence[CourierStop]) -> OpenStops:
         day, now = self.day, self.now
         places = np.array([*(visit.place for visit in visits), state.place])
         jobs: dict[int, int] = {}

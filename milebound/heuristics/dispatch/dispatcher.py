@@ -173,14 +173,20 @@ class Dispatcher:
     def _choose(
         self, job: Sequence[CourierStop], fleet: Mapping[int, CourierState], fair_shares: Floats
     ) -> tuple[Choice, str]:
-        order = job[0].job.order
         if not self._deadline.passed:
-            bidding = Bidding(self._day, self._roads.minutes, order.placed, self._reroute)
+            bidding = self._bidding(self._roads.minutes, job[0].job.order.placed)
             decision = decision_for(job, fleet, bidding, fair_shares.tolist(), self._placed)
             if decision and not self._deadline.passed:
                 return by_policy(self._policy, decision), "waived" if decision.waived else "policy"
+        return self._without_policy(job, fleet), "hurried"
+
+    def _bidding(self, minutes: Floats, now: float) -> Bidding:
+        return Bidding(self._day, minutes, now, self._reroute)
+
+    def _without_policy(self, job: Sequence[CourierStop], fleet: Mapping[int, CourierState]) -> Choice:
+        order = job[0].job.order
         if choice := by_haste(job, fleet, Bidding(self._day, self._roads.minutes, order.placed, compiled_reroute)):
-            return choice, "hurried"
+            return choice
         raise NoRoadError(f"order {order.id!r}: the matrix has no arcs by which a courier could go on to deliver it")
 
 

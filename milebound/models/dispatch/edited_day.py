@@ -1,6 +1,6 @@
 """From a user's edited model of all the day's stops to the small model of one bid."""
 
-from collections import ChainMap, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -42,7 +42,7 @@ class EditedDay:
             model.component(name).set_value(pyo.value(self._edited.component(name)))
         counterparts = self._counterparts(model, here)
         absent = {id(named): 0 for stops, group in self._expressions.items() if not stops <= here for named in group}
-        replacing = ChainMap(counterparts, absent, self._zeros)
+        replacing = pyo.expr.ExpressionReplacementVisitor(self._zeros | absent | counterparts)
 
         for variable in _present(self._variables, here):
             if (copy := counterparts.get(id(variable))) is not None:
@@ -94,9 +94,9 @@ def _present(groups: dict[_Stops, list[Any]], here: _Stops) -> Iterator[Any]:
     return (part for stops, group in groups.items() if stops <= here for part in group)
 
 
-def _replaced(expression: Any, replacing: ChainMap[int, Any], owner: Any) -> Any:
+def _replaced(expression: Any, replacing: Any, owner: Any) -> Any:
     try:
-        return None if expression is None else pyo.expr.replace_expressions(expression, replacing)
+        return None if expression is None else replacing.walk_expression(expression)
     except (ArithmeticError, ValueError) as error:
         raise _refusal(f"{owner.name} has no value once the stops that are not open count as 0 ({error})") from None
 

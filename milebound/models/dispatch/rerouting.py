@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -124,7 +124,27 @@ def _with_rows(model: Model) -> Model:
     model.under_way = pyo.Constraint(
         expr=total([]) + model.late_under_way <= model.max_delay + model.waiver + TOLERANCE
     )
+    _add_implied_rows(model)
     return model
+
+
+def _add_implied_rows(model: Model) -> None:
+    """They take no sequence away, but tighten the relaxation, which the big Ms leave very weak."""
+    time, drive, leg = model.time, model.drive, model.leg
+
+    def into(j: str) -> list[str]:
+        return [i for i in model.places if (i, j) in model.arcs]
+
+    def earliest(m: Model, j: str) -> Any:
+        return time[j] >= sum((leg[i, j] + (m.ready[i] if i in m.pickups else 0)) * drive[i, j] for i in into(j))
+
+    model.earliest = pyo.Constraint(model.stops, rule=earliest)
+    model.carrying = pyo.Constraint(
+        model.pairs, rule=lambda _, p, d: time[d] >= time[p] + sum(leg[i, d] * drive[i, d] for i in into(d))
+    )
+    model.no_reversal = pyo.Constraint(
+        model.pairs, rule=lambda m, p, d: total(drive[arc] for arc in ((START, d), (d, p)) if arc in m.arcs) <= 0
+    )
 
 
 def load_sequence(model: Model, sequence: Sequence[str]) -> None:
