@@ -13,20 +13,22 @@ class Scribe:
         self.tracer = tracer or Tracer()
         self._aside: str | None = None
         self._settled = 0.0
+        self._same_master = True
 
-    def aside(self, phase: str, settled: float = 0.0) -> Self:
+    def aside(self, phase: str, settled: float = 0.0, *, same_master: bool = True) -> Self:
         """For a loop whose bounds prove nothing, such as a dive. It notes no nodes and no bounds.
 
-        `settled` is the cost of what has been fixed and has left the master.
+        `settled` is the cost of what has been fixed and has left the master. Only the `same_master`, with the
+        problem's own costs, may give the trace its LP.
         """
         other = copy.copy(self)
-        other._aside, other._settled = phase, settled
+        other._aside, other._settled, other._same_master = phase, settled, same_master and self._same_master
         return other
 
     def count_cuts(self, master: Any) -> int:
         return 0
 
-    def describe_branch(self, parent: Any, side: Any) -> str | None:
+    def describe_branch(self, master: Any, parent: Any, side: Any) -> str | None:
         """What the restriction `side` adds to the restriction `parent`."""
         return None
 
@@ -34,8 +36,8 @@ class Scribe:
         """Give the tracer the columns and duals of this relaxation. The master still has the same rows."""
 
     def note_root(self, master: Any, relaxation: Any, converged: bool) -> None:
-        if self._aside is None:
-            self.set_lp(master, relaxation, converged)
+        if self._same_master:
+            self.set_lp(master, relaxation, converged and self._aside is None)
 
     def note_round(
         self, phase: str, relaxation: Any, bound: float, size: tuple[int, int], seconds: tuple[float, float]

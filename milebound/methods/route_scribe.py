@@ -33,17 +33,22 @@ class RouteScribe(Scribe):
         return {index: name for name, index in reversed(self._names.classes.items())}
 
     def count_cuts(self, master: "RouteMaster") -> int:
-        return len(master.added.rows) - len(master.restriction.rows)
+        return len(master.added.rows) - len(master.restriction.rows) - len(master.side.rows)
 
     def set_lp(self, master: "RouteMaster", relaxation: "RouteRelaxation", converged: bool) -> None:
         if not master.network.class_count:
             return
-        columns = [*self._routes(master, relaxation), *self._skips(master, relaxation)]
+        columns = [*self._routes(master, relaxation), *self._skips(master, relaxation), *_variables(master, relaxation)]
         rest = relaxation.value - sum(column["cost"] * column["weight"] for column in columns)
         if abs(rest) > _NEGLIGIBLE * max(1.0, abs(relaxation.value)):
             columns.append(_column("other", None, [], rest, 1.0, 0.0))
-        columns.sort(key=lambda column: (-round(column["weight"], 9), column["reduced_cost"]))
+        columns.sort(key=lambda column: (-round(abs(column["weight"]), 9), column["reduced_cost"]))
         self.tracer.set_lp(relaxation.value, columns, self._duals(master, relaxation), converged=converged)
+
+    def _revenues(self, master: "RouteMaster") -> list[float]:
+        """By job. A master charges them for a skip, where the checker takes them off a route's cost."""
+        share = float(master.side.weights.min())  # of the problem's cost in the objective
+        return [share * revenue for revenue in self._names.revenues]
 
     def _routes(self, master: "RouteMaster", relaxation: "RouteRelaxation") -> Iterator[dict[str, Any]]:
         support, names = relaxation.support, self._names
@@ -51,37 +56,40 @@ class RouteScribe(Scribe):
         unused = master.columns.where(np.array([tour not in weights for tour in master.columns.tours], dtype=np.bool_))
         stops = [stop if isinstance(stop, str) else stop.model_dump(exclude_none=True) for stop in names.stops]
         revenues = np.zeros(support.node_count + 1)
-        revenues[: len(names.revenues)] = names.revenues
+        revenues[: len(names.revenues)] = self._revenues(master)
         for columns in (support, unused):
-            costs = columns.costs - revenues[columns.paths].sum(axis=1)
+            costs = master.objective_of(columns) - revenues[columns.paths].sum(axis=1)
             reduced = master.reduced_costs(columns, relaxation.duals)
             for tour, cost, margin in zip(columns.tours, costs.tolist(), reduced.tolist(), strict=True):
                 way = [stops[node] for node in tour.nodes]
                 yield _column("route", self._vehicles[tour.vehicle], way, cost, weights.get(tour, 0.0), margin)
 
     def _skips(self, master: "RouteMaster", relaxation: "RouteRelaxation") -> Iterator[dict[str, Any]]:
-        network, names = master.network, self._names
-        undone = 1 - relaxation.support.visits()[: network.job_count] @ relaxation.weights
-        for job in np.flatnonzero(np.isfinite(network.skip_cost)).tolist():
-            cost, weight = float(network.skip_cost[job]), float(undone[job]) if undone[job] > _NEGLIGIBLE else 0.0
+        costs, revenues = master.restriction.skip_cost, self._revenues(master)
+        undone = 1 - relaxation.support.visits()[: len(costs)] @ relaxation.weights
+        for job in np.flatnonzero(np.isfinite(costs)).tolist():
+            cost, weight = float(costs[job]), float(undone[job]) if undone[job] > _NEGLIGIBLE else 0.0
             margin = cost - float(relaxation.duals[job])
-            yield _column("skip", None, [names.jobs[job]], cost - names.revenues[job], weight, margin)
+            yield _column("skip", None, [self._names.jobs[job]], cost - revenues[job], weight, margin)
 
     def _duals(self, master: "RouteMaster", relaxation: "RouteRelaxation") -> Iterator[tuple[str, str, float]]:
         network, names, duals = master.network, self._names, relaxation.duals
-        for name, dual, revenue in zip(names.jobs, duals, names.revenues, strict=False):
+        for name, dual, revenue in zip(names.jobs, duals, self._revenues(master), strict=False):
             yield "job", name, dual - revenue
         fleet = duals[network.job_count + network.class_count] * network.fleet.routed
         for name, index in names.classes.items():
             yield "vehicle", name, duals[network.job_count + index] + fleet[index]
-        for name, dual in getattr(master, "named_duals", lambda _: {})(duals).items():
+        for name, dual in master.named_duals(duals).items():
             yield "row", name, dual
 
-    def describe_branch(self, parent: "Restriction", side: "Restriction") -> str | None:
+    def describe_branch(self, master: "RouteMaster", parent: "Restriction", side: "Restriction") -> str | None:
         for words, before, after in (("at most", parent.most, side.most), ("at least", parent.fewest, side.fewest)):
             for index in np.flatnonzero(before != after).tolist():
                 whose = f" of {self._vehicles[index]}" if index in self._vehicles else ""
                 return f"{words} {after[index]:.0f} route{'' if after[index] == 1 else 's'}{whose}"
+        for sign, before, after in zip((">=", "<="), parent.own_bounds, side.own_bounds, strict=True):
+            for index in np.flatnonzero(before != after).tolist():
+                return f"{master.side.own.names[index]} {sign} {after[index] + 0:.0f}"
         if barred := side.barred_arcs[len(parent.barred_arcs) :]:
             return f"no {self._leg({tail for tail, _ in barred}, {head for _, head in barred})}"
         for row in side.rows[len(parent.rows) :]:
@@ -113,6 +121,15 @@ class RouteScribe(Scribe):
         starts, ends = np.flatnonzero(fleet.start == node), np.flatnonzero(fleet.end == node)
         word = "base" if len(starts) and len(ends) else "start" if len(starts) else "end"
         return f"the {word} of {self._vehicles[int([*starts, *ends][0])]}"
+
+
+def _variables(master: "RouteMaster", relaxation: "RouteRelaxation") -> Iterator[dict[str, Any]]:
+    """Those that a user has added to the master."""
+    side, margins = master.side, master.side.own_costs.copy()
+    for row, dual in master.side_duals(relaxation.duals).items():
+        np.subtract.at(margins, row.own, dual * row.own_factors)
+    for name, *figures in zip(side.own.names, side.own_costs, relaxation.own, margins, strict=True):
+        yield _column("variable", None, [name], *map(float, figures))
 
 
 def _column(

@@ -4,6 +4,7 @@ import json
 import re
 from itertools import permutations
 
+import pyomo.environ as pyo
 import pytest
 
 import milebound as mb
@@ -160,3 +161,23 @@ def test_verbose_prints_a_line_a_round_and_leaves_progress_and_functions_their_o
     mb.solve(small(0), lambda instance, verbose=0: heard.append(verbose), verbose=2)
     assert mb.solve(small(0), lambda instance: result.plan, verbose=True).objective == result.objective
     assert heard == [2]
+
+
+def test_a_users_variable_and_row_go_by_their_names():
+    """A shift costs 7 and allows two routes, so one more route for free saves half of that."""
+    instance = mb.generate("routing", customers=10, capacity=45, seed=1)
+    model = mb.master(instance)
+    model.shifts = pyo.Var(within=pyo.Integers, bounds=(0, 9))
+    model.staffed = pyo.Constraint(expr=sum(model.routes.values()) - 2 * model.shifts <= 0.5)
+    model.objective.set_value(2 * model.cost + 7 * model.shifts)
+    result = mb.solve(instance, model, workers=1, **BRANCHING)
+    columns = result.columns
+    routes, (shifts,) = columns.query("kind == 'route'"), columns.query("kind != 'route'").itertuples()
+    assert duals_of(result, "row") == pytest.approx({"staffed": -3.5})
+    assert (shifts.stops, shifts.cost, 2 * shifts.weight + 0.5) == (["shifts"], 7, pytest.approx(routes.weight.sum()))
+    assert columns.cost @ columns.weight == pytest.approx(columns.attrs["value"])
+    assert result.tree.branch[1:3].tolist() == [
+        f"shifts <= {int(shifts.weight)}",
+        f"shifts >= {int(shifts.weight) + 1}",
+    ]
+    assert not result.trace.cuts.any()
