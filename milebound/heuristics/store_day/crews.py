@@ -23,11 +23,11 @@ class Crew(NamedTuple):
     fixed_cost: float = 0
 
 
-def crews(period: Period, drivers: Sequence[int], typed: TypedTrips) -> list[Crew]:
+def crews(period: Period, drivers: Sequence[int], typed: TypedTrips, most: Sequence[float] | None = None) -> list[Crew]:
     """Who can drive in this period if each type has so many `drivers`, and the other periods keep their trips.
 
     Those drivers are paid for already. The ones whom the next period needs must be back for it; an extra driver costs
-    the type's fixed cost.
+    the type's fixed cost. A user's rules may allow each type at `most` so many in all.
     """
     day, found = period.day, []
     still_out = Counter(w for w, trip in typed if trip.start < period.start and not trip.is_back_by(period.start))
@@ -38,9 +38,14 @@ def crews(period: Period, drivers: Sequence[int], typed: TypedTrips) -> list[Cre
             unhurried = min(free, max(0, drivers[w] - needed_next[w]))
             found += [Crew(w, free - unhurried, period.end), Crew(w, unhurried, period.end + day.commitment)]
     full_trip = [kind.fixed_cost + day.orders_per_trip * kind.pay_per_order for kind in day.workforce]
+    extra = [len(period.orders)] * len(day.workforce)
+    for w, limit in enumerate(most or ()):
+        paid_for = drivers[w] if day.workforce[w].fixed_cost > 0 else 0
+        extra[w] = int(max(0, min(extra[w], limit - paid_for + 0.5)))
+    cheapest = min((cost for cost, size in zip(full_trip, extra, strict=True) if size), default=None)
     for w, kind in enumerate(day.workforce):
-        if kind.fixed_cost == 0 or full_trip[w] == min(full_trip):
-            found.append(Crew(w, len(period.orders), math.inf, kind.fixed_cost))
+        if kind.fixed_cost == 0 or full_trip[w] == cheapest:
+            found.append(Crew(w, extra[w], math.inf, kind.fixed_cost))
     return [crew for crew in found if crew.size]
 
 

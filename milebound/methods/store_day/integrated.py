@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from milebound.data.errors import InputError
 from milebound.data.network import Network, Tour
 from milebound.data.plan import Plan
 from milebound.data.result import relative_gap
@@ -19,20 +20,25 @@ from milebound.heuristics.store_day.period_pool import PeriodPool
 from milebound.methods.formulations import formulation_method
 from milebound.methods.run import Run
 from milebound.methods.schedule import brief_search, prove_floor, run_search, search_and_prove
+from milebound.methods.store_day.changed_staffing import ChangedStaffing
 from milebound.methods.store_day.large_day import answer_at_once, solve_large_day
 from milebound.models.store_day.bounds import relaxed_staffing
 from milebound.models.store_day.set_partitioning import MOST_SEQUENCES, SET_PARTITIONING, sequence_count
-from milebound.models.store_day.staffing import best_staffing
+from milebound.models.store_day.staffing import Routings, best_staffing, sole_routings
 from milebound.models.store_day.workforce import chained
 from milebound.runtime.deadlines import Deadline
 from milebound.runtime.parts import share_out
 
+FIRST_ITERATIONS = 300  # of the search for each period's first trips
 _SEQUENCES_A_SECOND = 5000  # a day is finished by the exact model if that has ample time to try all its trips
 _GRACE_SECONDS = 1.0  # for the first staffing, so that even a stopped run has a plan
 _PATIENCE = 2  # rounds of re-routing without a gain
 
 
 def solve_day(day: StoreDayInstance, run: Run) -> None:
+    if run.changes:
+        _solve_with_changed_staffing(day, run)
+        return
     if outgrows_matrices(day, run.options.time_limit):
         solve_large_day(day, run)
         return
@@ -41,26 +47,27 @@ def solve_day(day: StoreDayInstance, run: Run) -> None:
         answer_at_once(day, run)
         if run.closed or (run.plan is not None and run.deadline.passed):
             return
-    planner = _DayPlanner(day, run)
-    try:
-        planner.first_plan(start)
-        listable = min(MOST_SEQUENCES, _SEQUENCES_A_SECOND * run.deadline.remaining)
-        if not run.closed and sequence_count(day) <= listable:
-            formulation_method(SET_PARTITIONING).solve(day, run)
-        if not run.closed:
-            planner.shortest_routes(run.deadline.share(0.72))
-            planner.routes_for_drivers()
-    finally:
-        planner.record_statistics()
+    _DayPlanner(day, run).plan(start)
+
+
+def _solve_with_changed_staffing(day: StoreDayInstance, run: Run) -> None:
+    """The steps for large days make plans without the staffing model, so none of them is taken."""
+    staffing = ChangedStaffing(day, run)
+    if staffing.staff_own_trips(run.deadline):
+        return
+    if outgrows_matrices(day, run.options.time_limit):
+        raise InputError(
+            "models: staffing: the day is too large to be routed again for a changed model within this time limit. "
+            "Solve it unchanged, and give that result to formulate as plan=."
+        )
+    _ChangedDayPlanner(day, run, staffing).plan(run.start)
 
 
 def staff_integrated(
     day: StoreDayInstance, trips: Sequence[Trip], *, solver: str = "highs", deadline: Deadline | None = None
 ) -> Plan | None:
     """The cheapest legal staffing of these trips, or None if there is none."""
-    starts = sorted({trip.start for trip in trips})
-    routings = [[[trip for trip in trips if trip.start == start]] for start in starts]
-    typed = best_staffing(day, routings, solver=solver, deadline=deadline or Deadline())
+    typed = best_staffing(day, sole_routings(trips), solver=solver, deadline=deadline or Deadline())
     return None if typed is None else rostered(chained(day, typed))
 
 
@@ -71,18 +78,33 @@ class _DayPlanner:
         self._typed: TypedTrips = []
         self._lock = threading.Lock()
         self._employment_bound, self._ideal_drivers = relaxed_staffing(day, run.options.solver, self._grace())
+        self._most_drivers: Sequence[float] | None = None
+
+    def plan(self, start: Plan | None) -> None:
+        run = self._run
+        try:
+            self.first_plan(start)
+            listable = min(MOST_SEQUENCES, _SEQUENCES_A_SECOND * run.deadline.remaining)
+            if not run.closed and sequence_count(self._day) <= listable:
+                self.try_every_trip()
+            if not run.closed:
+                self.shortest_routes(run.deadline.share(0.72))
+                self.routes_for_drivers()
+        finally:
+            self.record_statistics()
 
     def first_plan(self, start: Plan | None) -> None:
-        given = trips_of(self._day, start) if start else []
         for pool in self._pools:
             prove_floor(pool.board)
-            if given:
-                pool.add_trips([trip for trip in given if trip.start == pool.period.start])
+        self._add_trips(trips_of(self._day, start) if start else [])
         self._prove("staffing relaxation")
         if not self._run.closed:
-            options = self._options.model_copy(update={"iterations": 300})
+            options = self._options.model_copy(update={"iterations": FIRST_ITERATIONS})
             self._each(lambda pool, until: run_search(pool.board, until, options), self._run.deadline.share(0.1))
             self._staff("first trips", self._grace())
+
+    def try_every_trip(self) -> None:
+        formulation_method(SET_PARTITIONING).solve(self._day, self._run)
 
     def shortest_routes(self, deadline: Deadline) -> None:
         """Solve each period for distance alone, which gives the bound on transport."""
@@ -104,10 +126,10 @@ class _DayPlanner:
                 self._staff("punctual routing", run.deadline.share(0.2))
         drivers, idle_rounds, turn = self._ideal_drivers, 0, 0
         while drivers and idle_rounds < _PATIENCE and not run.closed and not run.deadline.passed:
-            before, turn = run.objective, turn + 1
+            before, turn = run.plan, turn + 1
             self._reroute(drivers, turn)
             self._staff("driver-aware routing", run.deadline.share(0.5))
-            idle_rounds = 0 if run.objective != before else idle_rounds + 1
+            idle_rounds = 0 if run.plan is not before else idle_rounds + 1
             hired = Counter(kind for kind, _ in chained(self._day, self._typed))
             drivers = [hired[kind.id] for kind in self._day.workforce] if self._typed else drivers
 
@@ -120,12 +142,19 @@ class _DayPlanner:
             self._run.statistics.update(shortest_transport=cost, routing_gap=relative_gap(cost, bound))
             self._run.statistics.update(periods=len(self._pools), periods_proven=proven)
 
+    def _add_trips(self, trips: Sequence[Trip]) -> None:
+        """Those of a whole day, or none."""
+        for pool in self._pools if trips else ():
+            pool.add_trips([trip for trip in trips if trip.start == pool.period.start])
+
     def _route_at_speed(self, speed: float, pool: PeriodPool, until: Deadline) -> None:
         self._search(pool, at_speed(pool.board.network, self._day, speed), until)
 
     def _reroute(self, drivers: Sequence[int], turn: int) -> None:
         def reroute_period(pool: PeriodPool, until: Deadline) -> None:
-            available = crews(pool.period, drivers, self._typed)
+            available = crews(pool.period, drivers, self._typed, self._most_drivers)
+            if not available:
+                return
             network = with_crews(pool.board.network, self._day, available)
             self._search(pool, network, until, turn, crew_tours(pool.period, self._typed, network, available))
 
@@ -157,9 +186,10 @@ class _DayPlanner:
     def _staff(self, by: str, deadline: Deadline) -> None:
         for pool in self._pools:
             pool.add(pool.board.tours)
-        if not all(pool.routings for pool in self._pools):
-            return
-        routings = [list(pool.routings.values()) for pool in self._pools]
+        if all(pool.routings for pool in self._pools):
+            self._staff_routings([list(pool.routings.values()) for pool in self._pools], by, deadline)
+
+    def _staff_routings(self, routings: Routings, by: str, deadline: Deadline) -> None:
         typed = best_staffing(self._day, routings, solver=self._options.solver, deadline=deadline)
         if typed is None:
             self._run.explain("No staffing of the trips found meets the least score and on-time share.")
@@ -174,3 +204,34 @@ class _DayPlanner:
 
     def _grace(self) -> Deadline:
         return Deadline(max(_GRACE_SECONDS, 0.1 * self._run.deadline.remaining))
+
+
+class _ChangedDayPlanner(_DayPlanner):
+    """The same steps, in which the user's model staffs the trips and says which drivers to route for."""
+
+    def __init__(self, day: StoreDayInstance, run: Run, staffing: ChangedStaffing) -> None:
+        super().__init__(day, run)
+        self._staffing = staffing
+
+    def first_plan(self, start: Plan | None) -> None:
+        super().first_plan(start)
+        self._relax()
+
+    def try_every_trip(self) -> None:
+        self._add_trips(self._staffing.best_of_all_trips(self._run.deadline.share(0.7)))
+        self._staff("set-partitioning", self._grace())
+
+    def routes_for_drivers(self) -> None:
+        self._relax()
+        if not self._run.closed and not self._run.deadline.passed:
+            day_periods = [pool.period for pool in self._pools]
+            self._most_drivers = self._staffing.most_drivers(day_periods, self._run.deadline.share(0.1))
+            super().routes_for_drivers()
+
+    def _relax(self) -> None:
+        bounds = {pool.period: pool.board.bound for pool in self._pools}
+        drivers = self._staffing.relax(bounds, self._grace())
+        self._ideal_drivers = drivers or self._ideal_drivers
+
+    def _staff_routings(self, routings: Routings, by: str, deadline: Deadline) -> None:
+        self._typed = self._staffing.staff(routings, by, deadline) or self._typed

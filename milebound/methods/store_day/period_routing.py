@@ -1,5 +1,7 @@
 """Routing each period of a day on its own, by any routing method."""
 
+from collections.abc import Sequence
+
 from pydantic import field_validator
 
 from milebound.data.errors import UnsupportedError
@@ -52,7 +54,7 @@ def route_periods(
         raise UnsupportedError(f"The day's periods cannot be routed: {reason}. Solve it with the method auto.")
     given = {"time_limit": time_limit, "seed": seed, "solver": solver}
     options = validated(Options, given if workers is None else given | {"workers": workers})
-    router = Router(day, validated(PeriodParameters, {"period_method": method}).period_method, options)
+    router = Router(periods(day), validated(PeriodParameters, {"period_method": method}).period_method, options)
     router.compile()
     router.route(Deadline(time_limit))
     return router.results()
@@ -61,9 +63,9 @@ def route_periods(
 class Router:
     """A run for each period."""
 
-    def __init__(self, day: StoreDayInstance, name: str, options: Options) -> None:
+    def __init__(self, chosen: Sequence[Period], name: str, options: Options) -> None:
         self._name, self._options = name, options
-        self._methods = {period: _period_method(period, name) for period in periods(day)}
+        self._methods = {period: _period_method(period, name) for period in chosen}
         self._results: dict[Period, Result] = {}
 
     def compile(self) -> None:

@@ -49,7 +49,7 @@ def _refusal(day: StoreDayInstance) -> str | None:
 
 
 def _build(day: StoreDayInstance) -> Model:
-    shortest = _shortest_trips(day)
+    shortest = shortest_trips(day)
     model = pyo.ConcreteModel("set-partitioning")
     employment = add_workforce(model, day, [duty for _, duty in shortest])
     serving: dict[str, list[Model]] = defaultdict(list)
@@ -65,7 +65,7 @@ def _build(day: StoreDayInstance) -> Model:
 
 
 def _load(model: Model, day: StoreDayInstance, plan: Plan) -> None:
-    duty = {kind: d for d, kind in enumerate(_shortest_trips(day))}
+    duty = {kind: d for d, kind in enumerate(shortest_trips(day))}
     number, starts = {kind.id: w for w, kind in enumerate(day.workforce)}, [period.start for period in periods(day)]
     routes = [route for route in plan.routes if route.stops]
     model.assign.set_values(dict.fromkeys(model.assign, 0))
@@ -76,12 +76,12 @@ def _load(model: Model, day: StoreDayInstance, plan: Plan) -> None:
 
 
 def _read(model: Model, day: StoreDayInstance) -> Plan:
-    trips = list(_shortest_trips(day).values())
+    trips = list(shortest_trips(day).values())
     return rostered(chained(day, ((w, trips[d]) for (d, w), chosen in model.assign.items() if chosen.value > 0.5)))
 
 
 @lru_cache(maxsize=1)
-def _shortest_trips(day: StoreDayInstance) -> dict[_Kind, Trip]:
+def shortest_trips(day: StoreDayInstance) -> dict[_Kind, Trip]:
     """Of the trips that serve the same orders and look alike to staffing, only the shortest can matter."""
     day_periods = periods(day)
     starts = [period.start for period in day_periods]

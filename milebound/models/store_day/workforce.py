@@ -1,8 +1,8 @@
 """The part that every staffing model shares: drivers of each type, and the limits on score and punctuality."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import groupby
 from typing import NamedTuple
@@ -29,27 +29,33 @@ class Duty(NamedTuple):
 
 
 def add_workforce(model: Model, day: StoreDayInstance, duties: Sequence[Duty]) -> Model:
-    """Add `assign[d, w]`, how often type w does duty d, and `drivers[w]`. Returns the cost of employment.
-
-    Trips are intervals of time, so a type needs exactly as many drivers as it has trips under way at its busiest start.
-    """
+    """Add `assign[d, w]`, how often type w does duty d, and `drivers[w]`. Returns the cost of employment."""
     kinds = day.workforce
     model.types = pyo.Set(initialize=range(len(kinds)))
     model.duties = pyo.Set(initialize=range(len(duties)))
     model.assign = pyo.Var(model.duties, model.types, domain=pyo.NonNegativeIntegers)
     model.drivers = pyo.Var(model.types, domain=pyo.NonNegativeIntegers)
-    under_way = defaultdict(list)
-    for d, duty in enumerate(duties):
-        for start in duty.busy:
-            under_way[start].append(d)
-    busy = [under_way[start] for start in sorted(under_way)]
-    model.enough_drivers = pyo.Constraint(
-        range(len(busy)), model.types, rule=lambda m, t, w: total(m.assign[d, w] for d in busy[t]) <= m.drivers[w]
-    )
+    add_enough_drivers(model, dict(enumerate(under_way(duties).values())))
     orders = [total(duty.orders * model.assign[d, w] for d, duty in enumerate(duties)) for w in model.types]
     late = total(duty.late[w] * model.assign[d, w] for d, duty in enumerate(duties) for w in model.types)
     model.on_time = pyo.Constraint(expr=late <= most_late(day))
     return employment(model, day, orders)
+
+
+def under_way(duties: Sequence[Duty]) -> dict[float, list[int]]:
+    """For each period's start in order, the numbers of the duties that take a driver then."""
+    busy = defaultdict(list)
+    for d, duty in enumerate(duties):
+        for start in duty.busy:
+            busy[start].append(d)
+    return dict(sorted(busy.items()))
+
+
+def add_enough_drivers(model: Model, busy: Mapping[float, Sequence[int]]) -> None:
+    """Trips are intervals of time, so a type needs just as many drivers as it has trips under way at its busiest."""
+    model.enough_drivers = pyo.Constraint(
+        list(busy), model.types, rule=lambda m, t, w: total(m.assign[d, w] for d in busy[t]) <= m.drivers[w]
+    )
 
 
 def most_late(day: StoreDayInstance) -> int:
@@ -59,10 +65,10 @@ def most_late(day: StoreDayInstance) -> int:
 
 def employment(model: Model, day: StoreDayInstance, orders: Sequence[Model]) -> Model:
     """Limit the mean score, given each type's number of orders, and return what the drivers and orders cost."""
-    kinds = list(enumerate(day.workforce))
-    surplus = sum((kind.score - day.min_score) * orders[w] for w, kind in kinds) + 0 * model.drivers[0]
+    kinds = list(zip(day.workforce, model.drivers.values(), orders, strict=True))
+    surplus = sum((kind.score - day.min_score) * served + 0 * drivers for kind, drivers, served in kinds)
     model.score = pyo.Constraint(expr=surplus >= -TOLERANCE * len(day.orders))
-    return sum(kind.fixed_cost * model.drivers[w] + kind.pay_per_order * orders[w] for w, kind in kinds)
+    return sum(kind.fixed_cost * drivers + kind.pay_per_order * served for kind, drivers, served in kinds)
 
 
 def chained(day: StoreDayInstance, typed: Iterable[tuple[int, Trip]]) -> list[tuple[str, list[Trip]]]:
@@ -84,6 +90,17 @@ def chained(day: StoreDayInstance, typed: Iterable[tuple[int, Trip]]) -> list[tu
         for w, back, driver in left:  # only now, since even a trip that takes no time is a driver's one for the period
             heappush(out[w], (back, driver))
     return [(kind.id, trips) for kind, of_kind in zip(day.workforce, drivers, strict=True) for trips in of_kind]
+
+
+def spread(drivers: Sequence[tuple[str, list[Trip]]], hired: Mapping[str, int]) -> list[tuple[str, list[Trip]]]:
+    """The drivers after handing trips to new ones, until each type has as many as are `hired` or one for each trip."""
+    idle = Counter(hired) - Counter(kind for kind, _ in drivers)
+    shared = []
+    for kind, trips in drivers:
+        handed = min(idle[kind], len(trips) - 1)
+        idle[kind] -= handed
+        shared += [(kind, [trip]) for trip in trips[:handed]] + [(kind, trips[handed:])]
+    return shared
 
 
 def day_cost(day: StoreDayInstance, typed: TypedTrips) -> float:

@@ -10,18 +10,21 @@ Path i has b_i orders, of which type j would bring u_ij late.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from milebound.data.errors import InputError
 from milebound.data.fields import TOLERANCE
-from milebound.data.store_day.instance import PAPER_WORKFORCE, WorkforceType
+from milebound.data.store_day.instance import PAPER_WORKFORCE, StoreDayInstance, WorkforceType
+from milebound.data.store_day.periods import Trip
 from milebound.models.formulation import Model
 from milebound.models.gateway import solve_model
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.sums import total
 from milebound.runtime.deadlines import Deadline
 
+NAME = "wtap"
 # (13) counts in thousandths of a point, so a solver's tolerance on the row is a thousandth of the checker's.
 _SCORE_SCALE = 1000
 _SLACK = 0.998 * TOLERANCE
@@ -43,16 +46,24 @@ def build_wtap(
     workforce: Sequence[WorkforceType] = PAPER_WORKFORCE,
     min_score: float = 95,
     min_on_time: float = 0.95,
+    names: Sequence[str] | None = None,
 ) -> Model:
-    """The model for paths with `sizes` orders, of which `late[i][j]` are late with type j; by default none is."""
+    """The model for paths with `sizes` orders, of which `late[i][j]` are late with type j; by default none is.
+
+    Paths and types are numbered from 0. Given the paths' `names`, those and the types' ids are the indices.
+    """
     late = [[0] * len(workforce)] * len(sizes) if late is None else late
     _require_counts(sizes, late, len(workforce))
     orders = sum(sizes)
-    model = pyo.ConcreteModel("wtap")
-    model.paths = pyo.Set(initialize=range(len(sizes)))
-    model.types = pyo.Set(initialize=range(len(workforce)))
+    model = pyo.ConcreteModel(NAME)
+    model.paths = pyo.Set(initialize=range(len(sizes)) if names is None else names)
+    model.types = pyo.Set(initialize=range(len(workforce)) if names is None else [w.id for w in workforce])
     model.x = pyo.Var(model.paths, model.types, domain=pyo.Binary)
-    choices = [(sizes[i], late[i][j], workforce[j], x) for (i, j), x in model.x.items()]
+    choices = [
+        (b, u, w, model.x[i, j])
+        for i, b, row in zip(model.paths, sizes, late, strict=True)
+        for j, w, u in zip(model.types, workforce, row, strict=True)
+    ]
 
     model.cost = pyo.Objective(expr=total((w.fixed_cost + w.pay_per_order * b) * x for b, _, w, x in choices))
     model.assign = pyo.Constraint(model.paths, rule=lambda _, i: total(model.x[i, j] for j in model.types) == 1)
@@ -60,6 +71,25 @@ def build_wtap(
     model.score = pyo.Constraint(expr=surplus >= -_SCORE_SCALE * _SLACK)
     most_late = math.floor((1 - min_on_time + _SLACK) * orders)
     model.on_time = pyo.Constraint(expr=total(u * x for _, u, _, x in choices if u) <= most_late)
+    return model
+
+
+def path_counts(paths: Sequence[Sequence[Trip]]) -> tuple[list[int], list[list[int]]]:
+    """The `sizes` and `late` of these paths."""
+    sizes = [sum(len(trip.stops) for trip in path) for path in paths]
+    return sizes, [[sum(late) for late in zip(*(trip.late for trip in path), strict=True)] for path in paths]
+
+
+def build_wtap_by_id(day: StoreDayInstance, paths: Mapping[str, Sequence[Trip]]) -> Model:
+    """The model for users' rules. It keeps each driver's `trips`, and has sums for each type."""
+    sizes, late = path_counts(list(paths.values()))
+    limits: dict[str, Any] = {"workforce": day.workforce, "min_score": day.min_score, "min_on_time": day.min_on_time}
+    model = build_wtap(sizes, late, names=list(paths), **limits)
+    model.trips = dict(paths)
+    model.drivers = pyo.Expression(model.types, rule=lambda m, j: total(m.x[i, j] for i in m.paths))
+    model.orders = pyo.Expression(
+        model.types, rule=lambda m, j: total(b * m.x[i, j] for i, b in zip(paths, sizes, strict=True))
+    )
     return model
 
 
