@@ -13,23 +13,26 @@ from milebound.decomposition.master.rows import FlowRow
 from milebound.decomposition.pricing.labelling.neighbourhoods import WIDEST
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.techniques import Techniques
-from milebound.methods.mixed_fleet import FORMULATIONS
 from milebound.methods.mixed_fleet.pricing_mips import PaperMipSearch
 from milebound.models.gateway import solve_model
 from milebound.models.gateway.program import compile_model
-from milebound.models.mixed_fleet import COMPACT, SET_PARTITIONING
+from milebound.models.mixed_fleet import COMPACT, COMPACT_BIG_M, SET_PARTITIONING
 from milebound.runtime.deadlines import Deadline
 from tests.mixed_fleet.brute_force import best_plan, optimum, random_instance
 from tests.optima import INSTANCES, assert_proves, known_optima
 
 SEEDS = {"highs": range(20), "scip": range(20, 40)}
-each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS, ids=lambda formulation: formulation.name)
+each_formulation = pytest.mark.parametrize(
+    "formulation",
+    [COMPACT, SET_PARTITIONING, pytest.param(COMPACT_BIG_M, marks=pytest.mark.slow)],
+    ids=lambda formulation: formulation.name,
+)
 
 
 @each_formulation
 @pytest.mark.parametrize("solver", SEEDS)
 def test_a_cold_solve_agrees_with_brute_force(formulation, solver):
-    for seed in SEEDS[solver]:
+    for seed in SEEDS[solver][:: 4 if formulation is COMPACT_BIG_M else 1]:  # the printed rows take far longer
         instance = random_instance(seed)
         model = formulation.build(instance)
         outcome = solve_model(model, solver=solver, deadline=Deadline())

@@ -9,6 +9,8 @@ Customers, pickups and depots are numbered as the network's nodes.
 """
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,13 +21,12 @@ from milebound.data.plan import Plan
 from milebound.models.formulation import Formulation, Model
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.mixed_fleet.graph import VehicleGraph, tour_arcs
-from milebound.models.mixed_fleet.vehicle import add_route, forbid_overloads, load_route, read_route
+from milebound.models.mixed_fleet.time_rows import Times
+from milebound.models.mixed_fleet.vehicle import add_route, forbid_overloads, load_route, read_route, size_refusal
 from milebound.models.sums import total
 
-_MAX_ARCS = 60_000
 
-
-def _build(instance: MixedFleetInstance) -> Model:
+def _build(instance: MixedFleetInstance, times: Times = "flow") -> Model:
     network = to_network(instance)
     graphs = [VehicleGraph(network, k) for k in range(network.class_count)]
     fleet = [graph for graph in graphs for _ in range(network.fleet.size[graph.vehicle])]
@@ -34,7 +35,7 @@ def _build(instance: MixedFleetInstance) -> Model:
     model.customers = pyo.Set(initialize=range(len(instance.customers)))
     model.tasks = pyo.Set(initialize=range(len(instance.customers), network.job_count))
     model.vehicles = pyo.Set(initialize=range(len(fleet)))
-    model.vehicle = pyo.Block(model.vehicles, rule=lambda block, k: add_route(block, fleet[k]))
+    model.vehicle = pyo.Block(model.vehicles, rule=lambda block, k: add_route(block, fleet[k], times))
     _add_assignment(model)
     _add_sources(model, network)
     _add_symmetry(model, fleet)
@@ -125,9 +126,7 @@ def _exclude(model: Model, instance: MixedFleetInstance) -> bool:
 
 
 def _refusal(instance: MixedFleetInstance) -> str | None:
-    nodes = len(instance.customers) + 2 * len(instance.tasks) + 1
-    arcs = len(instance.dedicated) * nodes**2 + len(instance.occasional) * (nodes + len(instance.depots)) ** 2
-    return f"it would need up to {arcs:,} arc variables; the limit is {_MAX_ARCS:,}" if arcs > _MAX_ARCS else None
+    return size_refusal(instance, len(instance.dedicated), len(instance.occasional))
 
 
 COMPACT = Formulation[MixedFleetInstance](
@@ -138,4 +137,11 @@ COMPACT = Formulation[MixedFleetInstance](
     read=_read,
     refusal=_refusal,
     exclude=_exclude,
+)
+
+COMPACT_BIG_M = replace(
+    COMPACT,
+    name="compact-big-m",
+    summary="The compact model with the big-M rows of time that the paper prints: weaker, for comparison",
+    build=partial(_build, times="big-m"),
 )

@@ -7,31 +7,40 @@ Equation numbers are those of Zhen et al. (2022), the compact model's before the
     arrival[i]    λ, λ', ξ   when it reaches i; zero if it does not
     late[i, j]               (λ − h)⁺ at j, if it comes from i
 
-Time flows along the arcs, in `clock`, which is tighter than the paper's big-M rows, and so does the load. Where a leg
-takes next to no time, times cannot put the stops in order, and a third flow counts them.
+The load flows along the arcs. So does time, in `clock`, unless the paper's weaker big-M rows are wanted: see
+time_rows.py. Where a leg takes next to no time, times cannot put the stops in order, and a third flow counts them.
 
 No row holds numbers of very different sizes. The clock skips a tiny leg, and most of a far leg or of a long-past due
 time, and the cost makes up for it. A tiny demand counts as none, and `forbid_overloads` cuts off a route that is then
 too heavy.
 """
 
-import math
-
+from milebound.data.mixed_fleet.instance import MixedFleetInstance
 from milebound.data.network import Tour
 from milebound.models.formulation import Model
 from milebound.models.lazy_pyomo import pyo
-from milebound.models.mixed_fleet.graph import END, START, Arc, VehicleGraph, tour_arcs
+from milebound.models.mixed_fleet.graph import END, START, VehicleGraph, tour_arcs
+from milebound.models.mixed_fleet.time_rows import TIME_ROWS, Times
 from milebound.models.mixed_fleet.timing import Timing
 from milebound.models.sums import total
 
+_MAX_ARCS = 60_000
 
-def add_route(block: Model, graph: VehicleGraph) -> None:
+
+def size_refusal(instance: MixedFleetInstance, dedicated: int, occasional: int) -> str | None:
+    """Why a model with so many blocks of each kind would be too large."""
+    nodes = len(instance.customers) + 2 * len(instance.tasks) + 1
+    arcs = dedicated * nodes**2 + occasional * (nodes + len(instance.depots)) ** 2
+    return f"it would need up to {arcs:,} arc variables; the limit is {_MAX_ARCS:,}" if arcs > _MAX_ARCS else None
+
+
+def add_route(block: Model, graph: VehicleGraph, times: Times = "flow") -> None:
     """Make the block's solutions the vehicle's routes and the empty one; `cost` is travel plus lateness."""
-    block.graph = graph
+    block.graph, block.times = graph, times
     block.timing = timing = Timing(graph)
     _add_path(block, graph)
     _add_load(block, graph)
-    _add_times(block, graph, timing)
+    overdue = TIME_ROWS[times].add(block, graph, timing)
     _add_tasks(block, graph, timing)
     if graph.occasional:
         _add_depots(block, graph, timing)
@@ -39,7 +48,8 @@ def add_route(block: Model, graph: VehicleGraph) -> None:
         _add_positions(block, graph)
     travel = [graph.cost(arc) * block.delta[arc] for arc in graph.arcs]
     lateness = [graph.network.late_rate * late for late in block.late.values()]
-    lateness += [graph.network.late_rate * time * count for time, count in _add_skipped_time(block, graph, timing)]
+    skipped = overdue + _add_skipped_time(block, graph, timing)
+    lateness += [graph.network.late_rate * time * count for time, count in skipped]
     block.cost = pyo.Expression(expr=total([*travel, *lateness]))  # (43), (57), (78), (87)
 
 
@@ -52,7 +62,7 @@ def forbid_overloads(block: Model, rows: Model, tour: Tour) -> bool:
 
 
 def load_route(block: Model, tour: Tour) -> None:
-    graph, timing = block.graph, block.timing
+    graph, timing, rows = block.graph, block.timing, TIME_ROWS[block.times]
     for variable in block.component_data_objects(pyo.Var):
         variable.set_value(0)
     block.used.set_value(int(bool(tour.nodes)))
@@ -61,17 +71,17 @@ def load_route(block: Model, tour: Tour) -> None:
         block.delta[arc] = 1
         if made:
             load += graph.weight[arc[0]]
-            block.gamma[arc[0]], block.clock[arc], block.carried[arc] = 1, clock, load
+            block.gamma[arc[0]], block.carried[arc] = 1, load
             if hasattr(block, "stops_made"):
                 block.stops_made[arc] = made
-        if arc in block.late:
-            block.late[arc] = max(0.0, clock + timing.behind(arc))
+        rows.load(block, arc, clock)
         clock += timing.leg(arc)
     if hasattr(block, "is_late"):
         ahead = 0
         for i, j in reversed(tour_arcs(tour)):
             if j in block.is_late:
-                block.is_late[j] = late = int(block.late[i, j].value > 0 or graph.network.nodes.due[j] <= 0)
+                behind = any(variable.value > 0 for variable in rows.late_at(block, j))
+                block.is_late[j] = late = int(behind or graph.network.nodes.due[j] <= 0)
                 ahead += late
             block.late_ahead[i, j] = ahead
 
@@ -124,44 +134,18 @@ def _add_load(block: Model, graph: VehicleGraph) -> None:
     block.load_if_driven = pyo.Constraint(block.onward_arcs, rule=lambda _, i, j: load[i, j] <= room(j) * delta[i, j])
 
 
-def _add_times(block: Model, graph: VehicleGraph, timing: Timing) -> None:
-    """(11), (16), (17); (42), (54), (55). `clock[i, j]` is the time of leaving i for j."""
-    delta, due = block.delta, graph.network.nodes.due.tolist()
-    block.clock = clock = pyo.Var(block.onward_arcs, domain=pyo.NonNegativeReals)  # (27), (28), (48), (60)
-    block.timed_arcs = pyo.Set(initialize=[(i, j) for i, j in graph.arcs if j != END and due[j] < math.inf], dimen=2)
-    block.late = pyo.Var(block.timed_arcs, domain=pyo.NonNegativeReals)
-
-    def after(time: float, arc: Arc) -> Model:
-        return (0 if arc[0] == START else clock[arc]) + time * delta[arc]
-
-    block.arrival = pyo.Expression(block.inner, rule=lambda _, i: total(clock[a] for a in graph.out_of[i]))
-    block.time_flow = pyo.Constraint(
-        block.inner, rule=lambda _, j: block.arrival[j] == sum(after(timing.leg(a), a) for a in graph.into[j])
-    )
-    block.time_if_driven = pyo.Constraint(
-        block.onward_arcs, rule=lambda _, i, j: clock[i, j] <= timing.horizon * delta[i, j]
-    )
-    block.earliest = pyo.Constraint(
-        block.onward_arcs, rule=lambda _, i, j: clock[i, j] >= timing.earliest((i, j)) * delta[i, j]
-    )
-    block.lateness = pyo.Constraint(
-        block.timed_arcs, rule=lambda _, i, j: block.late[i, j] >= after(timing.behind((i, j)), (i, j))
-    )
-
-
 def _add_skipped_time(block: Model, graph: VehicleGraph, timing: Timing) -> list[tuple[float, Model]]:
     """Each stretch of time that the clock skips, with the number of late deliveries that are so much later."""
-    skipped = [(timing.overdue(arc), block.delta[arc]) for arc in block.timed_arcs if timing.overdue(arc)]
     shortened = [arc for arc in graph.arcs if arc[1] != END and timing.leg(arc) < graph.time(arc)]
     if not shortened:
-        return skipped
+        return []
     block.is_late = is_late = pyo.Var(timing.may_be_late, domain=pyo.Binary)
     block.late_ahead = ahead = pyo.Var(block.arcs, domain=pyo.NonNegativeIntegers)
 
     def count_if_late(_: Model, j: int) -> Model:
         if graph.network.nodes.due[j] <= 0:
             return is_late[j] == block.gamma[j]
-        return total(block.late[a] for a in graph.into[j]) <= timing.horizon * is_late[j]
+        return total(TIME_ROWS[block.times].late_at(block, j)) <= timing.horizon * is_late[j]
 
     def late_flow(_: Model, j: int) -> Model:
         done = is_late[j] if j in timing.may_be_late else 0
@@ -172,7 +156,7 @@ def _add_skipped_time(block: Model, graph: VehicleGraph, timing: Timing) -> list
     block.late_if_driven = pyo.Constraint(
         block.arcs, rule=lambda _, i, j: ahead[i, j] <= (j != END) * len(is_late) * block.delta[i, j]
     )
-    return skipped + [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in shortened]
+    return [(graph.time(arc) - timing.leg(arc), ahead[arc]) for arc in shortened]
 
 
 def _add_tasks(block: Model, graph: VehicleGraph, timing: Timing) -> None:
