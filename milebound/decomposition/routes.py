@@ -24,6 +24,7 @@ from milebound.decomposition.master.side_board import SideBoard
 from milebound.decomposition.pricing.labelling.pricer import Labelling
 from milebound.decomposition.pricing.pricers import tour_generation
 from milebound.decomposition.pricing.tour_search import TourSearch
+from milebound.decomposition.pricing.users_models import SearchWithModels, UsersModels
 from milebound.decomposition.separation import Separation
 from milebound.decomposition.side_limits import objective_range, without_objective
 from milebound.decomposition.techniques import Techniques
@@ -49,6 +50,7 @@ class _FirstPlan(Scoreboard):
     def __init__(self, relaxation: Network, main: Scoreboard) -> None:
         super().__init__(relaxation, on_solution=main.offer, on_bound=main.prove)
         self._main, self.scribe = main, main.scribe.aside("feasibility", same_master=False)
+        self.admits = main.admits
 
     @property
     def closed(self) -> bool:
@@ -77,6 +79,8 @@ class RouteTree(Tree):
         """`judge` holds solutions to the side constraints, where that is not the board itself."""
         network, self._solver = board.network, solver
         self._judge = board if isinstance(board, SideBoard) else judge
+        if isinstance(board.admits, UsersModels):
+            search = SearchWithModels(board.admits, search)
         self.master, self.search, self.techniques = RouteMaster(network), search, techniques or Techniques()
         self.master.admits = board.admits
         self._elimination = Elimination(board, self.master, search, self.techniques, solver)

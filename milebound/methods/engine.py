@@ -73,6 +73,8 @@ class Engine(Generic[InstanceT]):
     """Where a tour leaves choices open, such as its breaks: the plan that makes the cheapest."""
     apart: "Engine[InstanceT] | None" = None
     """Where identical vehicles have ids of their own: the engine that gives each a class, as the master model does."""
+    admission: Callable[[InstanceT, Network, Run], Callable[[Tour], bool] | None] | None = None
+    """Which tours the user's changed pricing models allow, if there are any."""
 
     def master_model(self, also: tuple[str, ...] = ()) -> LoopModel[InstanceT]:
         def build(instance: InstanceT, _: MasterParameters) -> Model:
@@ -128,6 +130,8 @@ class Engine(Generic[InstanceT]):
 
         board = (users.board if users else Scoreboard)(network, run.options.gap, pass_on, prove)
         board.scribe = RouteScribe(run.tracer, translate)
+        if self.admission and run.changes:
+            board.admits = self.admission(instance, network, run)
         if plan := run.plan or (run.start if run.changes else None):
             board.offer(engine.to_tours(instance, plan), "start")
         return board

@@ -19,9 +19,18 @@ _SUPPORT = Support("the pricing MIP", PAPERS)
 
 
 def build_pricing(
-    network: Network, vehicle: int, allowed: Bools, arcs: Bools, arc_dual: Floats, vehicle_dual: float
+    network: Network,
+    vehicle: int,
+    allowed: Bools,
+    arcs: Bools,
+    arc_dual: Floats,
+    vehicle_dual: float,
+    weight: float = 1.0,
 ) -> Model:
-    """A tour over `arcs` and `allowed` jobs. Negligible demands and times count as zero: see `exclude_tour`."""
+    """A tour over `arcs` and `allowed` jobs, whose cost counts `weight` times.
+
+    Negligible demands and times count as zero: see `exclude_tour`.
+    """
     _SUPPORT.require(network.features)
     fleet, nodes = network.fleet, network.nodes
     capacity = float(fleet.capacity[vehicle])
@@ -64,12 +73,14 @@ def build_pricing(
         _add_gates(model, network, [job for job in jobs if nodes.partner[job] < 0], gates)
 
     driving = [
-        float(fleet.rate[vehicle] * network.distance[ends] - arc_dual[ends]) * drive[a] for a, ends in legs.items()
+        float(weight * fleet.rate[vehicle] * network.distance[ends] - arc_dual[ends]) * drive[a]
+        for a, ends in legs.items()
     ]
-    driving += [float(fleet.stop_cost[vehicle]) * visit[job] for job in jobs]
+    driving += [float(weight * fleet.stop_cost[vehicle]) * visit[job] for job in jobs]
     timing = add_times(model, network, vehicle, node, into, out_of)
     model.reduced_cost = pyo.Objective(
-        expr=total([float(fleet.fixed_cost[vehicle] - vehicle_dual) * visit[START], *driving, *timing])
+        expr=total([float(weight * fleet.fixed_cost[vehicle] - vehicle_dual) * visit[START], *driving])
+        + weight * total(timing)
     )
     return model
 

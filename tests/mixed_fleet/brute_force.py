@@ -76,12 +76,17 @@ def best_plan(instance):
     return _best(instance)[1]
 
 
+def optimum_among(instance, allowed):
+    """The optimum over the routes for which `allowed(vehicle, stops)` holds. A pickup is its task's id in a tuple."""
+    return _best(instance, allowed)[0]
+
+
 @cache
-def _best(instance):
+def _best(instance, allowed=lambda vehicle, stops: True):
     cheapest = {frozenset(): (0.0, ())}
     for vehicle in instance.dedicated + instance.occasional:
         before = dict(cheapest)
-        for jobs, cost, stops in _best_routes(instance, vehicle):
+        for jobs, cost, stops in _best_routes(instance, vehicle, allowed):
             for served, (value, routes) in before.items():
                 if not served & jobs and value + cost < cheapest.get(served | jobs, (math.inf,))[0]:
                     cheapest[served | jobs] = value + cost, (*routes, Route(vehicle=vehicle.id, stops=stops))
@@ -93,7 +98,7 @@ def _best(instance):
     return value, Plan(routes=routes)
 
 
-def _best_routes(instance, vehicle):
+def _best_routes(instance, vehicle, allowed):
     """For each set of customers and tasks that the vehicle can serve: their ids, the least cost, and the stops."""
     jobs = instance.customers + instance.tasks
     leg = cache(lambda a, b: _leg(instance, places[a], places[b]))
@@ -104,7 +109,8 @@ def _best_routes(instance, vehicle):
         for chosen in combinations(jobs, size):
             if sum(job.demand for job in chosen) > vehicle.capacity + 1e-6:
                 continue
-            options = ((_cost(instance, vehicle, o, leg, due), o) for o in _orders(instance, vehicle, chosen))
+            orders = (order for order in _orders(instance, vehicle, chosen) if allowed(vehicle, order))
+            options = ((_cost(instance, vehicle, order, leg, due), order) for order in orders)
             cost, order = min(options, key=lambda option: option[0], default=(math.inf, ()))
             if cost < math.inf:
                 stops = tuple(Stop(pickup=stop[0]) if isinstance(stop, tuple) else stop for stop in order)

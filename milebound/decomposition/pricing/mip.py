@@ -1,6 +1,7 @@
 """Pricing by solving each class's Pyomo model: far slower than labelling, and the test of it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class MipSearch(TourSearch):
     restriction: Restriction
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
-        self.network = network
+        self.network = replace(network, side=None)  # side constraints reach the models only through the prices
         self.restriction = Restriction.none(network)
         self._solver = solver
         self._illegal: list[Tour] = []
@@ -28,7 +29,8 @@ class MipSearch(TourSearch):
         """A model whose optimum is the class's least reduced cost, or zero if that is less."""
         network, restriction = self.network, self.restriction
         allowed, arcs = restriction.allowed[vehicle], restriction.arcs(len(prices.arc))
-        return build_pricing(network, vehicle, allowed, arcs, prices.arc, prices.vehicle[vehicle])
+        weight = prices.modelled_weight(network, vehicle)[0]
+        return build_pricing(network, vehicle, allowed, arcs, prices.arc_of(vehicle), prices.vehicle[vehicle], weight)
 
     def read(self, model: Model, vehicle: int) -> Tour:
         return read_pricing(model, vehicle)
@@ -44,9 +46,8 @@ class MipSearch(TourSearch):
         tours: list[Tour] = []
         least = np.zeros(self.network.class_count)
         for vehicle in np.flatnonzero(self.network.fleet.routed & (self.restriction.most[:-1] > 0)).tolist():
-            its = prices.of_class(self.network, vehicle)
-            found = -math.inf if deadline.passed else self._price_class(vehicle, its.prices, deadline, tours)
-            least[vehicle] = its.true_least(found)
+            found = -math.inf if deadline.passed else self._price_class(vehicle, prices, deadline, tours)
+            least[vehicle] = found if prices.modelled_weight(self.network, vehicle)[1] else -math.inf
         return FoundTours([tour for tour in tours if tour.nodes and self.network.tour_cost(tour) < math.inf], least)
 
     def _price_class(self, vehicle: int, prices: TourPrices, deadline: Deadline, tours: list[Tour]) -> float:

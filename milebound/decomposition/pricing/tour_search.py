@@ -37,6 +37,11 @@ class TourPrices:
     def weight_of(self, vehicle: int) -> float:
         return 1.0 if self.side is None else self.side.weights.item(vehicle)
 
+    def modelled_weight(self, network: Network, vehicle: int) -> tuple[float, bool]:
+        """The weight for a pricing model, and whether it is the true one. At a negative one, lateness would pay."""
+        weight = self.weight_of(vehicle)
+        return (weight, True) if network.costs_by_arcs else (max(weight, 0.0), weight > -1e-12)
+
     def of_class(self, network: Network, vehicle: int) -> "ClassPrices":
         """Prices without a side, at which the class's reduced costs are the same but for a positive factor.
 

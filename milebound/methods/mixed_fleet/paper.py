@@ -15,7 +15,7 @@ from milebound.heuristics.mixed_fleet import Order, complete, follow_rule
 from milebound.methods.engine import compile_labelling
 from milebound.methods.mixed_fleet.engine import ENGINE
 from milebound.methods.run import Method, Run
-from milebound.methods.schedule import prove_floor
+from milebound.methods.schedule import plan_from_columns, prove_floor
 
 if TYPE_CHECKING:
     from milebound.decomposition.master.route_master import RouteMaster
@@ -46,8 +46,10 @@ def _dive(instance: MixedFleetInstance, run: Run) -> None:
     tree.master.add_columns(tours)
     tree.run(run.deadline.share(0.6), root_only=True)
     run.statistics.update(tree.statistics)
+    if run.changes and board.tours is None:  # the dive's completion knows nothing of the user's rows, and may fail
+        plan_from_columns(tree, run.deadline.share(0.3), run.options)
     if not board.closed:
-        _descend(board, tree.master, pricer, run, root_share=0)
+        _descend(board, tree.master, tree.search, run, root_share=0)
 
 
 def _swarm(instance: MixedFleetInstance, run: Run) -> None:

@@ -21,7 +21,8 @@ class PaperMipSearch(MipSearch):
         graph = VehicleGraph(
             self.network, vehicle, self.restriction.allowed[vehicle], self.restriction.arcs(len(prices.arc))
         )
-        return build_pricing(graph, prices.arc, float(prices.vehicle[vehicle]))
+        weight = prices.modelled_weight(self.network, vehicle)[0]
+        return build_pricing(graph, prices.arc_of(vehicle), float(prices.vehicle[vehicle]), weight)
 
     def read(self, model: Model, vehicle: int) -> Tour:
         return read_route(model)

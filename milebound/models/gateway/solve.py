@@ -11,7 +11,7 @@ from milebound.models.formulation import Model
 from milebound.models.gateway.costs import bound_margin, capped, cost_cap
 from milebound.models.gateway.highs import run_highs
 from milebound.models.gateway.precision import doubt_about, doubt_about_costs, voice
-from milebound.models.gateway.program import OutOfTime, compile_model
+from milebound.models.gateway.program import OutOfTime, Program, compile_model
 from milebound.models.gateway.reporter import Attempt, Reporter
 from milebound.models.gateway.search import LEAST_GAP, SolverRun
 from milebound.models.gateway.solvers import BUILT_IN, find_solver
@@ -78,6 +78,27 @@ def solve_model(
     suffixes = cleared_suffixes(model)
     reporter = Reporter(program, deadline, on_bound, on_solution)
     task = SolverRun(program, deadline, max(gap, LEAST_GAP), seed, node_limit)
+    outcome, attempt = _solve(task, run, reporter, warm_start, on_dropped)
+    # Duals are a proof too: without one, they may be those of capped costs or of rows that lost a coefficient.
+    if suffixes and outcome.status == "optimal" and (duals := _duals(attempt, deadline)) is not None:
+        fill_suffixes(suffixes, program, duals)
+    return replace(outcome, constraints=model.nconstraints())
+
+
+def solve_program(program: Program, *, solver: str, deadline: Deadline, on_solution: Callable[[], None]) -> Outcome:
+    """`solve_model` for a model that is compiled once and solved often. `on_solution` is also its `on_dropped`."""
+    task, reporter = SolverRun(program, deadline, LEAST_GAP, 0, None), Reporter(program, deadline, None, on_solution)
+    return _solve(task, find_solver(solver), reporter, False, on_solution)[0]
+
+
+def _solve(
+    task: SolverRun,
+    run: Callable[[SolverRun], None],
+    reporter: Reporter,
+    warm_start: bool,
+    on_dropped: Callable[[], None] | None,
+) -> tuple[Outcome, Attempt]:
+    program = task.program
     units = Units.of(program)
     doubt = doubt_about(program, units)
     attempt = _solve_in_attempts(task, units, run, reporter, warm_start=warm_start, trusted=doubt is None)
@@ -90,14 +111,10 @@ def solve_model(
             program.store(best)
     if search.ending == "infeasible or unbounded" and search.values is None:
         rows_only = replace(search.program, cost=np.zeros_like(program.cost), nonlinear_cost=0.0)
-        costless = SolverRun(rows_only, deadline, search.gap, seed, node_limit, presolve=False)
+        costless = SolverRun(rows_only, task.deadline, search.gap, task.seed, task.node_limit, presolve=False)
         _run(costless, run)
         search.ending = "infeasible" if costless.ending.startswith("infeasible") else "stopped"
-    outcome = _outcome(reporter, attempt, model, doubt)
-    # Duals are a proof too: without one, they may be those of capped costs or of rows that lost a coefficient.
-    if suffixes and outcome.status == "optimal" and (duals := _duals(attempt, deadline)) is not None:
-        fill_suffixes(suffixes, program, duals)
-    return outcome
+    return _outcome(reporter, attempt, doubt), attempt
 
 
 def _solve_in_attempts(
@@ -189,9 +206,9 @@ def _completed_start(search: SolverRun, values: Floats, solver: Callable[[Solver
     return completion.values
 
 
-def _outcome(reporter: Reporter, attempt: Attempt, model: Model, doubt: str | None) -> Outcome:
+def _outcome(reporter: Reporter, attempt: Attempt, doubt: str | None) -> Outcome:
     search, cost = attempt.search, reporter.cost
-    sign, size = search.program.sign, (search.nodes, len(search.program.variables), model.nconstraints())
+    sign, size = search.program.sign, (search.nodes, len(search.program.variables), len(search.program.row_lower))
     bound = sign * min(reporter.bound, cost) if math.isfinite(reporter.bound) else None
     if search.ending == "infeasible" and cost == math.inf and doubt is None:
         return Outcome("infeasible", None, None, *size)

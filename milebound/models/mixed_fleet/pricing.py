@@ -12,15 +12,16 @@ from milebound.models.sums import total
 from milebound.runtime.arrays import Floats
 
 
-def build_pricing(graph: VehicleGraph, arc_dual: Floats, vehicle_dual: float) -> Model:
+def build_pricing(graph: VehicleGraph, arc_dual: Floats, vehicle_dual: float, weight: float = 1.0) -> Model:
     """The route of least reduced cost, or none at a cost of zero.
 
     `arc_dual` holds π_i on every arc into job i, and `vehicle_dual` is ω_k. A task's π includes its revenue, since the
-    master charges that for declining it.
+    master charges that for declining it. A changed master may put another `weight` on the cost.
     """
     model = pyo.ConcreteModel("occasional pricing" if graph.occasional else "dedicated pricing")
     add_route(model, graph)
     model.excluded = pyo.ConstraintList()
     earned = total(float(arc_dual[graph.ends(arc)]) * model.delta[arc] for arc in graph.arcs)
-    model.reduced_cost = pyo.Objective(expr=model.cost - earned - vehicle_dual * model.used)  # (37), (49), (76), (85)
+    # (37), (49), (76), (85)
+    model.reduced_cost = pyo.Objective(expr=weight * model.cost - earned - vehicle_dual * model.used)
     return model
