@@ -30,7 +30,7 @@ class Scoreboard:
         self._gap = gap
         self._lock = threading.Lock()
         self._on_solution = on_solution
-        self._on_bound = on_bound
+        self.on_bound = on_bound
 
     def offer(self, tours: Sequence[Tour], by: str) -> bool:
         """Keep the solution if it is legal and the best so far."""
@@ -58,8 +58,8 @@ class Scoreboard:
         with self._lock:
             if bound > self.bound:
                 self.bound = bound
-                if self._on_bound:
-                    self._on_bound(bound, by)
+                if self.on_bound:
+                    self.on_bound(bound, by)
 
     @property
     def columns(self) -> Sequence[Tour]:

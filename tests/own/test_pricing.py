@@ -14,6 +14,7 @@ from tests.routing import brute_force as routing
 
 BRUTE_FORCE = {"routing": routing, "mixed-fleet": mixed_fleet, "cooperative": cooperative}
 NO_SHORTCUTS = {"enumeration": False, "arc_fixing": False, "flow_bound": False}
+ALONE_AND_EXACT = {"built_in_pricing": False, "exact_pricing": True}
 
 
 def stops_of(prices):
@@ -218,3 +219,95 @@ def test_keywords_and_switches_from_a_file(crowd, tmp_path):
 def test_other_problems_refuse(problem):
     with pytest.raises(mb.UnsupportedError, match=f"pricing routine for routing.* not for {problem}"):
         mb.solve(mb.generate(problem), lambda prices: None)
+
+
+@pytest.fixture(scope="module")
+def few(crowd):
+    """Five customers and vans for two, so that the root is fractional."""
+    fields = crowd[0].model_dump()
+    fields["vehicles"][0]["capacity"] = 2
+    instance = mb.parse(fields | {"customers": fields["customers"][:5]})
+    return instance, routing.optimum(instance)
+
+
+def singles_cost(instance):
+    routes = [{"vehicle": "van", "stops": [customer.id]} for customer in instance.customers]
+    return mb.check(instance, {"routes": routes}).objective
+
+
+def test_without_our_pricing_only_the_routines_routes_are_used(few):
+    instance, optimum = few
+    result = mb.solve(instance, lambda prices: short_routes(prices, 1), built_in_pricing=False)
+    assert result.objective == pytest.approx(singles_cost(instance))
+    assert (result.status, result.model_status, result.error) == ("feasible", None, None)
+    assert result.bound <= optimum < result.objective
+    assert "lp_bound" not in result.statistics
+    assert result.trace["lagrangian_bound"].isna().all()
+
+
+def test_without_our_pricing_a_silent_routine_leaves_the_start_or_nothing(few):
+    instance = few[0]
+    result = mb.solve(instance, lambda prices: None, built_in_pricing=False)
+    assert (result.status, result.routes) == ("unknown", ())
+    assert "proves nothing" in result.reason
+    start = {"routes": [{"vehicle": "van", "stops": [customer.id]} for customer in instance.customers]}
+    result = mb.solve(instance, lambda prices: None, built_in_pricing=False, start=start)
+    assert (result.status, result.objective) == ("feasible", pytest.approx(singles_cost(instance)))
+
+
+@pytest.mark.parametrize("longest", [1, 2])
+def test_a_claim_of_exactness_true_or_false_stays_in_the_model_fields(few, longest):
+    instance, optimum = few
+    result = mb.solve(instance, lambda prices: short_routes(prices, longest), **ALONE_AND_EXACT)
+    claimed = optimum if longest == 2 else singles_cost(instance)
+    assert (result.status, result.model_status) == ("feasible", "optimal")
+    assert [result.objective, result.model_objective, result.model_bound] == pytest.approx([claimed] * 3)
+    assert result.bound < optimum
+
+
+def test_a_claim_that_a_later_plan_refutes_is_an_error_and_no_bound(crowd):
+    fields = crowd[0].model_dump()
+    instance = mb.parse(fields | {"customers": fields["customers"][:3]})
+
+    def late(prices):
+        return short_routes(prices, 3 if prices.node else 2)
+
+    result = mb.solve(instance, late, capacity_cuts=False, subset_row_cuts=False, **ALONE_AND_EXACT)
+    assert "late is not exact" in result.error
+    assert (result.model_status, result.model_bound) == ("feasible", None)
+    assert result.objective == pytest.approx(routing.optimum(instance))
+
+
+def test_a_routine_that_fails_is_not_taken_at_its_word(few):
+    def failing(prices):
+        yield from short_routes(prices, 1)
+        raise ZeroDivisionError
+
+    result = mb.solve(few[0], failing, **ALONE_AND_EXACT)
+    assert "ZeroDivisionError" in result.error
+    assert result.model_status == "feasible"
+    assert result.model_bound <= few[1]
+
+
+@pytest.mark.parametrize(
+    ("switches", "message"),
+    [
+        ({"exact_pricing": True}, "exact_pricing: needs"),
+        ({"built_in_pricing": False, "diving": True}, "diving: makes"),
+        ({"built_in_pricing": False, "pricing": "mip"}, "pricing='mip'"),
+    ],
+)
+def test_switches_that_contradict_each_other_are_refused(few, switches, message):
+    with pytest.raises(mb.InputError, match=message):
+        mb.solve(few[0], lambda prices: None, **switches)
+
+
+@pytest.mark.parametrize("switches", [{}, ALONE_AND_EXACT], ids=["first", "alone"])
+def test_a_routine_prices_for_a_changed_master(few, switches):
+    instance = few[0]
+    master = mb.formulate(instance, "master")
+    master.routes["van"].setlb(5)
+    result = mb.solve(instance, lambda prices: short_routes(prices, 2), models=master, **switches)
+    assert (result.model_status, result.error) == ("optimal", None)
+    assert result.objective == pytest.approx(singles_cost(instance))
+    assert result.statistics["routine_calls"] > 0

@@ -67,6 +67,10 @@ class RoutinePricer(Pricer):
         self._known = len(master.columns)
         return Round(added, -math.inf, duals)
 
+    def found_nothing_at(self, duals: Floats) -> bool:
+        """Whether its last call was at these duals, ran to its end, and added no route."""
+        return self._fruitless is not None and self._fruitless.duals is duals
+
     def observe(self, relaxation: Relaxation) -> None:
         """Neither a tour with a cycle, which the routine may not offer, nor a shopper's offer counts as missed."""
         tariff, routed = self._fruitless, self._translation.network.fleet.routed
