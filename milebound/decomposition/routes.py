@@ -14,11 +14,13 @@ from milebound.decomposition.branching.arcs import arc_splits
 from milebound.decomposition.branching.counts import count_splits
 from milebound.decomposition.branching.jobs import job_splits
 from milebound.decomposition.branching.own import with_own_variables
+from milebound.decomposition.branching.strong import most_fractional
 from milebound.decomposition.cuts.capacity import capacity_cuts
 from milebound.decomposition.cuts.subset_row import subset_row_cuts
 from milebound.decomposition.diving import Dive
 from milebound.decomposition.elimination import Elimination
 from milebound.decomposition.interfaces import BranchingRule, Separator
+from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.master.route_master import RouteMaster, RouteRelaxation
 from milebound.decomposition.master.side_board import SideBoard
 from milebound.decomposition.pricing.labelling.pricer import Labelling
@@ -147,6 +149,29 @@ class RouteTree(Tree):
         order = np.argsort(self.master.reduced_costs(columns, relaxation.duals) if relaxation else columns.costs)
         tours = (columns.tours[index] for index in order.tolist())
         return [tour for tour in tours if len(set(tour.nodes)) == len(tour.nodes)][:count]
+
+    def dive_on_own_variables(self, deadline: Deadline) -> None:
+        """Make them whole one by one, each the way that quick pricing favours, for the search to hold on to."""
+        if self._judge is None or not self._judge.side.own.integer.any():
+            return
+        master, generation, integer = self.master, self.generation, self._judge.side.own.integer
+        home, scribe, generation.scribe = master.restriction, generation.scribe, self.board.scribe.aside("dive")
+
+        def tried(restriction: Restriction) -> tuple[float, Restriction, RouteRelaxation | None]:
+            master.restrict(restriction)
+            generation.stabiliser.restart(math.inf, precise=True)
+            relaxation = generation.approximate(deadline)
+            return relaxation.value if relaxation else math.inf, restriction, relaxation
+
+        _, restriction, relaxation = tried(home)
+        while relaxation and (fractional := [i for (i,) in most_fractional(np.where(integer, relaxation.own, 0))]):
+            index = max(fractional, key=(relaxation.own % 1).__getitem__)
+            sides = restriction.split_own(index, relaxation.own[index])
+            _, restriction, relaxation = min(map(tried, sides), key=lambda trial: trial[0])
+        if relaxation:
+            self._judge.suggested = relaxation.own.round()
+        master.restrict(home)
+        generation.scribe = scribe
 
     def dive(self, deadline: Deadline) -> None:
         """Look for a better plan by fixing tours, in a master of its own."""

@@ -34,6 +34,7 @@ def search_and_prove(
         return {}
     if board.network.side and not board.closed:  # the search knew nothing of the side constraints' prices
         tree.run(deadline.share(0.1), root_only=True, last_run=False)
+        tree.dive_on_own_variables(deadline.share(0.1))
         tree.master.add_columns(brief_search(board, deadline.share(0.15), options, again=1)[:_SEED_TOURS])
     if options.threads > 1 and not tree.search.dear_rounds:
         _side_by_side(tree, deadline, options)

@@ -34,7 +34,10 @@ def steered_search(
         if board.closed or (run and searching.passed):
             break
         # Every other run keeps the incumbent's choices, such as its depots, and need not pay for them.
-        most, limiting = _fleet_limits(board, table, board.own if run % 2 and board.tours is not None else None)
+        held = board.own if run % 2 and board.tours is not None else None
+        if board.suggested is not None:
+            held, board.suggested = board.suggested, None
+        most, limiting = _fleet_limits(board, table, held)
         plain = Scoreboard(steered(network, table.prices(np.where(limiting, 0, prices)), most), on_solution=board.offer)
         if run % 2 and board.tours is not None:
             plain.offer(board.tours, "search")

@@ -43,6 +43,8 @@ class SideBoard(Scoreboard):
         """The incumbent's values."""
         self.guide: dict[SideRow, float] = {}
         """The latest duals, by which to steer a search."""
+        self.suggested: Floats | None = None
+        """Whole values of the own variables that the next search should try."""
         self._judging = threading.RLock()
         self._set_rows(self.side.rows)
 
