@@ -109,7 +109,9 @@ def _compiled(model: Model, instance: MixedFleetInstance) -> Program:
 
 def _objective_as_built(model: Model, instance: MixedFleetInstance, program: Program) -> tuple[Floats, Floats]:
     """For each column: its cost, and what revenue and the present duals take off that."""
-    costs, credits, revenue = {}, {}, {task.id: task.revenue for task in instance.tasks}
+    costs: dict[int, float] = {}
+    credits: dict[int, float] = {}
+    revenue = {task.id: task.revenue for task in instance.tasks}
     for vehicle, block in model.vehicle.items():
         costs |= {id(variable): cost for variable, cost in block.original_cost}
         credits |= {id(block.visits[job]): dual.value + revenue.get(job, 0) for job, dual in model.job_dual.items()}
