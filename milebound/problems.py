@@ -80,6 +80,7 @@ HELP_ME_BUY = Problem(
     check="milebound.data.help_me_buy.check:check",
     methods="milebound.methods.help_me_buy:METHODS",
     formulations="milebound.methods.help_me_buy:FORMULATIONS",
+    loop_models="milebound.methods.help_me_buy.loop_models:LOOP_MODELS",
     quick_method="greedy",
     generator="milebound.data.help_me_buy.generate:fields",
     generator_parameters="milebound.data.help_me_buy.generate:HelpMeBuyParameters",

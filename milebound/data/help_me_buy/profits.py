@@ -30,19 +30,24 @@ def best_purchases(instance: HelpMeBuyInstance, distances: Distances) -> Purchas
     """For orders of one item. The store affects nothing else, so it can be chosen for each pair up front."""
     shape = len(instance.couriers), len(instance.orders)
     best = Purchases(np.full(shape, -np.inf), np.zeros(shape, dtype=np.int64))
-    number = {store.id: s for s, store in enumerate(instance.stores)}
-    free_at = np.array([courier.available_at for courier in instance.couriers], dtype=np.float64)[:, None]
-    for r, order in enumerate(instance.orders):
-        stores, door = [number[offer.store] for offer in order.offers], distances.first_order + r
-        length, time = (
-            m[distances.first_courier :, stores] + m[stores, door] for m in (distances.distance, distances.time)
-        )
-        arrival = free_at + distances.pace[:, None] * time + [offer.wait for offer in order.offers]
-        in_time = arrival <= order.limit + TOLERANCE
-        travel = distances.rate[:, None] * np.where(in_time, length, 0)
-        profit = np.where(in_time, np.array([offer.revenue for offer in order.offers]) - travel, -np.inf)
+    for r in range(len(instance.orders)):
+        profit = offer_profits(instance, distances, r)
         best.profit[:, r], best.offer[:, r] = profit.max(axis=1), profit.argmax(axis=1)
     return best
+
+
+def offer_profits(instance: HelpMeBuyInstance, distances: Distances, r: int) -> Floats:
+    """[courier, offer]: the first-stage profit of order r, or minus infinity where it would be late."""
+    order, number = instance.orders[r], {store.id: s for s, store in enumerate(instance.stores)}
+    free_at = np.array([courier.available_at for courier in instance.couriers], dtype=np.float64)[:, None]
+    stores, door = [number[offer.store] for offer in order.offers], distances.first_order + r
+    length, time = (
+        m[distances.first_courier :, stores] + m[stores, door] for m in (distances.distance, distances.time)
+    )
+    arrival = free_at + distances.pace[:, None] * time + [offer.wait for offer in order.offers]
+    in_time = arrival <= order.limit + TOLERANCE
+    travel = distances.rate[:, None] * np.where(in_time, length, 0)
+    return np.where(in_time, np.array([offer.revenue for offer in order.offers]) - travel, -np.inf)
 
 
 def purchase_plan(instance: HelpMeBuyInstance, choices: Iterable[tuple[int, int, int]]) -> Plan:

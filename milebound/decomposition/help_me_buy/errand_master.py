@@ -1,7 +1,12 @@
 """The tight formulation's relaxation over a growing share of its errands and links, kept live in HiGHS."""
 
+import time
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
+from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.decomposition.help_me_buy.errand_prices import OrderRelaxation
 from milebound.decomposition.master.simplex import run_a_slice
 from milebound.models.gateway import live_highs
@@ -40,9 +45,10 @@ class ErrandMaster:
         self._column[chosen] = np.arange(len(chosen))
         self._ends = np.full(future.endings, -1)
         self._ends[list(model.ends)] = len(chosen) + np.arange(len(model.ends))
-        self._links = set(map(tuple, links.tolist()))
+        self._links = {tuple(link): len(chosen) + len(model.ends) + n for n, link in enumerate(links.tolist())}
         self._duals = np.zeros(len(self._row))
-        self.value = 0.0
+        self.weights = np.zeros(0)
+        self.value = self.seconds = 0.0
         # A bound of 1 is implied, and would take a share of the prices from the rows.
         self._highs.changeColsBounds(
             len(chosen), self._column[chosen], np.zeros(len(chosen)), np.full(len(chosen), np.inf)
@@ -50,19 +56,22 @@ class ErrandMaster:
 
     def solve(self, deadline: Deadline) -> OrderRelaxation | None:
         """The whole model at this relaxation's prices; None if it was not solved in time."""
-        ended = False
+        began, ended = time.monotonic(), False
         while not (ended or deadline.passed):
             ended = run_a_slice(self._highs, deadline)
+        self.seconds = time.monotonic() - began
         if not ended or self._highs.getModelStatus().name != "kOptimal":
             return None
         self.value = self._highs.getInfo().objective_function_value
-        self._duals = np.maximum(0, np.append(self._highs.getSolution().row_dual, 0))[self._row]
+        solution = self._highs.getSolution()
+        self.weights = np.array(solution.col_value)
+        self._duals = np.maximum(0, np.append(solution.row_dual, 0))[self._row]
         orders, later = np.split(self._duals[self._first_order : self._first_ending], [self._future.orders])
         return OrderRelaxation.at(self._errands, self._future, orders, later)
 
     def rounded(self) -> Ints:
         """A plan: the errands in use, the most used first, as far as they fit together."""
-        use = np.append(self._highs.getSolution().col_value, 0)[self._column]
+        use = np.append(self.weights, 0)[self._column]
         used = np.flatnonzero(use > 1e-6)
         chosen, taken = [], set[int]()
         for errand in used[np.argsort(-use[used], kind="stable")]:
@@ -82,6 +91,39 @@ class ErrandMaster:
         links = self._gaining_links(priced.future_prices)
         self._add_links(links)
         return len(errands) + len(links) > 0
+
+    def described(self, instance: HelpMeBuyInstance) -> Iterator[dict[str, Any]]:
+        """For a trace: the errands of the last solve, and its links that are in use."""
+        errands, future, weights = self._errands, self._future, self.weights.tolist()
+        for errand in np.flatnonzero((self._column >= 0) & (self._column < len(weights))).tolist():
+            served = sorted(errands.orders_of(errand), key=lambda r: bool(r == errands.last[errand]))
+            yield {
+                "kind": "errand",
+                "vehicle": instance.couriers[errands.courier[errand]].id,
+                "stops": [instance.orders[r].id for r in served],
+                "cost": float(errands.profit[errand]),
+                "weight": weights[self._column[errand]],
+            }
+        used = {link: weights[n] for link, n in self._links.items() if n < len(weights) and weights[n] > 0}
+        gains = future.link_gains(np.array(list(used), dtype=np.int64).reshape(-1, 3)).tolist()
+        for ((scenario, ending, order), weight), gain in zip(used.items(), gains, strict=True):
+            last, futures = (
+                instance.orders[future.last[ending]].id,
+                [[scenario, order - int(future.span(scenario).start)]],
+            )
+            yield {"kind": "link", "vehicle": None, "stops": [last], "cost": gain, "weight": weight, "futures": futures}
+
+    def named_duals(self, instance: HelpMeBuyInstance) -> list[tuple[str, str, float]]:
+        names = [
+            *(("courier_once", courier.id) for courier in instance.couriers),
+            *(("order_once", order.id) for order in instance.orders),
+            *(
+                ("future_order_once", f"{w}, {o}")
+                for w, s in enumerate(instance.scenarios)
+                for o in range(len(s.orders))
+            ),
+        ]
+        return [(*name, dual) for name, dual in zip(names, self._duals[: self._first_ending].tolist(), strict=True)]
 
     def _gaining_links(self, prices: Floats) -> Ints:
         future, endings, found = self._future, np.flatnonzero(self._ends >= 0), []
@@ -116,8 +158,9 @@ class ErrandMaster:
             count, np.full(count, -np.inf), np.zeros(count), count, np.arange(count), ends, -np.ones(count)
         )
         self._add_rows(self._first_future + order, -np.inf, 1)
-        self._add_columns(self._future.link_gains(links), np.column_stack([takes, self._first_future + order]), [1, 1])
-        self._links.update(map(tuple, links.tolist()))
+        keys = np.column_stack([takes, self._first_future + order])
+        numbers = self._add_columns(self._future.link_gains(links), keys, [1, 1])
+        self._links.update(zip(map(tuple, links.tolist()), numbers.tolist(), strict=True))
 
     def _add_rows(self, keys: Ints, lower: float, upper: float) -> None:
         new = np.unique(keys[self._row[keys] < 0])

@@ -1,14 +1,17 @@
 """Column generation for M1-Equ over a pool of s-columns, and the integer master."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from milebound.decomposition.help_me_buy.live_master import LiveMaster
+from milebound.decomposition.help_me_buy.master_rows import MasterRows
 from milebound.decomposition.help_me_buy.pricing import FuturePricer
-from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching
+from milebound.decomposition.help_me_buy.prospects import Prospects, best_matching, column_labels
 from milebound.models.gateway import solve_model
-from milebound.models.help_me_buy.f_columns import FColumn, FDuals, build_f_master
+from milebound.models.help_me_buy.aggregates import Terms, f_master_aggregates
+from milebound.models.help_me_buy.f_columns import FColumn, FDuals, build_f_master, build_open_f_master
 from milebound.runtime.arrays import Bools, Floats
 from milebound.runtime.deadlines import Deadline
 
@@ -27,32 +30,43 @@ def reduced_profit(column: FColumn, duals: FDuals) -> float:
 
 
 class FMaster:
-    """Rows are the orders, the couriers, and then each scenario's future orders. Its value is no bound."""
+    """The master as we state it, over a pool of s-columns. So its value is no bound."""
 
     def __init__(self, prospects: Prospects, deadline: Deadline) -> None:
         self._prospects, self._deadline = prospects, deadline
         self.columns: dict[FColumn, None] = {}
-        self._live = LiveMaster(build_f_master(prospects.instance, ()))
-        sizes = np.array([len(scenario.orders) for scenario in prospects.instance.scenarios])
-        self._is_future = np.arange(prospects.lengths.shape[2]) < sizes[:, None]
-        self._first_courier, self._first_future = prospects.feasible.shape[1], sum(prospects.feasible.shape)
-        self._future_row = self._first_future + self._is_future.cumsum().reshape(self._is_future.shape) - 1
+        model = build_open_f_master(prospects.instance, detailed=False)
+        self.live = LiveMaster(MasterRows.of(model, f_master_aggregates(prospects.instance, detailed=False)))
+        self._unsent: list[Terms] = []
         self.solve()
 
     def add(self, columns: Iterable[FColumn]) -> None:
         for column in columns:
             if column not in self.columns:
                 self.columns[column] = None
-                futures = (self._future_row[future] for future in column.futures)
-                self._live.add(column.profit, (column.order, self._first_courier + column.courier, *futures))
+                keys = ("accepts", column.order), ("busy", column.courier), *(("taken", *f) for f in column.futures)
+                # No row tells the stages apart, so the whole profit can count as the first one's.
+                self._unsent.append(dict.fromkeys(keys, 1.0) | {("first_stage",): column.profit})
 
     def solve(self) -> None:
-        self._weights, row_duals = self._live.solve(self._deadline)
-        order, courier, later = np.split(row_duals, [self._first_courier, self._first_future])
-        future = np.zeros(self._is_future.shape)
-        future[self._is_future] = later
-        self.value = float(row_duals.sum())
-        self.duals = FDuals(order, courier, np.zeros((len(courier), len(future))), future)
+        self.live.add(self._unsent)
+        self._unsent = []
+        self.solution = self.live.solve(self._deadline)
+        self.value = self.solution.value
+        (couriers, orders), futures = self._prospects.feasible.shape, self._prospects.lengths.shape[1:]
+        duals = {"accepts": np.zeros(orders), "busy": np.zeros(couriers), "taken": np.zeros(futures)}
+        for key, price in self.live.rows.prices(self.solution.duals).items():
+            if key[0] in duals:
+                duals[key[0]][key[1:]] = max(0, -price)
+        self.duals = FDuals(duals["accepts"], duals["busy"], np.zeros((couriers, futures[0])), duals["taken"])
+
+    def described(self) -> Iterator[dict[str, Any]]:
+        """The columns of the last solve, for a trace."""
+        prospects = self._prospects
+        for column, weight in zip(self.columns, self.solution.weights.tolist(), strict=False):
+            offer = prospects.purchases.offer[column.courier, column.order]
+            labels = column_labels(prospects.instance, column.order, column.courier, offer, column.futures)
+            yield labels | {"cost": column.profit, "weight": weight, "reduced_cost": reduced_profit(column, self.duals)}
 
     def extend(self, pricer: FuturePricer, pool: Bools, centre: Floats) -> bool:
         """One step of column generation. False if no f-column over the pool improves the relaxation.
@@ -75,7 +89,7 @@ class FMaster:
         Columns priced one by one nearly always clash in some scenario, which leaves the integer master little choice.
         """
         shares = np.zeros(self._prospects.feasible.shape)
-        for column, weight in zip(self.columns, self._weights.tolist(), strict=False):
+        for column, weight in zip(self.columns, self.solution.weights.tolist(), strict=False):
             shares[column.courier, column.order] += weight
         choices = self._prospects.completed(*best_matching(shares - 1e-6))
         return [column for column in choices if column.profit > 0]

@@ -53,7 +53,7 @@ class Loop:
             if not extended:
                 break
         self.pool[self.bound.consider(self.master.duals.future).used] = True
-        yield "f-columns"
+        yield "bound"
         chosen = self.master.integer_solution(self.best, self._solver, self._seed)
         self._adopt(self._prospects.completed(*_assignment(chosen)))
         yield "integer master"

@@ -1,6 +1,7 @@
 """What each courier can earn with each known order, now and in every scenario."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +68,20 @@ class Prospects:
             for pair, o in zip(*best_matching(self.gains(w, couriers, orders)), strict=True):
                 futures[pair].append((w, int(o)))
         return [self.f_column(*choice) for choice in zip(orders.tolist(), couriers.tolist(), futures, strict=True)]
+
+
+def column_labels(
+    instance: HelpMeBuyInstance, r: int, k: int, offer: int, futures: Iterable[tuple[int, int]]
+) -> dict[str, Any]:
+    """What an f-column stands for, in a result's `columns`."""
+    order = instance.orders[r]
+    return {
+        "kind": "f-column",
+        "vehicle": instance.couriers[k].id,
+        "stops": [order.id],
+        "store": order.offers[offer].store,
+        "futures": [list(future) for future in futures],
+    }
 
 
 def best_matching(values: Floats) -> tuple[Ints, Ints]:

@@ -3,9 +3,12 @@
 import numpy as np
 
 from milebound.decomposition.help_me_buy.live_master import LiveMaster
+from milebound.decomposition.help_me_buy.master_rows import MasterRows
 from milebound.decomposition.help_me_buy.pricing import NO_FUTURE, FuturePricer
 from milebound.decomposition.help_me_buy.prospects import Prospects
-from milebound.models.help_me_buy.s_columns import build_s_master
+from milebound.models.help_me_buy.aggregates import Aggregates, declare_aggregates
+from milebound.models.help_me_buy.s_columns import add_s_master
+from milebound.models.lazy_pyomo import pyo
 from milebound.runtime.arrays import Bools, Floats, Ints
 from milebound.runtime.deadlines import Deadline
 
@@ -19,13 +22,15 @@ def generate_s_columns(
     found = np.zeros((len(prospects.lengths), future_count), dtype=np.bool_)
     if not pair_count:
         return found, np.zeros(future_count)
-    master = LiveMaster(build_s_master(couriers.tolist(), future_count, ()))
+    master = LiveMaster(_master_rows(pair_count, future_count))
     new = _nearest_free_futures(gains)
     while True:
+        master.add([{("continues", pair): 1, ("taken", o): 1, ("profit",): gains[pair, o]} for pair, o in new])
         for pair, o in new:
-            master.add(gains[pair, o], (pair, pair_count + o))
             found[orders[pair], o] = True
-        courier_duals, future_duals = np.split(master.solve(deadline)[1], [pair_count])
+        prices = master.rows.prices(master.solve(deadline).duals)
+        courier_duals = np.maximum(0, [-prices["continues", pair] for pair in range(pair_count)])
+        future_duals = np.maximum(0, [-prices["taken", o] for o in range(future_count)])
         new = [
             (pair, o)
             for pair, o in enumerate(pricer.best_futures(scenario, couriers, orders, future_duals).tolist())
@@ -35,6 +40,18 @@ def generate_s_columns(
         ]
         if not new:
             return found, future_duals
+
+
+def _master_rows(pair_count: int, future_count: int) -> MasterRows:
+    model = pyo.ConcreteModel("s_master")
+    aggregates: Aggregates = {
+        "continues": {pair: {("continues", pair): 1} for pair in range(pair_count)},
+        "taken": {o: {("taken", o): 1} for o in range(future_count)},
+        "second_stage": {None: {("profit",): 1}},
+    }
+    declare_aggregates(model, aggregates)
+    add_s_master(model, dict.fromkeys(range(pair_count), 1), model.continues, model.taken, model.second_stage)
+    return MasterRows.of(model, aggregates)
 
 
 def price_other_pairs(prospects: Prospects, pricer: FuturePricer, scenario: int, future_duals: Floats) -> Bools:

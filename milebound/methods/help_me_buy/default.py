@@ -1,6 +1,7 @@
 """The default: a plan and a bound by assignment, the tight relaxation by pricing, then a MIP over what is left."""
 
 import math
+import time
 
 import numpy as np
 
@@ -91,14 +92,26 @@ class _ErrandSolver:
             return None
         first = np.union1d(self._best, leading(errands, np.arange(len(errands)), best.worth, 1))
         master = ErrandMaster(errands, future, first, future.matching(future.ending_of[self._best]))
-        while not self.over and (priced := master.solve(deadline)):
+        tracer, began, converged = self._run.tracer, time.monotonic(), False
+        while not (self.over or converged) and (priced := master.solve(deadline)):
             self._run.statistics["pricing_rounds"] += 1
             best = min(best, priced, key=lambda prices: prices.bound)
             self._prove(priced.bound, "pricing")
             self._offer(master.rounded(), "rounding")
-            if not master.extend(priced):
-                self._run.statistics.update({"lp_bound": master.value} if errands.complete else {})
-                break
+            converged = not master.extend(priced)
+            tracer.add_round(
+                master.value,
+                priced.bound if errands.complete else None,
+                columns=len(master.weights),
+                master_seconds=master.seconds,
+                pricing_seconds=time.monotonic() - began - master.seconds,
+            )
+            began = time.monotonic()
+        if converged and errands.complete:
+            self._run.statistics["lp_bound"] = master.value
+        if len(master.weights):
+            columns, duals = master.described(self._instance), master.named_duals(self._instance)
+            tracer.set_lp(master.value, columns, duals, converged=converged and errands.complete)
         if not errands.complete:
             self._run.prove(
                 bound_without_errands(self._instance, self._distances, future, best.future_prices), "pricing"

@@ -10,6 +10,7 @@ from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.data.help_me_buy.profits import best_purchases, beyond_m1, purchase_plan
 from milebound.heuristics.help_me_buy.greedy import greedy_choices, greedy_plan
 from milebound.methods.formulations import formulation_method
+from milebound.methods.help_me_buy.changed import solve_changed_stage1
 from milebound.methods.run import Method, Run
 from milebound.models.gateway import solve_model
 from milebound.models.help_me_buy import stages
@@ -39,6 +40,9 @@ def _greedy(instance: HelpMeBuyInstance, run: Run) -> None:
 
 def _stage1(instance: HelpMeBuyInstance, run: Run) -> None:
     """Only the last plan is offered: of several, the run would keep the one with the best future."""
+    if run.changes:
+        solve_changed_stage1(instance, run)
+        return
     distances = Distances.of(instance)
     choices = greedy_choices(instance, distances, best_purchases(instance, distances))
     run.statistics["first_stage_reference"] = first_stage_reference(instance)

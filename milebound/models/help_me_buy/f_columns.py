@@ -1,12 +1,13 @@
 """M1-Equ in f-columns: the master (31)-(38) and its pricing problem (39)-(40)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from milebound.data.help_me_buy.distances import Distances
 from milebound.data.help_me_buy.instance import HelpMeBuyInstance
 from milebound.models.formulation import Model
+from milebound.models.help_me_buy.aggregates import declare_aggregates, f_master_aggregates
 from milebound.models.help_me_buy.m1_equ import build_m1_equ
 from milebound.models.help_me_buy.s_columns import SColumn
 from milebound.models.lazy_pyomo import pyo
@@ -32,11 +33,36 @@ class FDuals(NamedTuple):
     future: Floats  # [scenario, future order], padded to the largest scenario
 
 
-def build_f_master(instance: HelpMeBuyInstance, columns: Sequence[FColumn]) -> Model:
-    """The integer master; its relaxation is (37)-(38). `decline` is the f-column without a courier."""
+def _add_f_master(
+    model: Model,
+    accepts: Mapping[Any, Any],
+    busy: Mapping[Any, Any],
+    taken: Mapping[Any, Any],
+    continues: Mapping[Any, Any],
+    profit: Any,
+) -> None:
+    """(31)-(35) over these sums of f-columns. `decline` is the f-column without a courier."""
+    model.decline = pyo.Var(list(accepts), within=pyo.NonNegativeReals)
+    model.profit = pyo.Objective(expr=profit, sense=pyo.maximize)
+    model.order_once = pyo.Constraint(list(accepts), rule=lambda m, r: m.decline[r] + accepts[r] == 1)
+    model.courier_once = pyo.Constraint(list(busy), rule=lambda _, k: busy[k] <= 1)
+    model.future_once = pyo.Constraint(list(taken), rule=lambda _, *index: taken[index] <= 1)
+    model.one_plan = pyo.Constraint(list(continues), rule=lambda _, *index: continues[index] <= 1)
+
+
+def build_open_f_master(instance: HelpMeBuyInstance, *, detailed: bool = True) -> Model:
+    """Over aggregates, so for any columns. Unless it is `detailed`, it does without (34), which (33) implies."""
     model = pyo.ConcreteModel("f_master")
-    orders, couriers = range(len(instance.orders)), range(len(instance.couriers))
-    model.decline = pyo.Var(orders, within=pyo.NonNegativeReals)
+    declare_aggregates(model, f_master_aggregates(instance, detailed=detailed))
+    later = total(scenario.probability * model.second_stage[w] for w, scenario in enumerate(instance.scenarios))
+    continues = model.continues if detailed else {}
+    _add_f_master(model, model.accepts, model.busy, model.taken, continues, model.first_stage + later)
+    return model
+
+
+def build_f_master(instance: HelpMeBuyInstance, columns: Sequence[FColumn]) -> Model:
+    """The integer master over these columns; its relaxation is (37)-(38)."""
+    model = pyo.ConcreteModel("f_master")
     model.use = pyo.Var(range(len(columns)), within=pyo.Binary)
     by_order, by_courier, by_plan, by_future = (defaultdict[object, list[Model]](list) for _ in range(4))
     for column, use in zip(columns, model.use.values(), strict=True):
@@ -46,12 +72,14 @@ def build_f_master(instance: HelpMeBuyInstance, columns: Sequence[FColumn]) -> M
             by_plan[column.courier, w].append(use)
             by_future[w, o].append(use)
     futures = [(w, o) for w, scenario in enumerate(instance.scenarios) for o in range(len(scenario.orders))]
-    model.profit = pyo.Objective(expr=total(c.profit * model.use[i] for i, c in enumerate(columns)), sense=pyo.maximize)
-    model.order_once = pyo.Constraint(orders, rule=lambda m, r: total([m.decline[r], *by_order[r]]) == 1)
-    model.courier_once = pyo.Constraint(couriers, rule=lambda _, k: total(by_courier[k]) <= 1)
-    model.future_once = pyo.Constraint(futures, rule=lambda _, w, o: total(by_future[w, o]) <= 1)
-    # (33) implies (34), so a live master can do without these rows, and zero is an optimal dual for them.
-    model.one_plan = pyo.Constraint(list(by_plan), rule=lambda _, k, w: total(by_plan[k, w]) <= 1)
+    _add_f_master(
+        model,
+        accepts={r: total(by_order[r]) for r in range(len(instance.orders))},
+        busy={k: total(by_courier[k]) for k in range(len(instance.couriers))},
+        taken={future: total(by_future[future]) for future in futures},
+        continues={plan: total(uses) for plan, uses in by_plan.items()},
+        profit=total(column.profit * model.use[i] for i, column in enumerate(columns)),
+    )
     return model
 
 

@@ -23,7 +23,7 @@ class Future:
         rates, rate_of = np.unique(distances.rate, return_inverse=True)
         keys, self.ending_of = np.unique(errands.last * len(rates) + rate_of[errands.courier], return_inverse=True)
         self.endings = len(keys)
-        self._last, self._rate = keys // len(rates), rates[keys % len(rates)]
+        self.last, self._rate = keys // len(rates), rates[keys % len(rates)]
         sizes = [len(scenario.orders) for scenario in instance.scenarios]
         self._first = np.cumsum([0, *sizes])
         self.scenarios = [s for s, size in enumerate(sizes) if size]
@@ -37,11 +37,11 @@ class Future:
     def gains(self, scenario: int, endings: Ints) -> Floats:
         """[ending, the scenario's future order], weighted by its probability."""
         span = self.span(scenario)
-        return self._weighted(self._lengths[self._last[endings], span], self._rate[endings, None], span)
+        return self._weighted(self._lengths[self.last[endings], span], self._rate[endings, None], span)
 
     def link_gains(self, links: Ints) -> Floats:
         _, ending, order = links.T
-        return self._weighted(self._lengths[self._last[ending], order], self._rate[ending], order)
+        return self._weighted(self._lengths[self.last[ending], order], self._rate[ending], order)
 
     def links(self, scenario: int, endings: Ints, columns: Ints) -> Ints:
         """From these endings to these columns of `gains`."""
