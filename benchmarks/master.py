@@ -18,7 +18,7 @@ from harness import RESULTS
 import milebound as mb
 
 CAP_SHARE = 0.6  # of what the best plan without a cap emits
-OPENING_COST = 150
+OPENING_COST = 90
 
 
 def two_types(seed):
@@ -41,7 +41,7 @@ def co2(seed):
 def depots(seed):
     fields, chance = mb.generate("routing", seed=seed).model_dump(), random.Random(seed)
     (depot,), (van,) = fields["depots"], fields["vehicles"]
-    others = [depot | {"id": f"site {n}", "x": chance.uniform(10, 90), "y": chance.uniform(10, 90)} for n in range(3)]
+    others = [depot | {"id": f"site {n}", "x": chance.uniform(-40, 40), "y": chance.uniform(-40, 40)} for n in range(3)]
     fields["depots"] = [depot, *others]
     fields["vehicles"] = [van | {"id": site["id"], "depot": site["id"], "count": 8} for site in fields["depots"]]
     instance = mb.parse(fields)

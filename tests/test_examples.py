@@ -9,6 +9,11 @@ pytestmark = pytest.mark.usefixtures("warm_workers")
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SAYS = {
+    "balanced_routes": "stops: [4, 4, 4]",
+    "co2_cap": "your model: optimal, objective 769.29",
+    "depot_opening": "your model: optimal, objective 627.04",
+    "own_cut": "your model: optimal, objective 522.82",
+    "parcel_lockers": "your model: optimal",
     "change_a_formulation": "the model's own bound",
     "cooperative": "vans alone    -> cooperative by auto: optimal",
     "dispatch": "dispatch by least_harm: feasible",

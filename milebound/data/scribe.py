@@ -1,6 +1,7 @@
 """How the shared column-generation loop and its tree, which minimise, write to a tracer."""
 
 import copy
+from collections.abc import Iterable
 from typing import Any, Self
 
 from milebound.data.trace import Ending, Tracer
@@ -34,6 +35,15 @@ class Scribe:
 
     def set_lp(self, master: Any, relaxation: Any, converged: bool) -> None:
         """Give the tracer the columns and duals of this relaxation. The master still has the same rows."""
+
+    def note_lp(
+        self, value: float, columns: Iterable[dict[str, Any]], duals: Iterable[tuple[str, str, float]], converged: bool
+    ) -> None:
+        """For `set_lp`: from the figures of a master that minimises to those of the model."""
+        sign = self.tracer.sign
+        turned = (each | {name: sign * each[name] + 0.0 for name in ("cost", "reduced_cost")} for each in columns)
+        prices = ((kind, name, sign * dual) for kind, name, dual in duals)
+        self.tracer.set_lp(sign * value, turned, prices, converged=converged)
 
     def note_root(self, master: Any, relaxation: Any, converged: bool) -> None:
         if self._same_master:

@@ -41,10 +41,10 @@ class Tallies(NamedTuple):
         return tallies % self.of_a_class < self.node_count**2
 
     def is_tours(self, tallies: Ints) -> Bools:
-        return tallies % self.of_a_class == self.of_a_class - 2
+        return np.equal(tallies % self.of_a_class, self.of_a_class - 2)
 
     def is_cost(self, tallies: Ints) -> Bools:
-        return tallies % self.of_a_class == self.of_a_class - 1
+        return np.equal(tallies % self.of_a_class, self.of_a_class - 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,8 @@ class Dive:
             share = 2 / (3 + float(relaxation.weights.sum()))
         self._fix(runners_up)
         self._completed = relaxation is None or self._network.cost(self._fixed) == math.inf
-        tours = self._complete(self._network, self._fixed, deadline) if self._completed else self._fixed
+        plain = replace(self._network, side=None)  # the board holds the completed plan to any side constraints
+        tours = self._complete(plain, self._fixed, deadline) if self._completed else self._fixed
         if tours is not None:
             board.offer(tours, "dive")
 

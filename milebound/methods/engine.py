@@ -106,7 +106,7 @@ class Engine(Generic[InstanceT]):
             from milebound.methods.master import read_users_master
 
             network, users = read_users_master(self, instance, network, run.changes)
-            run.model_maximises = users.sign < 0
+            run.model_maximises, run.tracer.sign = users.sign < 0, users.sign
         engine, sign = self.matching(instance, network), users.sign if users else 1
 
         def pass_on(tours: Sequence[Tour], by: str) -> None:

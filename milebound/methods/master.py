@@ -18,7 +18,7 @@ from milebound.data.scoreboard import Scoreboard
 from milebound.data.side import Side, SideRow
 from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.side_board import SideBoard
-from milebound.methods.loop_models import MASTER, Changes, MasterParameters
+from milebound.methods.loop_models import MASTER, ChangedModel, Changes, MasterParameters
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.translation import Translation
 from milebound.models.formulation import Model
@@ -40,7 +40,9 @@ def read_users_master(
     names = engine.master_names(instance)
     members = network.class_count != len(names.types)
     apart = engine.apart.to_network(instance) if engine.apart and members else network
-    given = changes.given(MASTER) or [(changes.applied(MASTER, build_master(apart, names)), MasterParameters())]
+    given = changes.given(MASTER) or [
+        ChangedModel(changes.applied(MASTER, build_master(apart, names)), MasterParameters())
+    ]
     if len(given) > 1:
         raise InputError(f"models: {MASTER}: is given twice")
     users = UsersMaster(*given[0], apart, names)

@@ -43,7 +43,7 @@ class RouteScribe(Scribe):
         if abs(rest) > _NEGLIGIBLE * max(1.0, abs(relaxation.value)):
             columns.append(_column("other", None, [], rest, 1.0, 0.0))
         columns.sort(key=lambda column: (-round(abs(column["weight"]), 9), column["reduced_cost"]))
-        self.tracer.set_lp(relaxation.value, columns, self._duals(master, relaxation), converged=converged)
+        self.note_lp(relaxation.value, columns, self._duals(master, relaxation), converged)
 
     def _revenues(self, master: "RouteMaster") -> list[float]:
         """By job. A master charges them for a skip, where the checker takes them off a route's cost."""

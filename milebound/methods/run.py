@@ -272,10 +272,13 @@ class Run:
         return result
 
     def _noted_statistics(self) -> dict[str, Any]:
+        statistics = dict(self.statistics)
+        if self.changes and (root := statistics.pop("lp_bound", None)) is not None:  # it is the changed model's
+            statistics["model_lp_bound"] = root if self.model_maximises == self.instance.maximise else -root
         if not self.doubts or self.closed or self.model_outcome.get("model_status") in ("optimal", "infeasible"):
-            return self.statistics
-        note = f"A solver's proof was withheld. {self.doubts[-1]} {self.statistics.get('note', '')}".strip()
-        return self.statistics | {"withheld": self.doubts[-1], "note": note}
+            return statistics
+        note = f"A solver's proof was withheld. {self.doubts[-1]} {statistics.get('note', '')}".strip()
+        return statistics | {"withheld": self.doubts[-1], "note": note}
 
     def _beyond_plan(self, bound: float) -> bool:
         objective = self.objective

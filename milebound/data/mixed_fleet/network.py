@@ -91,9 +91,9 @@ def master_names(instance: MixedFleetInstance) -> MasterNames:
     stops = [stop if isinstance(stop, str) else f"{stop.pickup} (pickup)" for stop in _stops(instance)]
     origins = [f"{vehicle.id} (origin)" if vehicle.id in stops else vehicle.id for vehicle in instance.occasional]
     return MasterNames(
-        [vehicle.id for vehicle in (*instance.dedicated, *instance.occasional)],
+        [vehicle.id for vehicle in instance.vehicles],
         [*stops, *(depot.id for depot in instance.depots), *origins, None],
-        [job.id for job in (*instance.customers, *instance.tasks)],
+        [*(customer.id for customer in instance.customers), *(task.id for task in instance.tasks)],
     )
 
 

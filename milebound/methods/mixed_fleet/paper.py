@@ -1,6 +1,7 @@
 """The mixed-fleet paper's heuristics: its two rules, its dive, and the dive with particle-swarm pricing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -69,7 +70,7 @@ def _greedy_start(board: Scoreboard, run: Run, orders: Sequence[Order] = _ORDERS
     """Offer each rule's plan, and return the tours of all of them and of the user's start."""
     pool = list(board.tours or ())
     for order in orders:
-        tours = follow_rule(board.network, order, run.deadline.share(1 / len(orders)))
+        tours = follow_rule(replace(board.network, side=None), order, run.deadline.share(1 / len(orders)))
         if tours is None:
             run.explain("The method found no room for some customer. That proves nothing; the method auto can decide.")
         else:
