@@ -74,6 +74,8 @@ class OwnVariables(NamedTuple):
     upper: Floats
     integer: Bools
     priority: Floats
+    unit: Floats
+    """The model's variable is this one times the unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,15 @@ class Side:
         """Whether no term of the objective can be negative, so that duals of zero are feasible."""
         own = (self.objective.own_factors >= 0).all() and (self.own.lower[self.objective.own] >= 0).all()
         return bool(own and (self.objective.factors >= 0).all() and (self.skip_cost >= 0).all())
+
+    @cached_property
+    def rewarding_cost(self) -> str | None:
+        """The name of the objective or a row, if there is one that a tour serves better by costing more."""
+        signed = ((self.objective, -1), *((row, 1) for row in self.rows))
+        for row, sign in signed:
+            if (sign * row.factors[self.tallies.is_cost(row.tallies)] > 0).any():
+                return row.name
+        return None
 
     @cached_property
     def kinds(self) -> list[object]:

@@ -105,8 +105,8 @@ def _side_arcs(network: Network) -> Bools:
     watched, side = np.zeros(network.distance.shape, dtype=np.bool_), network.side
     if side is None:
         return watched
-    for row, sign in ((side.objective, -1), *((row, 1) for row in side.rows)):
-        if side.may_grow or (sign * row.factors[side.tallies.is_cost(row.tallies)] > 0).any():
-            return ~watched
+    if side.may_grow or side.rewarding_cost is not None:
+        return ~watched
+    for row in (side.objective, *side.rows):
         watched.ravel()[row.tallies[side.tallies.is_arc(row.tallies)] % side.tallies.of_a_class] = True
     return watched

@@ -11,10 +11,11 @@ from milebound.data.problems import find_problem, require_instance
 from milebound.data.validation.faults import blaming
 from milebound.io.writing import ensure_writable, write_text
 from milebound.methods.catalogue import methods_of, refused, unsupported
+from milebound.methods.loop_models import MASTER
 from milebound.methods.own import MethodLike, Named, method_name
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.files import load, split_reference
-from milebound.methods.own.origin import is_model, origin_of
+from milebound.methods.own.origin import formulated_as, is_model, origin_of
 from milebound.methods.solve import formulate
 from milebound.models.formulation import Formulation, Model
 from milebound.models.gateway.model_file import MODEL_SUFFIXES, model_text
@@ -34,6 +35,11 @@ def export(instance: Instance, method: MethodLike | None, path: str | PathLike[s
         name = method_name(method)
         model = _model(instance, method, name)
     with blaming(name):
+        if formulated_as(model) == MASTER:
+            raise InputError(
+                "a master has no routes until pricing finds them, so no other solver could solve the file. "
+                "Export a formulation such as set-partitioning, or look at the master with its pprint()."
+            )
         text = model_text(model, Path(path).suffix.lower())
     write_text(text, path)
     return name

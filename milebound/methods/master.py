@@ -22,6 +22,7 @@ from milebound.methods.loop_models import MASTER, ChangedModel, Changes, MasterP
 from milebound.methods.own.crashes import describe
 from milebound.methods.own.translation import Translation
 from milebound.models.formulation import Model
+from milebound.models.gateway.precision import voice
 from milebound.models.lazy_pyomo import pyo
 from milebound.models.master import build_master
 from milebound.models.master_reading import MasterReading
@@ -47,6 +48,8 @@ def read_users_master(
         raise InputError(f"models: {MASTER}: is given twice")
     users = UsersMaster(*given[0], apart, names)
     side = users.side
+    if not network.costs_by_arcs and (rewarding := side.rewarding_cost):
+        voice(f"Pricing is not exact while {rewarding} rewards a higher cost, and time or a resource has a price.")
     if members:
         classes = Translation(engine, instance, network).classes
         if alike := _merged(side, [classes[name] for name in names.types]):

@@ -128,7 +128,8 @@ def _variables(master: "RouteMaster", relaxation: "RouteRelaxation") -> Iterator
     side, margins = master.side, master.side.own_costs.copy()
     for row, dual in master.side_duals(relaxation.duals).items():
         np.subtract.at(margins, row.own, dual * row.own_factors)
-    for name, *figures in zip(side.own.names, side.own_costs, relaxation.own, margins, strict=True):
+    names, unit = side.own.names, side.own.unit
+    for name, *figures in zip(names, side.own_costs / unit, relaxation.own * unit, margins / unit, strict=True):
         yield _column("variable", None, [name], *map(float, figures))
 
 

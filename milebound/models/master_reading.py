@@ -17,12 +17,15 @@ from milebound.models.formulation import Model
 from milebound.models.gateway.domains import has_holes
 from milebound.models.gateway.program import compile_model, linear_row
 from milebound.models.lazy_pyomo import pyo
+from milebound.models.master import drivable_arcs
 from milebound.runtime.arrays import Floats, Ints
 from milebound.runtime.deadlines import Deadline
 
 _OWN, _TALLY, _VISITS, _SKIPPED = range(4)
 _SUMS = ("routes", "route_cost", "job_visits", "job_skipped", "serves", "flow")
 _USE_THE_INSTANCE = "Every plan is checked against the instance, so change that instead."
+_LARGEST = 1e14  # times a row's usual term; HiGHS takes no coefficient from 1e15 up
+_ORDINARY_BITS = 8  # a variable's unit is left alone unless it is this many powers of two away from its rows'
 
 
 class MasterReading:
@@ -34,8 +37,15 @@ class MasterReading:
         self._types = names.types if names else range(network.class_count)
         self._jobs = names.jobs if names else range(network.job_count)
         sums = {name: self._component(name, pyo.Var) for name in _SUMS[: None if names else 4]}
+        if names:
+            _require_every_leg(sums["flow"], network, names)
+        if blank := [v for v in model.component_data_objects(pyo.Var) if v.fixed and v.value is None]:
+            raise InputError(f"{blank[0].name} is fixed, but has no value.")
         with _unfixed([v for name in _SUMS[:4] for v in sums[name].values()]) as fixed:
-            self.program = program = compile_model(model, Deadline(), relax=True)
+            self.program = program = compile_model(model, Deadline(), relax=True, nonlinear=True)
+        if not program.linear:
+            curved = [program.constraints[row].name for row in program.nonlinear_rows] or ["The objective"]
+            raise _not_linear(curved[0])
         self._column = {id(variable): column for column, variable in enumerate(program.variables)}
         for variable in fixed:
             program.lower[self._column[id(variable)]] = program.upper[self._column[id(variable)]] = variable.value
@@ -67,7 +77,9 @@ class MasterReading:
 
     def rows_of(self, constraint: Any, name: str) -> list[SideRow]:
         """For a constraint that a separator has made."""
-        columns, factors, lower, upper = linear_row(constraint, self._column)
+        if (row := linear_row(constraint, self._column)) is None:
+            raise _not_linear(name)
+        columns, factors, lower, upper = row
         return self._side_rows(name, np.array(columns, dtype=np.int64), np.array(factors), lower, upper)
 
     def values(self, tours: Sequence[Tour], weights: Sequence[float], costs: Sequence[float], own: Floats) -> Floats:
@@ -83,7 +95,7 @@ class MasterReading:
                     values[column] += weight
             values[self._column_of_tally[tallies.cost(tour.vehicle)]] += weight * cost
         values[self._columns["job_visits"]], values[self._columns["job_skipped"]] = visits, 1 - visits
-        values[self._own] = own
+        values[self._own] = own * self._own_units
         return values
 
     def flows(self, values: Floats) -> dict[tuple[str, str, str], float]:
@@ -118,6 +130,7 @@ class MasterReading:
                 numbers = list(job.values())
         except (KeyError, ValueError, TypeError):
             raise InputError(f"{name} is the master's own, and its indices were changed.") from None
+        _require_domain(name, component)
         columns = np.array([self._column[id(variable)] for variable in component.values()], dtype=np.int64)
         self._kind[columns], self._number[columns] = kind, numbers
         return columns
@@ -191,11 +204,38 @@ class MasterReading:
         if len(row.factors):
             sizes[self._tallies.is_cost(row.tallies)] *= self._usual_leg_cost
         size = 2.0 ** round(math.log2(np.quantile(sizes, 0.5, method="lower"))) if len(sizes) else 1.0
-        return [
+        rows = [
             SideRow(name, row.tallies, row.factors / unit, row.own, row.own_factors / unit, limit / unit, unit)
             for limit, unit in ((lower - constant, size), (upper - constant, -size))
             if math.isfinite(limit)
         ]
+        largest = np.abs(np.append(sizes, row.own_factors)).max(initial=0) / size
+        if max(largest, *(each.least for each in rows)) > _LARGEST:
+            raise UnsupportedError(
+                f"{name} has a number over {_LARGEST:g} times its usual term, which is more than a solver can tell "
+                "apart. Tighten the large number, or drop the small one."
+            )
+        return rows
+
+    @cached_property
+    def _own_units(self) -> Floats:
+        """The engine counts each continuous own variable in a unit that makes its terms like the others in its rows."""
+        program, is_own = self.program, self._kind == _OWN
+        if not is_own.any():
+            return np.ones(0)
+        kept = program.coefficients != 0
+        rows, columns, terms = program.rows[kept], program.columns[kept], np.log2(np.abs(program.coefficients[kept]))
+        bits, known = np.zeros(len(is_own)), ~is_own
+        bits[self._columns["route_cost"]] = math.log2(self._usual_leg_cost)
+        while True:  # outwards from the rows over the routes
+            counts = np.bincount(rows, known[columns])
+            usual = np.bincount(rows, known[columns] * (terms + bits[columns])) / np.maximum(counts, 1)
+            found = (~known & program.continuous)[columns] & (counts[rows] > 0)
+            if not found.any():
+                return np.asarray(2.0 ** np.where(np.abs(bits) > _ORDINARY_BITS, bits.round(), 0)[self._own])
+            reached, which = np.unique(columns[found], return_inverse=True)
+            bits[reached] = np.bincount(which, (usual[rows] - terms)[found]) / np.bincount(which)
+            known[reached] = True
 
     @cached_property
     def _usual_leg_cost(self) -> float:
@@ -216,7 +256,7 @@ class MasterReading:
         for vehicle in np.unique(tallies[self._tallies.is_arc(tallies)] // self._tallies.of_a_class).tolist():
             if self._names and (reason := self._names.hidden_legs.get(kind := self._names.types[vehicle])):
                 raise UnsupportedError(f"{name} uses flow[{kind},...], but {reason}. Use route_cost, routes or serves.")
-        row = SideRow(name, tallies, sums[sums != 0], numbers[own], factors[own].astype(np.float64))
+        row = SideRow(name, tallies, sums[sums != 0], numbers[own], factors[own] * self._own_units[numbers[own]])
         return row, float(factors[kinds == _SKIPPED].sum())
 
     def _own_part(self) -> OwnVariables:
@@ -225,9 +265,11 @@ class MasterReading:
         if holed := next((v for v in variables if not v.fixed and has_holes(v)), None):
             raise UnsupportedError(f"{holed.name} has a domain with holes. State its choices with binary variables.")
         integer = np.array([v.is_integer() and not v.fixed for v in variables], dtype=np.bool_)
-        lower, upper = program.lower[self._own], program.upper[self._own]
+        lower, upper = program.lower[self._own] / self._own_units, program.upper[self._own] / self._own_units
         lower, upper = np.where(integer, np.ceil(lower - 1e-9), lower), np.where(integer, np.floor(upper + 1e-9), upper)
-        return OwnVariables([v.name for v in variables], lower, upper, integer, self._priorities())
+        for at in np.flatnonzero((lower > _LARGEST) | (upper < -_LARGEST)).tolist():
+            raise UnsupportedError(f"{variables[at].name} has a bound that keeps it larger than a solver can take.")
+        return OwnVariables([v.name for v in variables], lower, upper, integer, self._priorities(), self._own_units)
 
     def _priorities(self) -> Floats:
         priorities, suffix = np.zeros(len(self._own)), self._model.component("priority")
@@ -240,6 +282,29 @@ class MasterReading:
                     raise InputError(f"priority: that of {variable.name} must be a number, not {value!r}.")
                 priorities[self._number[column]] = value
         return priorities
+
+
+def _not_linear(name: str) -> UnsupportedError:
+    return UnsupportedError(f"{name} is not linear, and a master must be. Restate it with variables of your own.")
+
+
+def _require_every_leg(flow: Any, network: Network, names: MasterNames) -> None:
+    """Routes would still drive a leg that was taken out, and no row would count it."""
+    named = np.array([name is not None for name in names.nodes])
+    legs = sum(int((drivable_arcs(network, vehicle) & named).sum()) for vehicle in range(network.class_count))
+    if not len(flow) == len(flow.index_set()) == legs:
+        raise InputError("arcs and flow must keep one entry for each leg. To forbid a leg, fix its flow at 0.")
+
+
+def _require_domain(name: str, component: Any) -> None:
+    """The engine chooses whole routes whatever these domains say, so of a changed one it could only keep the bounds."""
+    whole = name != "route_cost"
+    for variable in component.values():
+        if not (variable.fixed or (variable.is_integer() if whole else variable.is_continuous())):
+            raise InputError(
+                f"{variable.name} is a sum over whole routes, and must stay {'integer' if whole else 'continuous'}. "
+                "To restrict it, add a row. For the relaxation, use the method column-generation."
+            )
 
 
 @contextmanager

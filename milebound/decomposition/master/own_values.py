@@ -20,14 +20,14 @@ class OwnValues:
         count, matrix, costs = len(own.names), table.own[self._rows], table.own[[0]].toarray()[0]
         self._columns = np.arange(count, dtype=np.int32)
         highs.addVars(count, own.lower, own.upper)
-        highs.changeColsCost(count, self._columns, costs / (np.abs(costs).max(initial=0) or 1))
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         zeros = np.zeros(len(self._rows))
         highs.addRows(len(zeros), zeros, zeros + np.inf, matrix.nnz, starts, indices, matrix.data)
         for option in ("primal_feasibility_tolerance", "mip_feasibility_tolerance", "mip_rel_gap", "mip_abs_gap"):
             highs.setOptionValue(option, 1e-9)
         highs.setOptionValue("mip_max_nodes", _MOST_NODES)
-        self._require_bounded()
+        self._require_bounded(costs)
+        self._set_costs(costs)
         highs.changeColsIntegrality(count, self._columns, own.integer.astype(np.uint8))
 
     def best(self, needed: Floats) -> Floats | None:
@@ -50,14 +50,21 @@ class OwnValues:
             return None
         return np.array(highs.getSolution().col_value).clip(own.lower, own.upper)
 
-    def _require_bounded(self) -> None:
+    def _set_costs(self, costs: Floats) -> None:
+        self._highs.changeColsCost(len(costs), self._columns, costs / (np.abs(costs).max(initial=0) or 1))
+
+    def _require_bounded(self, costs: Floats) -> None:
         """Tallies are bounded, so the objective is not only if the own variables have a direction that always pays."""
         highs, own, count = self._highs, self._own, len(self._columns)
         if np.isfinite(own.lower).all() and np.isfinite(own.upper).all():
             return
+        self._set_costs(costs * (np.isinf(own.lower) | np.isinf(own.upper)))
         highs.changeColsBounds(count, self._columns, -1.0 * np.isinf(own.lower), 1.0 * np.isinf(own.upper))
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getObjectiveValue() < -1e-8:
             gains = np.array(highs.getLp().col_cost_) * highs.getSolution().col_value
-            raise InputError(f"The objective has no limit, as nothing stops {own.names[int(gains.argmin())]}.")
+            raise InputError(
+                f"The objective has no limit, as nothing stops {own.names[int(gains.argmin())]}. "
+                "Give it a bound, even where lazy rows would stop it."
+            )
         highs.changeColsBounds(count, self._columns, own.lower, own.upper)

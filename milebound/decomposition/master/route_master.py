@@ -33,6 +33,7 @@ from milebound.runtime.deadlines import Deadline
 
 _SUPPORT = Support("the master", PAPERS | {Feature.RESOURCES, Feature.SIDE_CONSTRAINTS})
 _TRIAL_PIVOTS = 40
+_NOISE = 1e-13  # of the largest dual
 _DEAREST_RESOURCES = 1e10  # times the other costs, beyond which HiGHS would take a cost for infinite
 
 
@@ -240,6 +241,8 @@ class RouteMaster:
         # A dual of the wrong sign, however small, would make the Lagrangian bound infinite.
         added = duals[self._fixed_rows :]
         added[:] = np.where(self.added.is_subset, np.minimum(added, 0), np.maximum(added, 0))
+        if self.side.own.names:  # so would rounding noise on the only row of an own variable without bounds
+            added[np.abs(added) < _NOISE * np.abs(duals).max(initial=self._base_artificial_cost)] = 0
         value = self._highs.getObjectiveValue() / self._scale + self.offset
         used = weights > 1e-8
         uses_artificials, boxed = bool(artificials.max() > 1e-7), bool((at_the_box > 1e-7).any())

@@ -16,6 +16,8 @@ from milebound.decomposition.master.own_values import OwnValues
 from milebound.decomposition.master.side_table import SideTable
 from milebound.runtime.arrays import Floats
 
+_LP_TOLERANCE = 1e-6  # a separator's own is seldom tighter
+
 
 class SideSource(Protocol):
     """The model that the side constraints were read from. A point is some tours, their weights, and the own values."""
@@ -79,7 +81,7 @@ class SideBoard(Scoreboard):
         with self._judging:
             offered = SideTable.of(self.side, self._source.separate(tours, weights, own, whole))
             # An LP keeps its rows only within a looser tolerance, and must not be given the same one for ever.
-            margin = offered.tolerances if whole else offered.tolerances + 1e-6
+            margin = offered.tolerances if whole else offered.tolerances + _LP_TOLERANCE
             broken = np.flatnonzero((_shortfalls(offered, tours, weights, own) > margin)[1:]) + 1
             if not len(broken):
                 return []
@@ -93,7 +95,7 @@ class SideBoard(Scoreboard):
             return
         columns = Columns.of(self.network, self.tours)
         lacking = _shortfalls(offered, columns, np.ones(len(columns)), self.own) - offered.tolerances
-        if name := next((offered.rows[row].name for row in rows if lacking[row] > 0), None):
+        if name := next((offered.rows[row].name for row in rows if lacking[row] > _LP_TOLERANCE), None):
             raise InputError(
                 f"{name} rules out a solution that was already accepted. A cut must hold for every solution, and a "
                 "lazy row must be returned for every solution that breaks it."

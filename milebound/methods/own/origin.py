@@ -32,6 +32,11 @@ def is_model(value: object) -> bool:
     return blocks is not None and isinstance(value, blocks.BlockData)
 
 
+def formulated_as(model: Model) -> str | None:
+    origin: Origin | None = getattr(model, _ATTRIBUTE, None)
+    return origin.name if origin else None
+
+
 def origin_of(model: Model, instance: Instance) -> Origin:
     """A model of the plain instance serves for its variants: the user adds their rules to it."""
     origin: Origin | None = getattr(model, _ATTRIBUTE, None)

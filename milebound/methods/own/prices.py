@@ -65,7 +65,7 @@ class Tariff:
         self.duals, self.prices, self.tolerance = duals, master.prices(duals), master.tolerance
         self._translation, self._restriction = translation, master.restriction
         self._arcs = master.restriction.arcs(len(self.prices.arc))
-        self._credits = cache(self.prices.arc_of)
+        self._credits, self._admits = cache(self.prices.arc_of), master.admits
 
     def reduced_cost(self, tour: "Tour") -> float:
         if not self.allows(tour) or (cost := self._translation.cost(tour)) == math.inf:
@@ -73,7 +73,9 @@ class Tariff:
         arcs = self._legs(tour)
         credits = self._credits(tour.vehicle)
         credit = self.prices.vehicle[tour.vehicle] + sum(credits[arc] for arc in arcs)
-        return float(self.prices.weight_of(tour.vehicle) * cost - credit + self._penalty(arcs))
+        reduced = float(self.prices.weight_of(tour.vehicle) * cost - credit + self._penalty(arcs))
+        # Asking a user's pricing model takes a MIP, so it only judges the tours that could enter.
+        return math.inf if reduced < 0 and self._admits and not self._admits(tour) else reduced
 
     def allows(self, tour: "Tour") -> bool:
         """Whether the tour does a job, and keeps to the node's branches and to the arcs that fixing has left."""

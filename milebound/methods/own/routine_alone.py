@@ -9,10 +9,14 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
+from milebound.data.network import Tour
 from milebound.data.result import is_proven
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.scribe import Scribe
 from milebound.decomposition.interfaces import Pricer, Relaxation, Round
+from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.route_master import RouteMaster
 from milebound.decomposition.pricing.tour_search import TourSearch, price_offers
 from milebound.decomposition.techniques import Techniques
@@ -79,8 +83,20 @@ class _AtItsWord(Pricer):
         if not self._routine.found_nothing_at(duals):
             return Round(0, -math.inf, duals)
         offered = price_offers(master.network, master.restriction, master.prices(duals))
-        bound, added = master.lagrangian_bound(duals, offered.least), master.add_columns(offered.tours, duals)
+        idle, least = _idle_tours(master), offered.least
+        np.minimum.at(least, idle.vehicles, master.reduced_costs(idle, duals))
+        bound, added = master.lagrangian_bound(duals, least), master.add_columns([*offered.tours, *idle.tours], duals)
         if self._root_scribe and not (added or relaxation.uses_artificials):
             self._root_scribe.note_root(master, relaxation, converged=False)
             self._root_scribe = None
         return Round(added, bound, duals)
+
+
+def _idle_tours(master: RouteMaster) -> Columns:
+    """Those that end at a gate and do no job. No routine offers one, but a user's master may make it worth driving."""
+    network, restriction = master.network, master.restriction
+    couriers = np.flatnonzero(network.fleet.gated & (restriction.most[:-1] > 0)).tolist() if network.side else []
+    gates = range(network.stop_count, network.stop_count + network.gate_count)
+    tours = [tour for k in couriers for gate in gates if network.tour_cost(tour := Tour(k, (gate,))) < math.inf]
+    idle = Columns.of(network, [tour for tour in tours if master.admits is None or master.admits(tour)])
+    return idle.where(idle.within(restriction.arcs(idle.node_count), restriction.allowed))

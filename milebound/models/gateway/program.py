@@ -157,11 +157,11 @@ def compile_model(model: Model, deadline: Deadline, *, relax: bool, nonlinear: b
     )
 
 
-def linear_row(constraint: Any, column: dict[int, int]) -> tuple[list[int], list[float], float, float]:
-    """Columns, coefficients and limits. `column` has each variable's, by its `id`."""
+def linear_row(constraint: Any, column: dict[int, int]) -> tuple[list[int], list[float], float, float] | None:
+    """Columns, coefficients and limits, or None if it is not linear. `column` has each variable's, by its `id`."""
     low, body, high = constraint.to_bounded_expression(True)
-    indices, factors, constant, _ = _terms(body, constraint, column, nonlinear=False)
-    return indices, factors, *_interval(low, high, constant)
+    indices, factors, constant, rest = _terms(body, constraint, column, nonlinear=True)
+    return (indices, factors, *_interval(low, high, constant)) if rest is None else None
 
 
 def _objective(model: Model, column: dict[int, int], nonlinear: bool) -> tuple[int, Floats, float, "Formula | None"]:
