@@ -29,6 +29,8 @@ def run_trial(study: Study, trial: Trial) -> Row:
         if not isinstance(outcome, Result):
             return {"status": "done", "seconds": time.monotonic() - started, **_plain(outcome, trial, _TRIALS_OWN)}
         row = {name: getattr(outcome, name) for name in OUTCOME}
+        if outcome.model_status:
+            row |= {name: getattr(outcome, name) for name in ("model_status", "model_objective", "model_bound")}
         if outcome.status == "optimal":
             row["gap"] = 0.0  # a plot would blow rounding noise up into a trend
         if outcome.objective is None:

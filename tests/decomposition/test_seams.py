@@ -1,6 +1,7 @@
 """The lists that the tree is made of, and the features that solvers declare."""
 
 import ast
+import importlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -61,6 +62,8 @@ def test_a_network_states_its_features():
 def test_no_method_ignores_a_feature_that_it_was_never_taught(problem, monkeypatch):
     instance = mb.generate(problem, customers=4)
     methods = mb.list_methods(instance)
+    mb.solve(instance, iterations=1)  # every module is loaded before `Feature` is replaced
+    importlib.import_module("milebound.heuristics.memetic")
     known = Network.features.func
     monkeypatch.setattr(Network, "features", property(lambda network: known(network) | {"a new rule"}))
     monkeypatch.setattr("milebound.data.features.Feature", [type("New", (str,), {"value": "a new rule"})("a new rule")])

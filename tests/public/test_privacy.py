@@ -15,6 +15,7 @@ SHARED = {
     "_place_names",
     "_result",
     "_solved",
+    "_trace",
     "_instance",
     "_method",
     "_limits",
