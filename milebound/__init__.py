@@ -11,7 +11,10 @@ Pyomo nor Numba.
 
 import lazy_loader as _lazy_loader
 
-from milebound import _aliases  # noqa: F401 (importing it keeps the old names of moved modules working)
+from milebound import (
+    _aliases,  # noqa: F401 (importing it keeps the old names of moved modules working)
+    _pyomo_plugin,  # noqa: F401 (importing it makes SolverFactory("milebound") work)
+)
 
 _load, _, _names = _lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name != "testing"]

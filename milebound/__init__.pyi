@@ -48,6 +48,9 @@ from .io.reading import read_plan as read_plan
 from .io.reading import read_result as read_result
 from .io.store_day.roster import write_roster as write_roster
 from .io.writing import write as write
+from .methods.blocks.decompose import decompose as decompose
+from .methods.blocks.decompose import generate_columns as generate_columns
+from .methods.blocks.outcome import Decomposition as Decomposition
 from .methods.catalogue import MethodInfo as MethodInfo
 from .methods.catalogue import ModelInfo as ModelInfo
 from .methods.catalogue import list_methods as list_methods

@@ -11,6 +11,9 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SAYS = {
     "balanced_routes": "stops: [4, 4, 4]",
     "co2_cap": "your model: optimal, objective 769.29",
+    "courier_shifts": "optimal, objective 5900",
+    "cutting_stock": "The LP needs 452.25 rolls",
+    "parcel_packing": "optimal 990",
     "depot_opening": "your model: optimal, objective 627.04",
     "own_cut": "your model: optimal, objective 522.82",
     "parcel_lockers": "your model: optimal",

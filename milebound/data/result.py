@@ -31,6 +31,14 @@ def is_proven(objective: float, bound: float) -> bool:
     return abs(objective - bound) <= OPTIMALITY_TOLERANCE * max(1.0, abs(objective))
 
 
+def cutoff_for(cost: float, gap: float) -> float:
+    """A bound at or above this leaves nothing to gain on a solution of this cost, within the wanted gap."""
+    if cost == math.inf:
+        return math.inf
+    # Half the tolerance, so that rounding in the checker's own sum cannot reopen a closed gap.
+    return cost - max(gap * abs(cost), OPTIMALITY_TOLERANCE / 2 * max(1.0, abs(cost)))
+
+
 def gap_text(objective: float, bound: float) -> str:
     """The gap as a percentage, rounded up so that only a proven optimum shows zero."""
     if is_proven(objective, bound):

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 
 from milebound.data.network import Network, Tour
-from milebound.data.result import OPTIMALITY_TOLERANCE
+from milebound.data.result import cutoff_for
 from milebound.data.scribe import Scribe
 
 
@@ -68,11 +68,7 @@ class Scoreboard:
 
     @property
     def cutoff(self) -> float:
-        """A bound at or above this leaves nothing to gain within the wanted gap."""
-        if self.tours is None:
-            return math.inf
-        # Half the tolerance, so that rounding in the checker's own sum cannot reopen a closed gap.
-        return self.cost - max(self._gap * abs(self.cost), OPTIMALITY_TOLERANCE / 2 * max(1.0, abs(self.cost)))
+        return cutoff_for(self.cost, self._gap)
 
     @property
     def closed(self) -> bool:

@@ -45,6 +45,8 @@ class ColumnGeneration:
         self.latest = None
         while relaxation := self._solve(deadline):
             with self._noting_round("pricing", relaxation):
+                if proof := stabiliser.settled(relaxation):
+                    return Converged(relaxation, proof)
                 aim = stabiliser.aim(relaxation)
                 duals = aim if rung == exact else stabiliser.smoothed(aim)
                 if overdue.passed:
@@ -117,6 +119,7 @@ class ColumnGeneration:
     def _price(self, pricer: Pricer, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
         outcome = pricer.price(duals, relaxation, deadline)
         self._round_bound = max(self._round_bound, outcome.bound)
+        self.stabiliser.observe(outcome)
         for other in self.pricers:
             if other is not pricer:
                 other.observe(relaxation)

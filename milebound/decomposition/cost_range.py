@@ -27,4 +27,5 @@ def round_up(bound: float, step: float, offset: float) -> float:
     if not step or not math.isfinite(bound):
         return bound
     steps = (bound - offset) / step
-    return max(bound, offset + math.ceil(steps - 1e-5 - 1e-9 * abs(steps)) / round(1 / step))
+    whole = math.ceil(steps - 1e-5 - 1e-9 * abs(steps))
+    return max(bound, offset + (whole * step if step >= 1 else whole / round(1 / step)))

@@ -60,7 +60,7 @@ class Master(Protocol):
 
     def remove_non_robust_rows(self) -> bool: ...
 
-    def set_box(self, box: Box) -> None: ...
+    def set_box(self, box: Box | None) -> None: ...
 
     def raise_low_artificial_cost(self) -> bool: ...
 
@@ -73,6 +73,7 @@ class Round(NamedTuple):
     added: int
     bound: float  # minus infinity unless the pricing was exact and finished
     duals: Floats
+    slope: float = 0.0  # of the bound, from these duals towards the master's own; zero if unknown
 
 
 class Pricer:

@@ -45,6 +45,8 @@ class Tree:
     """Offers the board a solution made from a relaxation: its own, where that is whole. True if it was kept."""
     reduce: Reducer
     precise_root: bool = False
+    rounds_bounds: bool = False
+    """Nodes whose bounds round to the same cost tie, so the search among them goes depth first."""
 
     def __post_init__(self) -> None:
         self.nodes = 0
@@ -75,6 +77,10 @@ class Tree:
         for node in filter(self._is_pruned, self._open):
             self._note(node, "pruned")
 
+    @property
+    def best_open(self) -> Branch | None:
+        return self._open[0].restriction if self._open else None
+
     def finish_root(self, deadline: Deadline) -> None:
         """After a run of the root alone: solve its LP to the end, though a bound on the way has closed the gap."""
         if self.lp_bound is None:
@@ -93,6 +99,8 @@ class Tree:
     def _branch(self, node: _TreeNode, split: Split) -> None:
         heapq.heappop(self._open)
         self._note(node, "branched")
+        if self.rounds_bounds:
+            node.bound = self.costs.round_up(node.bound)
         for side in split:
             words = self._scribe.describe_branch(self.generation.master, node.restriction, side)
             number = self._scribe.open_node(node.number, self.costs.round_up(node.bound), words)

@@ -7,15 +7,33 @@ abandoned, and ends at its next checkpoint.
 
 import time
 from collections.abc import Callable
+from typing import Any, Protocol
 
-from milebound.methods.run import Run
+from milebound.data.trace import Tracer
+from milebound.methods.run import Options, Progress
+from milebound.runtime.deadlines import Deadline
 from milebound.runtime.overrun import BackgroundCall
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.03  # past the limit, to hand in the last plan and bound
 _GRACE_WITHOUT_PLAN_SECONDS = 1.4
 
 
-def supervise(run: Run, work: Callable[[], None]) -> bool:
+class Supervised(Protocol):
+    """What is needed of a `Run`."""
+
+    options: Options
+    deadline: Deadline
+    extension: Deadline
+    progress: Progress | None
+    statistics: dict[str, Any]
+    preparing: bool
+    needs_answer: bool
+    plan: Any
+    bound: float | None
+    tracer: Tracer
+
+
+def supervise(run: Supervised, work: Callable[[], None]) -> bool:
     """Do the work until it ends or is overdue, and say whether Ctrl-C was pressed. A second one ends it at once."""
     # Not a daemon: Python aborts if a solver returns while the interpreter shuts down.
     call, interrupted = BackgroundCall(work, daemon=False), False
@@ -38,7 +56,7 @@ def supervise(run: Run, work: Callable[[], None]) -> bool:
     return interrupted
 
 
-def _wait(call: BackgroundCall[None], run: Run, *, hurried: bool) -> None:
+def _wait(call: BackgroundCall[None], run: Supervised, *, hurried: bool) -> None:
     due = time.monotonic()
     extra = 0 if hurried else _GRACE_SHARE * run.options.time_limit
     while not call.wait():

@@ -11,12 +11,14 @@ from milebound.data.errors import InputError
 from milebound.data.fields import Instance
 from milebound.data.result import Result
 from milebound.data.validation.faults import suggestion
+from milebound.methods.blocks.outcome import Decomposition
 from milebound.report import summary
 from milebound.report.content import Chart
 from milebound.report.drawing import canvas
 from milebound.report.drawing.figures import encode, save_figure
 from milebound.report.drawing.fonts import make_legible
 from milebound.report.drawing.palette import MUTED
+from milebound.report.loop_charts import convergence_chart, tree_chart
 from milebound.report.paths import EACH_FIGURE, figure_path
 from milebound.report.subject import charts_of, loop_charts, rechecked
 from milebound.report.wording import printable, shortened
@@ -31,7 +33,7 @@ class _NotebookFigure(Figure):
 
 
 def plot(
-    result: Result,
+    result: Result | Decomposition,
     instance: Instance | None = None,
     *,
     path: str | os.PathLike[str] | None = None,
@@ -40,10 +42,15 @@ def plot(
     """Draw the main figure of the result's report, or the one that `figure` names, such as "bounds".
 
     A result fresh from `solve` knows its instance, and the figures "convergence" and "tree" need none. `path` also
-    saves the figure, as .png, .svg or .pdf.
+    saves the figure, as .png, .svg or .pdf. The outcome of `decompose` has only those two.
     """
+    if isinstance(result, Decomposition):
+        if not result.loop.rounds:
+            raise InputError("result: no master was solved, so there is nothing to draw")
+        chart = _chosen([convergence_chart(result.loop, result.objective), tree_chart(result.loop)], figure)
+        return _finished(framed(chart, result.name, result.in_brief), chart, path)
     if not isinstance(result, Result):
-        raise InputError(f"result: must be an mb.Result, not {type(result).__name__}")
+        raise InputError(f"result: must be an mb.Result or an mb.Decomposition, not {type(result).__name__}")
     instance = result._instance if instance is None else instance
     charts = loop_charts(result)
     if instance is not None:
@@ -52,7 +59,10 @@ def plot(
     elif figure not in [chart.name for chart in charts]:
         raise InputError("this result is not fresh from solve, so give its instance too: mb.plot(result, instance)")
     chart = _chosen(charts, figure)
-    picture = _drawn(instance, result, chart)
+    return _finished(_drawn(instance, result, chart), chart, path)
+
+
+def _finished(picture: Figure, chart: Chart, path: str | os.PathLike[str] | None) -> Figure:
     if path is not None:
         save_figure(picture, figure_path(path, chart.name))
     with canvas.styled():

@@ -113,11 +113,11 @@ class RouteMaster:
         self._set_artificial_cost(min(self._artificial_cost, usual))
         self._strategy = DUAL_SIMPLEX
 
-    def set_box(self, box: Box) -> None:
+    def set_box(self, box: Box | None) -> None:
         """Let a job be left undone, or done twice, at the prices of the box's sides. That only relaxes the master."""
         self.box, jobs = box, self.network.job_count
         surplus = np.arange(self._first_surplus, self._first_own, dtype=np.int32)
-        self._highs.changeColsBounds(jobs, surplus, np.zeros(jobs), np.ones(jobs))
+        self._highs.changeColsBounds(jobs, surplus, np.zeros(jobs), np.full(jobs, float(box is not None)))
         self._set_artificial_cost(self._artificial_cost)
         self._strategy = PRIMAL_SIMPLEX
 

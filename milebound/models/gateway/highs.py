@@ -43,6 +43,13 @@ def live_highs(model: Model) -> Any:
     return highs
 
 
+def loaded_highs(program: Program) -> Any:
+    """A silent, one-thread `highspy.Highs` that holds the program, integers included."""
+    highs = _load(program, sense=1)
+    highs.resetGlobalScheduler(True)
+    return highs
+
+
 def empty_highs() -> Any:
     """Like `live_highs`, for a caller that fills it from a model which it has compiled and transformed."""
     return live_highs(pyo.ConcreteModel())

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -155,6 +156,11 @@ def compile_model(model: Model, deadline: Deadline, *, relax: bool, nonlinear: b
         nonlinear_cost=0.0 if curve is None else ("prod", (float(sign), curve)),
         nonlinear_rows=curves,
     )
+
+
+def linear_terms(expression: Any, column: dict[int, int]) -> tuple[list[int], list[float], float]:
+    """Columns, coefficients and constant. `column` has each variable's, by its `id`."""
+    return _terms(expression, SimpleNamespace(name="An expression"), column, nonlinear=False)[:3]
 
 
 def linear_row(constraint: Any, column: dict[int, int]) -> tuple[list[int], list[float], float, float] | None:

@@ -1,6 +1,7 @@
 """SCIP, through PySCIPOpt."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from milebound.data.errors import SolverError, UnsupportedError
 from milebound.models.gateway.program import FEASIBILITY_TOLERANCE, OutOfTime, Program
 from milebound.models.gateway.scip_errors import scip_errors
 from milebound.models.gateway.search import Ending, SolverRun
+from milebound.runtime.deadlines import Deadline
 
 _ENDINGS: dict[str, Ending] = {
     "optimal": "finished",
@@ -26,6 +28,19 @@ def run_scip(search: SolverRun) -> None:
             if not messages:
                 raise
             raise SolverError("scip", "".join(messages).strip().splitlines()[0]) from error
+
+
+def loaded_scip(program: Program, seed: int, is_over: Callable[[], bool]) -> tuple[Any, list[Any]]:
+    """A silent SCIP model that holds the program and stops once `is_over`, and its variables."""
+    import pyscipopt
+    from pyscipopt import SCIP_EVENTTYPE as EVENT
+
+    scip, search = pyscipopt.Model(), SolverRun(program, Deadline(), 0.0, seed, None)
+    scip.hideOutput()
+    columns = _load(scip, search)
+    _configure(scip, search)
+    scip.attachEventHandlerCallback(lambda model, _: is_over() and model.interruptSolve(), [EVENT.NODEFOCUSED])
+    return scip, columns
 
 
 def _run(search: SolverRun) -> None:

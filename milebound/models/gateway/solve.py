@@ -85,9 +85,18 @@ def solve_model(
     return replace(outcome, constraints=model.nconstraints())
 
 
-def solve_program(program: Program, *, solver: str, deadline: Deadline, on_solution: Callable[[], None]) -> Outcome:
+def solve_program(
+    program: Program,
+    *,
+    solver: str,
+    deadline: Deadline,
+    on_solution: Callable[[], None],
+    on_bound: Callable[[float], None] | None = None,
+    node_limit: int | None = None,
+) -> Outcome:
     """`solve_model` for a model that is compiled once and solved often. `on_solution` is also its `on_dropped`."""
-    task, reporter = SolverRun(program, deadline, LEAST_GAP, 0, None), Reporter(program, deadline, None, on_solution)
+    task = SolverRun(program, deadline, LEAST_GAP, 0, node_limit)
+    reporter = Reporter(program, deadline, on_bound, on_solution)
     return _solve(task, find_solver(solver), reporter, False, on_solution)[0]
 
 
