@@ -27,9 +27,9 @@ class Stabiliser:
         self._width = master.box.width if master.box else 0.0
         self.restart(math.inf, precise=True)
 
-    def box_in(self, centre: Floats) -> None:
+    def box_in(self, centre: Floats, width: float = _BOX_WIDTH) -> None:
         """Hold the first rows' duals near a guess (Marsten, Hogan and Blankenship 1975)."""
-        self._width = _BOX_WIDTH * float(centre.mean())
+        self._width = width * float(centre.mean())
         if self._width > 0:
             self._master.set_box(Box(centre, self._width))
 
@@ -139,7 +139,7 @@ class BoundStabiliser(Stabiliser):
         if self._best is None or relaxation.uses_artificials:
             return None
         bound, value = self._best.bound, relaxation.value
-        near = 1e-9 * max(1.0, abs(value))
+        near = max(1e-9 * abs(value), min(1e-9, self._master.tolerance))
         if not self._precise and value < self._enough:
             gap = self._enough - value if self._enough < math.inf else 0.0
             near += max(self._round_up(bound) - bound, _SETTLED_SHARE * gap)

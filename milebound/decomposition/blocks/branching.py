@@ -16,7 +16,10 @@ from milebound.runtime.arrays import Floats
 
 
 def block_splits(master: BlockMaster, relaxation: BlockRelaxation) -> Iterator[Split]:
-    for rule in (_variable_splits, _pair_splits, _total_splits, _cell_splits, _nearly_whole):
+    # Among several families, which of them takes an item matters more than what it goes with.
+    several = len(master.structure.families) > 1
+    on_twins = (_total_splits, _pair_splits) if several else (_pair_splits, _total_splits)
+    for rule in (_variable_splits, *on_twins, _cell_splits, _nearly_whole):
         splits = rule(master, relaxation)
         if first := next(splits, None):
             return chain([first], splits)

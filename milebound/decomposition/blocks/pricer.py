@@ -1,7 +1,6 @@
 """Pricing all families at once, and the Lagrangian bound that follows."""
 
 import math
-import sys
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +16,8 @@ from milebound.runtime.deadlines import Deadline
 from milebound.runtime.threads import on_threads
 
 _MOST_FROM_A_FAMILY = 60
+_NO_NEWS = -1e301
+"""Finite, since pricing was exact, but it says nothing of the objective. It can still be divided by a cost's step."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class BlockPricing:
                     return
                 own, wanted = costs[master.structure.spans[family]], int(min(counts[family], _MOST_FROM_A_FAMILY))
                 for number in numbers:
-                    below = duals[master.link_count + family] + credits[number]
+                    # An exact search must not end at a point that the master finds too small a gain.
+                    below = duals[master.link_count + family] + credits[number] - exact * master.tolerance
                     found[number] = self.solvers[family].cheapest(own, domains[number], wanted, below, exact, until)
 
         # The kernels are over before a thread could start.
@@ -114,10 +116,11 @@ class BlockPricing:
         )
         if endless.any():
             known = self._with_endless_family(known, float(least[endless].min()), deadline)
-        if not master.seeks_feasibility:
+        if not master.seeks_feasibility or known == -math.inf:
             return known + master.offset
-        # Finite, since pricing was exact; but it says nothing of the objective.
-        return math.inf if known > 10 * master.tolerance else -sys.float_info.max / 4
+        limits = np.where(duals > 0, master.row_lower, master.row_upper)[duals != 0]
+        rounding = 1e-13 * float(np.abs(duals[duals != 0]) @ np.abs(limits))
+        return math.inf if known > 10 * master.tolerance + rounding else _NO_NEWS
 
     def slope(self, duals: Floats, towards: Floats, priced: PricedCells) -> float:
         """Whether the bound rises from these duals towards the others, by the sign of a subgradient."""

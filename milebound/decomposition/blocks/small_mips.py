@@ -12,7 +12,7 @@ from milebound.decomposition.blocks.board import BlockBoard
 from milebound.decomposition.blocks.points import Points
 from milebound.models.blocks.programs import program_in_totals, program_of
 from milebound.models.blocks.structure import BlockSolution
-from milebound.models.gateway import solve_program
+from milebound.models.gateway import collecting_doubts, solve_program
 from milebound.models.gateway.program import Program
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
@@ -83,14 +83,15 @@ class SmallMips:
             on_bound(-math.inf)
 
         try:
-            outcome = solve_program(
-                program,
-                solver=self.solver,
-                deadline=until,
-                on_solution=on_solution,
-                on_bound=on_bound,
-                node_limit=node_limit,
-            )
+            with collecting_doubts([]):  # no proof rests on it
+                outcome = solve_program(
+                    program,
+                    solver=self.solver,
+                    deadline=until,
+                    on_solution=on_solution,
+                    on_bound=on_bound,
+                    node_limit=node_limit,
+                )
         except (UnsupportedError, SolverError):  # the tree can do without it
             return -math.inf
         return math.inf if outcome.status == "infeasible" else -math.inf if outcome.bound is None else outcome.bound

@@ -106,7 +106,8 @@ class BlockTree(Tree):
         values = [root.total, *([structure.total(self.board.solution)] if self.board.solution else [])]
         lower, upper = np.floor(np.min(values, axis=0) + 1e-6), np.ceil(np.max(values, axis=0) - 1e-6)
         self.master.restrict(self._root)
-        added = penalties(self._pricing, self._root.duals, deadline)[1].max(axis=0)
+        duals = self._root.duals if len(self._root.duals) else root.duals  # the root may have no bound yet
+        added = penalties(self._pricing, duals, deadline)[1].max(axis=0)
         # Each turn also frees more of those binaries whose other value costs least.
         cheap = np.argsort(np.where((added > 0) & (lower == upper), added, np.inf))[
             : int(0.5 * turn * (lower < upper).sum())

@@ -8,7 +8,7 @@ from milebound.data.errors import InputError, SolverError
 from milebound.data.validation.faults import validated
 from milebound.decomposition.blocks.tree import BlockOptions, BlockTree
 from milebound.methods.blocks.outcome import Decomposition
-from milebound.methods.blocks.own_columns import FunctionPricer, NamedBlock, first_points
+from milebound.methods.blocks.own_columns import FunctionPricer, NamedBlock, first_points, starting_values
 from milebound.methods.blocks.run import BlockRun
 from milebound.methods.run import Options, PrintingRounds, Progress
 from milebound.methods.supervision import supervise
@@ -73,10 +73,7 @@ def decompose(
         def prepare(tree: BlockTree) -> None:
             _add_own(tree, run, columns, block_of, pricing, lambda: [named(members[0]) for members in reading.members])
             if warm_start:
-                values = reading.program.current_values()
-                if not reading.program.admits(values, 1e-6):
-                    raise InputError("warm_start: the variables' values are not a solution of the model")
-                tree.board.offer(reading.solution(values), "start")
+                tree.board.offer(reading.solution(starting_values(reading.program)), "start")
 
         run.solve(reading.structure, settings, reading.confirms, prepare)
 
@@ -152,6 +149,8 @@ def _started(
     progress: Progress | None,
     verbose: bool,
 ) -> tuple[BlockRun, BlockOptions]:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: must be a function of an event, not {type(progress).__name__}")
     given = {"time_limit": time_limit, "gap": gap, "solver": solver, "workers": workers, "seed": seed}
     options = validated(Options, {key: value for key, value in given.items() if value is not None})
     run = BlockRun("model" if name == "unknown" else name, options, PrintingRounds(progress) if verbose else progress)

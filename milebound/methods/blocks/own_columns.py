@@ -16,7 +16,8 @@ from milebound.decomposition.interfaces import Pricer, Round
 from milebound.methods.blocks.run import BlockRun
 from milebound.methods.own.crashes import Crash, call_own, describe
 from milebound.models.blocks.explicit import CONSTANT
-from milebound.models.blocks.structure import ROW_ROUNDING, ROW_SLACK, Family, matrix_of
+from milebound.models.blocks.structure import ROW_ROUNDING, ROW_SLACK, Family, matrix_of, whole_bounds
+from milebound.models.gateway.program import Program
 from milebound.models.lazy_pyomo import pyo
 from milebound.runtime.arrays import Floats
 from milebound.runtime.deadlines import Deadline
@@ -48,19 +49,32 @@ class NamedBlock:
                 raise InputError(f"{self.variables[index].name} must be a number, not {value!r}")
             values[index] = value
         if not program.admits(values, ROW_SLACK, ROW_ROUNDING):
-            raise InputError(f"it breaks {self._broken(values)}")
+            raise InputError(f"it breaks {_broken(program, values, self.variables)}")
         return Point(self.number, np.where(program.integer, values.round(), values) + 0.0)
 
-    def _broken(self, values: Floats) -> str:
-        program = self.family.program
-        activity = matrix_of(program) @ values
-        excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
-        if excess.max(initial=0) > ROW_SLACK:
-            return str(program.constraints[int(excess.argmax())].name)
-        off = np.maximum(program.lower - values, values - program.upper).clip(
-            np.abs(values - values.round()) * program.integer
-        )
-        return f"the domain or the bounds of {self.variables[int(off.argmax())].name}"
+
+def starting_values(program: Program) -> Floats:
+    """Those that the variables have. One that the model does not use may have none, as after another solver's run."""
+    values = program.current_values()
+    unused = (program.cost == 0) & (np.bincount(matrix_of(program).indices, minlength=len(values)) == 0)
+    nearest = np.clip(0, *whole_bounds(program.lower, program.upper, program.integer))
+    values = np.where(unused & np.isnan(values), nearest, values)
+    if len(missing := np.flatnonzero(np.isnan(values))):
+        raise InputError(f"warm_start: {program.variables[missing[0]].name} has no value")
+    if not program.admits(values, ROW_SLACK, ROW_ROUNDING):
+        raise InputError(f"warm_start: the variables' values break {_broken(program, values, program.variables)}")
+    return np.where(program.integer, values.round(), values)
+
+
+def _broken(program: Program, values: Floats, variables: Sequence[Any]) -> str:
+    activity = matrix_of(program) @ values
+    excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    if excess.max(initial=0) > ROW_SLACK:
+        return str(program.constraints[int(excess.argmax())].name)
+    off = np.maximum(program.lower - values, values - program.upper).clip(
+        np.abs(values - values.round()) * program.integer
+    )
+    return f"the domain or the bounds of {variables[int(off.argmax())].name}"
 
 
 def pairs_of(given: Any) -> list[tuple[Any, Any]]:
@@ -72,8 +86,10 @@ def pairs_of(given: Any) -> list[tuple[Any, Any]]:
         ) from None
 
 
-def first_points(columns: Iterable[Any], blocks: Callable[[Any], NamedBlock]) -> Iterator[Point]:
+def first_points(columns: object, blocks: Callable[[Any], NamedBlock]) -> Iterator[Point]:
     """`blocks` finds the block of a variable or of a name."""
+    if isinstance(columns, Mapping | str) or not isinstance(columns, Iterable):
+        raise InputError(f"columns: must be a list of columns, not {type(columns).__name__}")
     for number, column in enumerate(columns, 1):
         try:
             pairs = pairs_of(column)

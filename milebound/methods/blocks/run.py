@@ -17,7 +17,7 @@ from milebound.decomposition.blocks.tree import BlockOptions, BlockTree
 from milebound.methods.blocks.outcome import Decomposition, DecompositionStatus
 from milebound.methods.blocks.scribe import BlockScribe, named_values
 from milebound.methods.run import Options, Progress
-from milebound.models.blocks.programs import lp_relaxation
+from milebound.models.blocks.programs import directions_of, lp_relaxation
 from milebound.models.blocks.structure import BlockSolution, Structure
 from milebound.runtime.deadlines import Deadline
 
@@ -53,7 +53,13 @@ class BlockRun:
         """`confirms` gives a solution's cost by the user's own model, and `prepare` adds their columns and pricing."""
         self._structure, self.tracer.sign = structure, structure.sign
         self.statistics.update(blocks=sum(f.most for f in structure.families), families=len(structure.families))
+        if structure.has_crossed_limits:
+            self.bound = math.inf
+            self._record("bound", "reading")
+            return
         relaxation = lp_relaxation(structure, self.deadline.share(0.03))
+        if relaxation.unbounded and structure.families[0].most == math.inf:
+            relaxation = relaxation._replace(unbounded=self._whole_columns_gain_for_ever(structure, settings))
         searched = structure
         if relaxation.unbounded:  # then so is the model, if it has any solution at all
             families = [replace(f, program=replace(f.program, cost=0 * f.program.cost)) for f in structure.families]
@@ -80,6 +86,14 @@ class BlockRun:
         self._tree = tree
         prepare(tree)
         tree.solve(self.deadline)
+
+    def _whole_columns_gain_for_ever(self, structure: Structure, settings: BlockOptions) -> bool:
+        """The LP relaxation may gain by repeating a fractional column, which does not exist."""
+        unheard = BlockScribe(Tracer(clock=time.monotonic))
+        tree = BlockTree(BlockBoard(directions_of(structure), 0, unheard, lambda *_: False, lambda *_: None), settings)
+        tree.generation.converge(self.deadline, lambda _: False)
+        best = tree.generation.latest
+        return best is not None and not best.uses_artificials and best.value < -10 * tree.master.tolerance
 
     def fail(self, error: str) -> None:
         self.error = self.error or error

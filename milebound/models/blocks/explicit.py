@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 
 from milebound.data.errors import InputError
 from milebound.models.blocks.reading import compile_linear, sub_program
-from milebound.models.blocks.structure import Family, Structure, matrix_of, whole_bounds
+from milebound.models.blocks.structure import Family, Structure, matrix_of, whole_bounds, with_implied_bounds
 from milebound.models.formulation import Model
 from milebound.models.gateway.program import Program, linear_terms
 from milebound.models.gateway.slots import Slot
@@ -41,6 +41,11 @@ def explicit_structure(
         name = "cost" if constraint is None else f"entries: {getattr(constraint, 'name', constraint)}"
         if constraint is not None and id(constraint) not in row:
             raise InputError(f"{name} is not a single constraint of the master")
+        if constraint is not None and _has_two_open_sides(constraint):
+            raise InputError(
+                f"{name} has variables or Expressions on both sides, so it is unclear to which a column adds. "
+                "Move them all to one side."
+            )
         try:
             indices, factors, constant = linear_terms(expression, column)
         except (InputError, TypeError, AttributeError, ValueError):
@@ -48,9 +53,8 @@ def explicit_structure(
         table[-1 if constraint is None else row[id(constraint)], [*indices, -1]] = [*factors, constant]
 
     part = sub_program(block, matrix_of(block), np.arange(len(block.row_lower)), np.arange(len(column)))
-    if len(
-        endless := np.flatnonzero(np.isinf([part.lower, part.upper]).any(axis=0) & (part.integer | (most == np.inf)))
-    ):
+    implied = with_implied_bounds(replace(part, integer=np.ones_like(part.integer)))  # only to see which are finite
+    if len(endless := np.flatnonzero(np.isinf(implied).any(axis=0) | part.integer & np.isinf(part.upper - part.lower))):
         raise InputError(f"subproblem: {part.variables[endless[0]].name} needs finite bounds")
     part = replace(
         part,
@@ -77,3 +81,8 @@ def explicit_structure(
         own_names=[variable.name for variable in own.variables],
     )
     return structure, own
+
+
+def _has_two_open_sides(constraint: Any) -> bool:
+    """Pyomo then takes the difference for the body, and in `a >= b` that is `b - a`."""
+    return sum(map(pyo.is_potentially_variable, constraint.expr.args)) > 1

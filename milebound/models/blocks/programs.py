@@ -16,14 +16,17 @@ from milebound.runtime.deadlines import Deadline
 
 
 class LpRelaxation(NamedTuple):
-    """It only guides the decomposition. `duals` are those of the linking rows, if it was solved."""
+    """`duals` are those of the linking rows, if it was solved.
+
+    If it is `unbounded`, so is a model that has a solution, unless it may use any number of columns.
+    """
 
     duals: Floats | None
     unbounded: bool
 
 
 def lp_relaxation(structure: Structure, deadline: Deadline) -> LpRelaxation:
-    if any(family.fewest != family.most for family in structure.families):
+    if any(family.fewest == 0 for family in structure.families):
         return LpRelaxation(None, _has_gainful_direction(_with_free_counts(structure)))
     program = program_in_totals(structure, structure.lower, structure.upper)
     covering = np.pad(structure.droppable_rows, (0, len(program.row_lower) - len(structure.row_lower)))
@@ -42,6 +45,20 @@ def lp_relaxation(structure: Structure, deadline: Deadline) -> LpRelaxation:
     solved = highs.getModelStatus().name == "kOptimal"
     return LpRelaxation(
         money * np.array(highs.getSolution().row_dual[: len(structure.row_lower)]) if solved else None, False
+    )
+
+
+def directions_of(structure: Structure) -> Structure:
+    """For a family with any number of columns: the ways to go on for ever, cut off at one column and at unit steps."""
+    (family,), own = structure.families, structure.family_of == 1
+    return replace(
+        structure,
+        families=[replace(family, most=1)],
+        offset=0.0,
+        lower=np.where(own, -1.0 * np.isinf(structure.lower), structure.lower),
+        upper=np.where(own, 1.0 * np.isinf(structure.upper), structure.upper),
+        row_lower=np.where(np.isinf(structure.row_lower), -np.inf, 0.0),
+        row_upper=np.where(np.isinf(structure.row_upper), np.inf, 0.0),
     )
 
 

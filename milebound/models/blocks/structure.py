@@ -87,6 +87,11 @@ class Structure:
     def by_columns(self) -> csc_array:
         return csc_array(self.linking)
 
+    @property
+    def has_crossed_limits(self) -> bool:
+        """On a linking row or a variable of the master. No artificial variable can make up for those."""
+        return bool((self.row_lower > self.row_upper).any() or (self.lower > self.upper)[self.spans[-1]].any())
+
     def name_of(self, variable: int) -> str:
         family = int(self.family_of[variable])
         within = variable - int(self.firsts[family])
