@@ -7,9 +7,11 @@ import numpy as np
 from milebound.data.network import Network
 from milebound.data.time_limits import lenient_limits
 from milebound.decomposition.cost_range import CostRange
-from milebound.runtime.arrays import Floats, Ints
+from milebound.decomposition.fleet_mix import Need, cheapest_fleet
+from milebound.runtime.arrays import Bools, Floats, Ints, largest_finite, row_blocks
 
 _MOST_PATH_STEPS = 20_000_000
+_ROUNDING = 1e-9
 
 
 def cost_range(network: Network) -> CostRange:
@@ -19,14 +21,41 @@ def cost_range(network: Network) -> CostRange:
 def floor_bound(network: Network) -> float:
     """A bound that is ready at once: each job is skipped, handed over, or charged its least share of a tour.
 
-    The share is either its cheapest arc in, or the part of a round trip that its demand takes up.
+    The share is either its cheapest arc in, or the part of a round trip that its demand takes up. Fixed costs are
+    those of the cheapest fleet that will do, or are shared by demand too.
     """
-    jobs, distance = network.job_count, _without_loops(network)
-    entry = distance[_tails(network), :jobs].min(axis=0, initial=np.inf)
-    by_arcs = _charges(network, _priced(network, entry[None]) + _time_charges(network, distance)) + _fleet_floor(
-        network, distance
+    fleet, jobs, needs = network.fleet, network.job_count, fleet_needs(network)
+    entry = _priced(network, _least_entries(network, network.distance)[None, :jobs]) + _time_charges(network)
+    last_legs = network.distance[: network.stop_count + network.gate_count, fleet.end].min(axis=0, initial=np.inf)
+    ends = cheapest_fleet(fleet.fixed_cost + fleet.rate * _finite(last_legs), fleet.size, needs)
+    # A tour costs no less than the shortest one through any of its jobs, and their demands fill it at most once.
+    trips, filled = _round_trips(network), network.nodes.demand[:jobs]
+    capacity = np.maximum(fleet.capacity[:, None], 1e-300)
+    return network.offset + max(
+        _charges(network, entry) + ends,
+        _charges(network, trips * filled / capacity) + cheapest_fleet(fleet.fixed_cost, fleet.size, needs),
+        _charges(network, (fleet.fixed_cost[:, None] + trips) * filled / capacity),
     )
-    return network.offset + max(by_arcs, _charges(network, _shares_of_round_trips(network, distance)))
+
+
+def fleet_needs(network: Network) -> list[Need]:
+    """For the jobs that must go by tour: room in each load, time to reach and serve them, and last so many tours."""
+    fleet, (close, deadline) = network.fleet, lenient_limits(network)
+    jobs = np.flatnonzero(np.isinf(network.skip_cost) & ~fleet.allowed[~fleet.routed].any(axis=0))
+    serves = fleet.allowed[:, jobs] & (fleet.routed & (fleet.size > 0))[:, None]
+    if not serves.any():
+        return []
+    visits, drop_offs = _least_visit_times(network), network.nodes.partner
+    work = visits + np.where(drop_offs >= 0, visits[drop_offs], 0)
+    days = np.maximum(np.minimum(deadline, close[fleet.end]) - fleet.departure, 0)
+    loads = network.resources.summed_loads if network.resources else ()
+    needs, tours = [], 1.0
+    for use, limits in [(network.nodes.demand, fleet.capacity), *loads, (work, days)]:
+        room, amount = np.minimum(limits, serves @ use[jobs]), float(use[jobs].sum()) * (1 - _ROUNDING)
+        if room.max() > 0:
+            needs.append(Need(room, amount))
+            tours = max(tours, np.ceil(min(len(jobs), amount / room.max())))
+    return [*needs, Need(np.where(serves.any(axis=1), 1.0, 0.0), tours)]
 
 
 def _charges(network: Network, driven: Floats) -> float:
@@ -37,38 +66,39 @@ def _charges(network: Network, driven: Floats) -> float:
     return float(np.minimum(network.skip_cost, by_class.min(axis=0, initial=np.inf)).sum())
 
 
-def _time_charges(network: Network, distance: Floats) -> Floats | float:
+def _time_charges(network: Network) -> Floats | float:
     """[class, job]: what the rules charge at least for the time that it takes to reach the job and to serve it."""
     if not (network.resources and network.resources.time_rates.any()):
         return 0.0
-    return network.resources.time_rates[:, None] * _least_visit_times(network, distance)[: network.job_count]
+    return network.resources.time_rates[:, None] * _least_visit_times(network)[: network.job_count]
 
 
-def _shares_of_round_trips(network: Network, distance: Floats) -> Floats:
-    """A tour costs no less than the shortest one through any of its jobs, and their demands fill it at most once."""
-    fleet, jobs = network.fleet, network.job_count
-    out, back = _least_lengths(distance, fleet.start), _least_lengths(distance.T, fleet.end)
+def _round_trips(network: Network) -> Floats:
+    """[class, job]: the cost of driving the shortest tour through the job."""
+    fleet, jobs, distance = network.fleet, network.job_count, network.distance
+    tails = _tails(network)
+    out, back = _least_lengths(distance, fleet.start, tails), _least_lengths(distance.T, fleet.end, tails)
     trips = np.array([(out[start] + back[end])[:jobs] for start, end in zip(fleet.start, fleet.end, strict=True)])
-    costs = fleet.fixed_cost[:, None] + _priced(network, _finite(trips.reshape(network.class_count, jobs)))
-    return np.asarray(costs * network.nodes.demand[:jobs] / np.maximum(fleet.capacity[:, None], 1e-300))
+    return _priced(network, _finite(trips.reshape(network.class_count, jobs)))
 
 
-def _least_lengths(distance: Floats, terminals: Ints) -> dict[int, Floats]:
+def _least_lengths(distance: Floats, terminals: Ints, passable: Bools) -> dict[int, Floats]:
     """No path from a terminal is shorter. Where a search from each would take long, all share the nearest one's."""
     sources = np.unique(terminals).tolist()
     if len(sources) * distance.size > _MOST_PATH_STEPS:
-        return dict.fromkeys(sources, _shortest_paths(distance, sources))
-    return {source: _shortest_paths(distance, [source]) for source in sources}
+        return dict.fromkeys(sources, _shortest_paths(distance, sources, passable))
+    return {source: _shortest_paths(distance, [source], passable) for source in sources}
 
 
-def _shortest_paths(distance: Floats, sources: list[int]) -> Floats:
+def _shortest_paths(distance: Floats, sources: list[int], passable: Bools) -> Floats:
     """Bellman and Ford's rounds, each over the nodes that the last one improved: few where distances are metric."""
     length: Floats = distance[sources].min(axis=0)
-    improved = np.flatnonzero(np.isfinite(length))
-    while len(improved):
-        through = (length[improved, None] + distance[improved]).min(axis=0)
-        improved = np.flatnonzero(through < length)
-        length = np.minimum(length, through)
+    improved = np.isfinite(length)
+    while len(tails := np.flatnonzero(improved & passable)):
+        before = length
+        for block in row_blocks(len(tails), len(length)):
+            length = np.minimum(length, (length[tails[block], None] + distance[tails[block]]).min(axis=0))
+        improved = length < before
     return length
 
 
@@ -77,53 +107,30 @@ def _priced(network: Network, lengths: Floats) -> Floats:
     return np.where(np.isfinite(lengths), network.fleet.rate[:, None] * _finite(lengths), np.inf)
 
 
-def _tails(network: Network) -> Ints:
+def _tails(network: Network) -> Bools:
     """The nodes that a tour can leave."""
-    return np.union1d(np.arange(network.stop_count + network.gate_count), network.fleet.start)
+    tails = np.arange(len(network.distance)) < network.stop_count + network.gate_count
+    tails[network.fleet.start] = True
+    return tails
 
 
-def _without_loops(network: Network) -> Floats:
-    """Distances with no arc from a node to itself, or out of a terminal where tours only end."""
-    distance = np.full_like(network.distance, np.inf)
-    distance[_tails(network)] = network.distance[_tails(network)]
-    np.fill_diagonal(distance, np.inf)
-    return distance
+def _least_entries(network: Network, matrix: Floats) -> Floats:
+    """For each node: the least that the matrix has for an arc by which a tour can come to it."""
+    arcs = np.isfinite(network.distance)
+    arcs[~_tails(network)] = False
+    np.fill_diagonal(arcs, False)
+    return np.asarray(matrix.min(axis=0, where=arcs, initial=np.inf))
 
 
-def _fleet_floor(network: Network, distance: Floats) -> float:
-    """The fixed costs and last legs of the fewest tours that have room and time for what must go by tour."""
-    fleet = network.fleet
-    routed = np.flatnonzero(fleet.routed & (fleet.size > 0))
-    by_tour = np.isinf(network.skip_cost) & ~fleet.allowed[~fleet.routed].any(axis=0)
-    if not len(routed) or not by_tour.any():
-        return 0.0
-    load = network.nodes.demand[: network.job_count][by_tour].sum()
-    tours = max(1, math.ceil(load / fleet.capacity[routed].max() - 1e-9)) if load > 0 else 1
-    tours = max(tours, _tours_for_time(network, distance, np.flatnonzero(by_tour), routed))
-    last_leg = distance[: network.stop_count + network.gate_count, fleet.end[routed]].min(axis=0)
-    return tours * float((fleet.fixed_cost[routed] + fleet.rate[routed] * _finite(last_leg)).min())
-
-
-def _tours_for_time(network: Network, distance: Floats, jobs: Ints, classes: Ints) -> int:
-    """How many of the longest working days it takes to reach and serve these jobs' stops."""
-    fleet, (close, deadline) = network.fleet, lenient_limits(network)
-    day = (np.minimum(deadline, close[fleet.end]) - fleet.departure)[classes].max()
-    if not 0 < day < np.inf:
-        return 0
-    drop_offs = network.nodes.partner[jobs]
-    work = _least_visit_times(network, distance)[np.r_[jobs, drop_offs[drop_offs >= 0]]].sum()
-    return math.ceil(min(len(jobs), work / day - 1e-9))
-
-
-def _least_visit_times(network: Network, distance: Floats) -> Floats:
+def _least_visit_times(network: Network) -> Floats:
     """For each node: its quickest arc in, and its service."""
-    return _finite(network.time.min(axis=0, where=np.isfinite(distance), initial=np.inf)) + network.nodes.service
+    return _finite(_least_entries(network, network.time)) + network.nodes.service
 
 
 def horizon(network: Network) -> float:
     """A time by which every elementary tour has ended."""
     nodes, inner = network.nodes, network.stop_count + network.gate_count
-    longest_entry = _finite(network.time).max(axis=0)
+    longest_entry = largest_finite(network.time, axis=0)
     latest_start = max(network.fleet.departure.max(initial=-np.inf), nodes.open.max())
     return float(latest_start + longest_entry[:inner].sum() + longest_entry.max() + nodes.service.sum())
 
@@ -133,7 +140,7 @@ def dearest_visit(network: Network) -> float:
     fleet, nodes = network.fleet, network.nodes
     if not network.class_count:
         return 1.0
-    driving = fleet.fixed_cost.max() + fleet.stop_cost.max() + 3 * fleet.rate.max() * _finite(network.distance).max()
+    driving = fleet.fixed_cost.max() + fleet.stop_cost.max() + 3 * fleet.rate.max() * largest_finite(network.distance)
     waiting = network.wait_rate * max(0.0, nodes.open.max() - fleet.departure.min())
     lateness = 3 * network.late_rate * max(0.0, horizon(network) - nodes.due.min())
     return float(driving + waiting + lateness + _finite(fleet.offer).max(initial=0)) or 1.0
@@ -151,8 +158,8 @@ def typical_job_cost(network: Network) -> float:
     """About what a tour for one job costs: the scale of the duals. A few prohibitive costs do not move it."""
     fleet, jobs = network.fleet, network.job_count
     routed = np.flatnonzero(fleet.routed & (fleet.size > 0))
-    distance = _without_loops(network)
-    entry = _finite(distance[_tails(network), :jobs].min(axis=0, initial=np.inf))
+    distance = network.distance
+    entry = _finite(_least_entries(network, distance)[:jobs])
     round_trip = distance[fleet.start[routed], :jobs] + distance[:jobs, fleet.end[routed]].T
     length = np.minimum(round_trip, 100 * entry)
     costs = (fleet.fixed_cost + fleet.stop_cost)[routed, None] + fleet.rate[routed, None] * length
@@ -165,15 +172,12 @@ def cost_step(network: Network) -> float:
     if not network.costs_by_arcs:
         return 0.0
     fleet = network.fleet
-    lengths = np.unique(_finite(network.distance))
-    parts = [
-        np.outer(np.unique(fleet.rate), lengths).ravel(),
-        fleet.fixed_cost,
-        fleet.stop_cost,
-        fleet.offer.ravel(),
-        network.skip_cost,
-    ]
-    return common_step(np.concatenate(parts))
+    step = common_step(np.concatenate([fleet.fixed_cost, fleet.stop_cost, fleet.offer.ravel(), network.skip_cost]))
+    for block in row_blocks(*network.distance.shape):
+        if step:
+            lengths = np.unique(_finite(network.distance[block]))
+            step = min(step, common_step(np.outer(np.unique(fleet.rate), lengths).ravel()))
+    return step
 
 
 def common_step(costs: Floats) -> float:

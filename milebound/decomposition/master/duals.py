@@ -16,7 +16,7 @@ def prices_at(duals: Floats, network: Network, added: RowTable) -> TourPrices:
     arc[:, : network.job_count] += job
     binding = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty > 0)]
     cuts = packed_cuts([added.subsets[index] for index in binding], penalty[binding], len(arc))
-    vehicle = classes + fleet * network.fleet.routed
+    vehicle = classes + fleet * network.fleet.routed + rest[added.is_count] @ added.weights
     if added.side is None:
         return TourPrices(job, arc, vehicle, cuts)
     side = added.side.prices(rest[added.is_side])

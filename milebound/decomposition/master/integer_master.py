@@ -84,9 +84,9 @@ def _with_side(board: SideBoard, columns: Columns) -> Model:
 
 def _add_cuts(model: Model, table: RowTable, columns: Columns) -> None:
     model.cuts = pyo.ConstraintList()
-    for is_flow, least, row in zip(table.is_flow, table.lower, table.coefficients(columns), strict=True):
+    for is_subset, least, row in zip(table.is_subset, table.lower, table.coefficients(columns), strict=True):
         activity = _sum(row, model.choose)
-        model.cuts.add(activity >= float(least) if is_flow else activity <= 1)
+        model.cuts.add(activity <= 1 if is_subset else activity >= float(least))
 
 
 def _sum(factors: Floats, variables: Model) -> Model:

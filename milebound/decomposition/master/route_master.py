@@ -16,7 +16,9 @@ import numpy as np
 from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network, Tour
 from milebound.data.side import SideRow
+from milebound.decomposition.fleet_mix import Need
 from milebound.decomposition.interfaces import Box, Relaxation
+from milebound.decomposition.limits import fleet_needs
 from milebound.decomposition.master.columns import Columns
 from milebound.decomposition.master.duals import bound_at, prices_at
 from milebound.decomposition.master.restriction import Restriction
@@ -78,6 +80,10 @@ class RouteMaster:
         self._strategy = DUAL_SIMPLEX
         self.add_rows(self.side.rows)
         self.restrict(self.restriction)
+
+    @cached_property
+    def needs(self) -> list[Need]:
+        return fleet_needs(self.network)
 
     def _without_tours(self) -> Any:
         """Artificial variables only relax the LP, so their use at its optimum does not prove infeasibility."""
@@ -194,7 +200,7 @@ class RouteMaster:
             side = [row for row in wanted if isinstance(row, SideRow)]
             new = RowTable(wanted, self.columns.node_count, self._side_table(side) if side else None)
             artificials = np.zeros((len(new.rows), self._first_tour))
-            artificials[:, self._fixed_rows] = np.where(new.is_flow, new.lower, new.is_side)
+            artificials[:, self._fixed_rows] = np.where(new.is_flow | new.is_count, new.lower, new.is_side)
             table = self.added.side
             if table is not None and new.side is not None:
                 artificials[new.is_side, self._first_own :] = new.side.own[1:].toarray()

@@ -24,6 +24,14 @@ class FlowRow:
 
 
 @dataclass(frozen=True)
+class CountRow:
+    """The tours, each weighted by its class, add up to at least `least`. Its dual only changes the classes' prices."""
+
+    weights: tuple[float, ...]
+    least: float
+
+
+@dataclass(frozen=True)
 class SubsetRow:
     """At most one tour does two of these three jobs (Jepsen et al. 2008).
 
@@ -39,7 +47,7 @@ class SubsetRow:
         return np.array(list(self.memory or ()), dtype=np.int64).reshape(-1, 2)
 
 
-Row = FlowRow | SubsetRow | SideRow
+Row = FlowRow | CountRow | SubsetRow | SideRow
 
 
 def masks(sets: Iterable[frozenset[int]], width: int) -> Bools:
@@ -86,11 +94,13 @@ class RowTable:
         self.rows = tuple(rows)
         self.is_flow = np.array([isinstance(row, FlowRow) for row in rows], dtype=np.bool_)
         self.is_subset = np.array([isinstance(row, SubsetRow) for row in rows], dtype=np.bool_)
-        self.is_side, self.side = ~(self.is_flow | self.is_subset), side
+        self.is_count = np.array([isinstance(row, CountRow) for row in rows], dtype=np.bool_)
+        self.is_side, self.side = ~(self.is_flow | self.is_count | self.is_subset), side
         self.lower = np.array([-np.inf if isinstance(row, SubsetRow) else row.least for row in rows], dtype=np.float64)
         self.upper = np.where(self.is_subset, 1.0, np.inf)
         self.tails = masks((row.tails for row in flows), node_count + 1)
         self.heads = masks((row.heads for row in flows), node_count + 1)
+        self.weights = np.array([row.weights for row in rows if isinstance(row, CountRow)], dtype=np.float64)
         self.subsets = subsets
         self._cuts = packed_cuts(subsets, np.zeros(len(subsets)), node_count + 1)
 
@@ -99,6 +109,8 @@ class RowTable:
         paths = columns.paths
         table = np.zeros((len(self.rows), len(columns)))
         table[self.is_flow] = (self.tails[:, paths[:, :-1]] & self.heads[:, paths[:, 1:]]).sum(axis=2)
+        if len(self.weights):
+            table[self.is_count] = self.weights[:, columns.vehicles]
         if self.subsets:
             members, memory, _ = self._cuts
             seen_one = np.zeros((len(columns), members.shape[1]), np.uint64)
