@@ -16,6 +16,7 @@ from milebound.decomposition.branching.jobs import job_splits
 from milebound.decomposition.branching.own import with_own_variables
 from milebound.decomposition.branching.strong import most_fractional
 from milebound.decomposition.cuts.capacity import capacity_cuts
+from milebound.decomposition.cuts.fleet import fleet_cuts
 from milebound.decomposition.cuts.subset_row import subset_row_cuts
 from milebound.decomposition.diving import Dive
 from milebound.decomposition.elimination import Elimination
@@ -36,6 +37,7 @@ from milebound.runtime.deadlines import Deadline
 
 SEPARATORS: list[Separator] = [
     Separator(capacity_cuts, switch="capacity_cuts"),
+    Separator(fleet_cuts, switch="capacity_cuts"),
     Separator(subset_row_cuts, robust=False, switch="subset_row_cuts"),
 ]
 
