@@ -44,6 +44,11 @@ class Annealer:
         anneal(self._data, self._state, self._memory, self._pool, 1, 1.0)
         self._report()
 
+    @property
+    def missing(self) -> int:
+        """The required jobs that the current solution leaves out."""
+        return int(self._status["missing"])
+
     def cost_scale(self) -> float:
         """The unit of temperature: what the drive between two stops costs on average in the current solution.
 

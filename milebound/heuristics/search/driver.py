@@ -10,6 +10,7 @@ from milebound.data.resources.on_network import NO_RESOURCES
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search.annealer import Annealer
 from milebound.heuristics.search.fleet_minimisation import minimise_fleet
+from milebound.heuristics.search.spare_vehicles import start_with_spares
 from milebound.heuristics.search.spreading import lacks_routes_easily, spread_out
 from milebound.runtime.deadlines import Deadline
 
@@ -22,6 +23,7 @@ _HEAT_STEPS = 200  # a job, for each unit of starting temperature
 _MINIMISING_SHARE, _ANNEALING_SHARE = 0.25, 0.8
 _OPENING_STEPS = 200
 _JOBS_PER_SEED_TOUR = 16
+_MANY_MISSING = 20  # more than a step removes
 _GRACE_SECONDS, _GRACE_STEPS = 0.3, 20_000  # spent even after the deadline, while there is no plan at all
 
 # Below these budgets, building a MIP costs more than it gains.
@@ -97,8 +99,12 @@ def _seed_tours(network: Network, seed: int) -> list[Tour]:
 def _open(annealer: Annealer, board: Scoreboard, deadline: Deadline, steps: int, seed: int) -> None:
     """Reach a first solution, and descend a little to learn the pace and the scale of costs."""
     annealer.start_from(_seed_tours(board.network, seed) if board.tours is None else board.tours)
-    temperature = _WARM * annealer.cost_scale()
     grace = Deadline(_GRACE_SECONDS) if deadline.remaining < _GRACE_SECONDS else deadline
+    if annealer.missing > _MANY_MISSING and (
+        tours := start_with_spares(board.network, annealer.missing, _WARM, grace.share(0.6), seed)
+    ):
+        annealer.start_from(tours)
+    temperature = _WARM * annealer.cost_scale()
     for _ in range(_GRACE_STEPS // 100):
         if board.tours is None:
             annealer.cool(temperature, temperature, grace, 100)
