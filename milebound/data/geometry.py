@@ -1,11 +1,11 @@
 """Distance and time matrices for solvers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from milebound.data.fields import EARTH_RADIUS_KM, Matrix, Place, Rounding
-from milebound.runtime.arrays import Floats
+from milebound.runtime.arrays import Floats, row_blocks
 
 
 def travel_matrices(
@@ -16,16 +16,37 @@ def travel_matrices(
 
 
 def travel_between(
-    origins: Sequence[Place], targets: Sequence[Place], matrix: Matrix | None, speed: float, rounding: Rounding
+    origins: Sequence[Place],
+    targets: Sequence[Place],
+    matrix: Matrix | None,
+    speed: float,
+    rounding: Rounding,
+    *,
+    share: bool = False,
 ) -> tuple[Floats, Floats]:
-    if matrix is None:
-        distance = _straight_lines(origins, targets)
-        time = distance / speed
-    else:
-        distance = _selection(matrix, matrix.distance, origins, targets)
-        time = distance / speed if matrix.time is None else _selection(matrix, matrix.time, origins, targets)
-        time[np.isinf(distance)] = np.inf
-    return _rounded(distance, rounding), _rounded(time, rounding)
+    """If they may `share`, times that equal the distances are the very same array."""
+    distance = np.empty((len(origins), len(targets)))
+    time = distance if share and speed == 1 and (matrix is None or matrix.time is None) else np.empty_like(distance)
+    for block, lengths, times in travel_blocks(origins, targets, matrix, speed, rounding):
+        distance[block], time[block] = lengths, times
+    return distance, time
+
+
+def travel_blocks(
+    origins: Sequence[Place], targets: Sequence[Place], matrix: Matrix | None, speed: float, rounding: Rounding
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """The distances and times from a few origins at a time, which keeps the temporaries small."""
+    ends = points_of(targets if matrix is None else ())
+    on_earth = matrix is None and any(place.lon is not None for place in origins)
+    for block in row_blocks(len(origins), len(targets)):
+        if matrix is None:
+            distance = between_points(points_of(origins[block]), ends, on_earth=on_earth)
+            time = distance / speed
+        else:
+            distance = _selection(matrix, matrix.distance, origins[block], targets)
+            time = distance / speed if matrix.time is None else _selection(matrix, matrix.time, origins[block], targets)
+            time[np.isinf(distance)] = np.inf
+        yield block, _rounded(distance, rounding), _rounded(time, rounding)
 
 
 def distances_between(origins: Sequence[Place], targets: Sequence[Place], matrix: Matrix | None) -> Floats:

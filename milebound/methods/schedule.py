@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _SEED_TOURS = 500
 _LARGE = 250  # jobs, beyond which a better plan is likelier than a proof, and the search gets more of the time
+_HUGE = 3000  # stops, beyond which a tree takes gigabytes, and time that the search needs
 
 
 def search_and_prove(
@@ -26,6 +27,9 @@ def search_and_prove(
 ) -> dict[str, float | None]:
     """Search briefly, then prove. The search goes on beside the proof or, on one core, in its pauses."""
     prove_floor(board)
+    if board.network.stop_count > _HUGE and not (board.network.side or board.admits or pricer):
+        run_search(board, deadline, options)
+        return {}
     pool = brief_search(board, deadline.share(0.15 if board.network.job_count <= _LARGE else 0.3), options)
     if deadline.passed and board.tours is not None:
         return {}

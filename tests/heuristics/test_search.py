@@ -8,6 +8,7 @@ from milebound.data.network import Tour
 from milebound.data.routing.network import to_network
 from milebound.data.scoreboard import Scoreboard
 from milebound.heuristics.search import annealer, annealing, compile_search, driver, search, vehicles
+from milebound.runtime import arrays
 from milebound.runtime.deadlines import Deadline
 from tests.heuristics.cases import mixed_network, mixed_optimum, routing_network, scattered
 from tests.routing.brute_force import optimum, random_instance
@@ -81,6 +82,14 @@ def test_long_routes_with_windows_are_priced_as_the_network_prices_them(width):
         assert run._status["best_value"] == pytest.approx(board.cost)
 
 
+def test_mapped_memory_gives_the_same_run(monkeypatch):
+    network = routing_network(scattered(40, demand=1), [{"capacity": 9}])
+    usual = searched(network, 300).tours
+    monkeypatch.setattr(arrays, "_LARGE_BYTES", 1)
+    assert searched(network, 300).tours == usual
+    assert len(annealing.anneal.signatures) == 1
+
+
 def test_there_is_a_plan_even_after_the_deadline():
     board = StrictBoard(routing_network(scattered(300, demand=1), [{"capacity": 9}]))
     search(board, Deadline(0))
@@ -142,3 +151,16 @@ def test_compiling_covers_every_kind_of_network():
     for seed in range(16):
         searched(mixed_network(seed), 10)
     assert [len(k.signatures) for k in (annealing.anneal, annealing.load, vehicles.price_solo_tours)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "fleet",
+    [[{"count": 3, "close": 480}], [{"count": 2, "close": 480}, {"count": 2, "close": 250, "fixed_cost": 50}]],
+    ids=["one type", "two types"],
+)
+def test_long_routes_that_greed_overfills_have_a_plan_within_few_steps(fleet, monkeypatch):
+    monkeypatch.setattr(driver, "_GRACE_STEPS", 100)
+    network = routing_network(scattered(250), fleet)
+    assert all(searched(network, 0, seed=seed).tours for seed in range(3))
+    monkeypatch.setattr(driver, "_MANY_MISSING", math.inf)
+    assert searched(network, 0).tours is None

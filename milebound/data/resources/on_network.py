@@ -12,7 +12,7 @@ import numpy as np
 
 from milebound.data.checking.legs import LegMeasure
 from milebound.data.fields import rounding_of
-from milebound.data.geometry import travel_matrices
+from milebound.data.geometry import travel_blocks
 from milebound.data.resources.layout import CLASS, EXTENSION, EXTRA_COLUMNS, NODE, PLAN, WAY
 from milebound.data.resources.resource import Leg, Resource
 from milebound.data.resources.variants import RoutedInstance
@@ -98,7 +98,10 @@ class NetworkResources:
         instance, places = self.instance, self.instance.places
         geometry = instance.matrix, getattr(instance, "speed", 1), rounding_of(instance)
         if len(places) > _MOST_MEASURED_PLACES or not instance.resources:
-            return np.stack(travel_matrices(places, *geometry), axis=2)
+            legs = np.empty((len(places), len(places), 2))
+            for block, distance, time in travel_blocks(places, places, *geometry):
+                legs[block, :, 0], legs[block, :, 1] = distance, time
+            return legs
         measure = LegMeasure(*geometry)
         return np.array([[measure.leg(a, b) or (math.inf, math.inf) for b in places] for a in places], dtype=np.float64)
 

@@ -9,12 +9,12 @@ of its node, and a tour may carry as much as all its trips. The rules' resources
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
 from milebound.data.fields import TOLERANCE
-from milebound.data.geometry import travel_matrices
+from milebound.data.geometry import travel_between
 from milebound.data.master_names import MasterNames
 from milebound.data.network import Fleet, Network, Nodes, Tour
 from milebound.data.plan import Plan, Route, Stop
@@ -28,7 +28,7 @@ from milebound.data.routing.rules.schedule import deadlines, departures
 from milebound.data.routing.rules.skills import qualified
 from milebound.data.routing.rules.visits import Visits
 from milebound.data.time_limits import lenient_limits
-from milebound.runtime.arrays import Floats
+from milebound.runtime.arrays import Floats, row_blocks
 
 _BREAK = Stop.model_validate({"break": True})
 
@@ -128,8 +128,8 @@ def _relaxation(instance: RoutingInstance, visits: Visits, load: SummedLoad) -> 
     penalties = (each[0].job and each[0].job.penalty for each in of_stop[:jobs])
     distance, time = _shortest_ways(instance, visits)
     return Network(
-        distance=np.pad(distance, (0, 1)),
-        time=np.pad(time, (0, 1)),
+        distance=distance,
+        time=time,
         nodes=nodes,
         fleet=_fleet(instance, visits, load.capacity),
         skip_cost=np.array([np.inf if penalty is None else penalty for penalty in penalties], dtype=np.float64),
@@ -144,21 +144,27 @@ def _with_room_for_rounding(network: Network, visits: Visits) -> Network:
     return replace(network, nodes=network.nodes._replace(close=close), fleet=fleet)
 
 
-def _shortest_ways(instance: RoutingInstance, visits: Visits) -> list[Floats]:
-    """The least distance and the least time between nodes, by any of their places, and directly or by a reload."""
+def _shortest_ways(instance: RoutingInstance, visits: Visits) -> tuple[Floats, Floats]:
+    """The least distance and the least time between nodes, by any of their places, and directly or by a reload.
+
+    The last node is the end of open tours. The first place stands in for it, until its arcs are made free.
+    """
     members, places = _places_by_node(instance, visits), instance.places
-    stops, members = len(members), members + [[depot] for depot in range(len(instance.depots))]
+    stops, members = len(members), members + [[depot] for depot in range(len(instance.depots))] + [[0]]
     sites = [places[place] for place in chain.from_iterable(members)]
-    matrices = list(travel_matrices(sites, instance.matrix, instance.speed, instance.rounding))
+    distance, time = travel_between(sites, sites, instance.matrix, instance.speed, instance.rounding, share=True)
+    matrices = [distance] if time is distance else [distance, time]
     if len(sites) > len(members):
         firsts = np.cumsum([0, *map(len, members[:-1])])
         matrices = [np.minimum.reduceat(np.minimum.reduceat(m, firsts, axis=0), firsts, axis=1) for m in matrices]
     reloading = {kind.depot for kind in instance.vehicles if kind.reloads}
     for depot in (stops + number for number, depot in enumerate(instance.depots) if depot.id in reloading):
-        for matrix in matrices:
-            between = matrix[:stops, :stops]
-            np.minimum(between, matrix[:stops, [depot]] + matrix[depot, :stops], out=between)
-    return matrices
+        for matrix, block in product(matrices, row_blocks(stops, stops)):
+            between = matrix[block, :stops]
+            np.minimum(between, matrix[block, depot, None] + matrix[depot, :stops], out=between)
+    for matrix in matrices:
+        matrix[-1] = matrix[:, -1] = 0
+    return matrices[0], matrices[-1]
 
 
 def _fleet(instance: RoutingInstance, visits: Visits, capacity: Floats) -> Fleet:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from milebound.data.features import PAPERS, Feature, Support
 from milebound.data.network import Network
-from milebound.runtime.arrays import Bools, Floats, Ints
+from milebound.runtime.arrays import Bools, Floats, Ints, largest_finite, row_blocks
 
 _SUPPORT = Support("the search", PAPERS | {Feature.RESOURCES})
 Records = NDArray[Any]
@@ -33,9 +33,9 @@ class SearchData(NamedTuple):
 def build_search_data(network: Network) -> SearchData:
     _SUPPORT.require(network.features)
     fleet, jobs = network.fleet, network.job_count
-    hole = np.isinf(network.distance) | np.isinf(network.time)
-    distance = _floats(np.where(hole, np.inf, network.distance))
-    time = _floats(np.where(hole, np.inf, network.time))
+    distance, time = _floats(network.distance), _floats(network.time)  # the network's own memory, where that will do
+    if not np.array_equal(np.isinf(distance), np.isinf(time)):
+        distance, time = np.where(np.isinf(time), np.inf, distance), np.where(np.isinf(distance), np.inf, time)
     if np.array_equal(time, distance):
         time = distance  # equal matrices share their memory, and so the processor's cache
     per_class = {name: column for name, column in fleet._asdict().items() if column.ndim == 1}
@@ -56,7 +56,7 @@ def build_search_data(network: Network) -> SearchData:
 
 def _floats(array: Floats) -> Floats:
     """Always the same array type, so that no kernel is compiled twice."""
-    return np.array(array, dtype=np.float64, order="C")
+    return np.require(array, np.float64, ["C", "A", "W", "E"])
 
 
 def _records(columns: dict[str, Any], whole: tuple[str, ...]) -> Records:
@@ -79,9 +79,14 @@ def _nodes(network: Network) -> Records:
 
 
 def _neighbours(distance: Floats) -> Ints:
-    nearness = np.minimum(distance, distance.T)
-    np.fill_diagonal(nearness, -np.inf)
-    return np.array(np.argsort(nearness, axis=1, kind="stable")[:, :_NEIGHBOURS], dtype=np.int64, order="C")
+    count = min(len(distance), _NEIGHBOURS)
+    neighbours = np.empty((len(distance), count), dtype=np.int64)
+    for block in row_blocks(*distance.shape):
+        nearness = np.minimum(distance[block], distance.T[block])
+        np.fill_diagonal(nearness[:, block], -np.inf)
+        nearness[nearness > np.partition(nearness, count - 1, axis=1)[:, [count - 1]]] = np.inf  # quicker to sort
+        neighbours[block] = np.argsort(nearness, axis=1, kind="stable")[:, :count]
+    return neighbours
 
 
 def _orders(network: Network) -> Floats:
@@ -123,4 +128,4 @@ def _facts(network: Network) -> Records:
 
 
 def _largest(values: Floats) -> float:
-    return float(np.max(values, where=np.isfinite(values), initial=0.0))
+    return float(largest_finite(values))

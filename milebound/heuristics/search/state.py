@@ -11,7 +11,7 @@ import numpy as np
 from milebound.data.network import Network, Tour
 from milebound.data.resources.layout import EXTRA_COLUMNS
 from milebound.heuristics.search.search_data import Records
-from milebound.runtime.arrays import Floats, Ints
+from milebound.runtime.arrays import Floats, Ints, sparsely_used
 
 DRAFT, TRIAL, FIRST_SLOT = 0, 1, 2  # two scratch slots come before the solution's
 _FRONTIER = 10  # states kept at a stop; with fewer than there are, a route can only look dearer than it is
@@ -85,16 +85,16 @@ def new_state(network: Network, seed: int) -> tuple[State, History]:
     bundle = network.bundle
     share = 1 + (_FRONTIER if bundle.offers_choices else 1) if bundle.address else 0
     state = State(
-        paths=np.zeros((slots, width), dtype=np.int64),
-        visits=np.zeros((slots, width), dtype=_VISIT),
-        resources=np.zeros((slots * width * share, len(bundle.start) + EXTRA_COLUMNS)),
+        paths=sparsely_used((slots, width), np.int64),
+        visits=sparsely_used((slots, width), _VISIT),
+        resources=sparsely_used((slots * width * share, len(bundle.start) + EXTRA_COLUMNS), np.float64),
         routes=np.zeros(slots, dtype=_ROUTE),
         slot_of=np.full(jobs, ABSENT, dtype=np.int64),
         used=np.zeros(network.class_count, dtype=np.int64),
         queue=np.zeros(jobs, dtype=np.int64),
         touched=np.zeros(slots, dtype=np.int64),
         shortlist=np.zeros(slots, dtype=np.int64),
-        backup=np.zeros((slots, width), dtype=np.int64),
+        backup=sparsely_used((slots, width), np.int64),
         status=np.zeros(1, dtype=_STATUS),
     )
     state.resources[:: max(1, width * share), : len(bundle.start)] = bundle.start
@@ -103,7 +103,7 @@ def new_state(network: Network, seed: int) -> tuple[State, History]:
     state.status["random"] = np.random.default_rng(seed % 2**64).integers(2**63)
     state.status["slots"] = FIRST_SLOT
     state.status["best_value"] = np.inf
-    return state, History(best=np.zeros((slots, width), dtype=np.int64), absences=np.zeros(jobs, dtype=np.int64))
+    return state, History(best=sparsely_used((slots, width), np.int64), absences=np.zeros(jobs, dtype=np.int64))
 
 
 def longest_tour(network: Network) -> int:
