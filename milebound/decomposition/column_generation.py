@@ -43,19 +43,19 @@ class ColumnGeneration:
         rung, exact = 0, len(ladder) - 1
         overdue = deadline.share(0.6) if hurry else Deadline()
         self.latest = None
-        while relaxation := self._solve(deadline):
-            with self._noting_round("pricing", relaxation):
+        while relaxation := self.solve_master(deadline):
+            with self.noting_round("pricing", relaxation):
                 if proof := stabiliser.settled(relaxation):
                     return Converged(relaxation, proof)
                 aim = stabiliser.aim(relaxation)
                 duals = aim if rung == exact else stabiliser.smoothed(aim)
                 if overdue.passed:
                     overdue = deadline.share(0.5)
-                    if on_bound(self._price(ladder[exact], duals, relaxation, deadline.share(0.7)).bound):
+                    if on_bound(self.price(ladder[exact], duals, relaxation, deadline.share(0.7)).bound):
                         return None
                     continue
                 if not self._leaders_improve(relaxation, deadline):
-                    latest = self._price(ladder[rung], duals, relaxation, deadline)
+                    latest = self.price(ladder[rung], duals, relaxation, deadline)
                     if on_bound(latest.bound):
                         return None
                     if stabiliser.has_outgrown_box(relaxation, latest.added):
@@ -63,7 +63,7 @@ class ColumnGeneration:
                     elif not latest.added and not (relaxation.uses_artificials and master.raise_low_artificial_cost()):
                         # Climb the ladder at the aim itself, until a column is found or there provably is none.
                         for higher in range(rung + (duals is aim), len(ladder)):
-                            latest, rung = self._price(ladder[higher], aim, relaxation, deadline), higher
+                            latest, rung = self.price(ladder[higher], aim, relaxation, deadline), higher
                             if latest.added:
                                 break
                         rung = min(rung, max(0, exact - 1))
@@ -78,11 +78,11 @@ class ColumnGeneration:
     def approximate(self, deadline: Deadline) -> Any:
         """The master's optimum over the columns that the cheapest pricer finds. Good for separating cuts; no bound."""
         master, stabiliser = self.master, self.stabiliser
-        while relaxation := self._solve(deadline):
-            with self._noting_round("cutting", relaxation):
+        while relaxation := self.solve_master(deadline):
+            with self.noting_round("cutting", relaxation):
                 if self._leaders_improve(relaxation, deadline):
                     continue
-                added = self._price(self.ladder[0], stabiliser.aim(relaxation), relaxation, deadline).added
+                added = self.price(self.ladder[0], stabiliser.aim(relaxation), relaxation, deadline).added
                 few = added <= self.few_columns
                 if stabiliser.has_outgrown_box(relaxation, added):
                     stabiliser.move_box(relaxation)
@@ -95,14 +95,14 @@ class ColumnGeneration:
         """The pricers of the present node that take stabilised duals, the exact one last."""
         return [pricer for pricer in self.pricers if pricer.applies and not pricer.leads]
 
-    def _solve(self, deadline: Deadline) -> Relaxation | None:
+    def solve_master(self, deadline: Deadline) -> Relaxation | None:
         began = time.perf_counter()
         relaxation = self.master.solve(deadline)
         self.latest, self._master_seconds = relaxation or self.latest, time.perf_counter() - began
         return relaxation
 
     @contextmanager
-    def _noting_round(self, phase: str, relaxation: Relaxation) -> Iterator[None]:
+    def noting_round(self, phase: str, relaxation: Relaxation) -> Iterator[None]:
         """Around all that follows one solve of the master."""
         self.rounds, self._round_bound = self.rounds + 1, -math.inf
         size = len(self.master.columns), self.scribe.count_cuts(self.master) if self.scribe else 0
@@ -116,7 +116,7 @@ class ColumnGeneration:
         leaders = (pricer for pricer in self.pricers if pricer.leads and pricer.applies)
         return any(leader.price(relaxation.duals, relaxation, deadline).added for leader in leaders)
 
-    def _price(self, pricer: Pricer, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
+    def price(self, pricer: Pricer, duals: Floats, relaxation: Relaxation, deadline: Deadline) -> Round:
         outcome = pricer.price(duals, relaxation, deadline)
         self._round_bound = max(self._round_bound, outcome.bound)
         self.stabiliser.observe(outcome)

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from milebound.data.network import Network, Tour
 from milebound.data.scoreboard import Scoreboard
 from milebound.data.side import SideRow
+from milebound.decomposition.ascent import Ascent
 from milebound.decomposition.branching.arcs import arc_splits
 from milebound.decomposition.branching.counts import count_splits
 from milebound.decomposition.branching.jobs import job_splits
@@ -45,6 +47,8 @@ SEPARATORS: list[Separator] = [
 BRANCHING_RULES: list[BranchingRule] = [count_splits, job_splits, arc_splits]
 
 _BRANCHING_TRIALS = 8
+_ROOT_SECONDS_A_JOB = 0.015  # after which a root counts as slow
+_BOX_AFTER_ASCENT = 0.05  # of the mean dual
 _PRECISE_ROOT_JOBS = 40  # up to this size, an exact `lp_bound` costs next to nothing
 
 
@@ -69,6 +73,18 @@ class _AnyPlan(_FirstPlan):
             super().prove(bound, by)
 
 
+class _UnlessConverged(Deadline):
+    """Its own seconds no longer count once the tree's root has converged."""
+
+    def __init__(self, seconds: float, parent: Deadline, tree: Tree) -> None:
+        super().__init__(seconds, parent)
+        self._whole, self._tree = parent, tree
+
+    @property
+    def remaining(self) -> float:
+        return super().remaining if self._tree.lp_bound is None else self._whole.remaining
+
+
 class RouteTree(Tree):
     board: Scoreboard
 
@@ -87,6 +103,7 @@ class RouteTree(Tree):
             search = SearchWithModels(board.admits, search)
         self.master, self.search, self.techniques = RouteMaster(network), search, techniques or Techniques()
         self.master.admits = board.admits
+        self._ascent: Ascent | None = None
         self._elimination = Elimination(board, self.master, search, self.techniques, solver)
         generation = tour_generation(self.master, search, self.techniques)
         separators = [each for each in SEPARATORS if each.switch is None or getattr(self.techniques, each.switch)]
@@ -117,8 +134,31 @@ class RouteTree(Tree):
             # No bound could show that a node is empty. So first find some plan, or a proof that there is none.
             self._feasibility.run(deadline.share(0.5) if root_only else deadline, root_only, last_run)
             self.master.add_columns(self.board.columns)
+        if self._may_climb and self._ascent is None:
+            network, columns = self.board.network, self.board.columns
+            patience = min(_ROOT_SECONDS_A_JOB * max(100, network.job_count), 0.3 * deadline.remaining)
+            super().run(_UnlessConverged(patience, deadline, self), root_only, last_run=False)
+            if not self.is_at_slow_root or self.board.closed:  # most roots converge in a moment
+                return
+            self._ascent = Ascent(self.master, self.generation, _guessed_duals(network, columns), len(columns))
+        if self._ascent and self._may_climb and not (self._ascent.arrived or self.board.closed or deadline.passed):
+            self._climb(self._ascent, deadline)
         if self.costs.ceiling < math.inf or self.board.tours is not None:
             super().run(deadline, root_only, last_run)
+
+    @property
+    def _may_climb(self) -> bool:
+        """The ascent takes hundreds of rounds, so they must be ours and cheap."""
+        search, leaders = self.search, any(pricer.leads for pricer in self.generation.pricers)
+        ours_alone = isinstance(search, Labelling) and not (search.dear_rounds or leaders)
+        guessable = bool(self.board.tours) and self.master.side.only_counts_costs
+        return self.techniques.dual_ascent and ours_alone and guessable and self.is_at_slow_root
+
+    def _climb(self, ascent: Ascent, deadline: Deadline) -> None:
+        self.master.restrict(cast(Restriction, self.best_open))
+        self.master.add_columns(self.board.columns)
+        ascent.run(deadline, lambda bound: self.raise_root(bound, "ascent"))
+        self.generation.stabiliser.box_in(ascent.centre, _BOX_AFTER_ASCENT)
 
     def _round_off(self, relaxation: RouteRelaxation) -> bool:
         tours = _heaviest_tours(relaxation, self.board.network.job_count)

@@ -14,6 +14,7 @@ class Techniques(Record):
     arc_fixing: bool = True
     enumeration: bool = True
     dual_box: bool = True
+    dual_ascent: bool = True
     dual_smoothing: bool = True
     early_termination: bool = True
     clean_up: bool = True

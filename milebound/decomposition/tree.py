@@ -81,6 +81,19 @@ class Tree:
     def best_open(self) -> Branch | None:
         return self._open[0].restriction if self._open else None
 
+    def raise_root(self, bound: float, by: str) -> bool:
+        """With a bound on the only open node. Returns whether that prunes it."""
+        (root,) = self._open
+        root.bound = max(root.bound, bound)
+        self._note(root, "open")
+        self._publish(by)
+        return self._is_pruned(root)
+
+    @property
+    def is_at_slow_root(self) -> bool:
+        """Whether the root is all that there is, and its LP has not yet converged."""
+        return self.lp_bound is None and len(self._open) == 1 and self._open[0].order == 0
+
     def finish_root(self, deadline: Deadline) -> None:
         """After a run of the root alone: solve its LP to the end, though a bound on the way has closed the gap."""
         if self.lp_bound is None:

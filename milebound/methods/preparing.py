@@ -9,6 +9,7 @@ from typing import Any
 
 from milebound.methods.run import Method, Progress, Run
 from milebound.runtime.overrun import checkpoint
+from milebound.runtime.second_compiler import SecondCompiler
 
 _COMPILING = (
     "Compiling the kernels. This takes under a minute, happens once, and does not count against the time limit."
@@ -50,15 +51,21 @@ def prepare(method: Method[Any], progress: Progress | None = None) -> bool:
         return False
     from milebound.runtime import compiling
 
-    announced = threading.Event()
+    announced, waiting, second = threading.Event(), list(method.kernels), SecondCompiler()
 
     def announce() -> None:
-        if progress and not announced.is_set():
-            progress(_COMPILING_AGAIN if compiling.uncached else _COMPILING)
-        announced.set()
+        if not announced.is_set():
+            announced.set()
+            if progress:
+                progress(_COMPILING_AGAIN if compiling.uncached else _COMPILING)
+            second.start([] if compiling.uncached else waiting)
 
-    with compiling.on_compiling(announce):
-        for compile_kernels in method.kernels:
-            checkpoint()
-            compile_kernels()
+    try:
+        with compiling.on_compiling(announce):
+            while waiting:
+                checkpoint()
+                second.wait()
+                waiting.pop(0)()
+    finally:
+        second.stop()
     return announced.is_set()

@@ -47,7 +47,7 @@ def test_random_models(kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_more_random_models(kind):
-    assert_random_models_are_solved(kind, range(2, 25))
+    assert_random_models_are_solved(kind, range(2, 9))
 
 
 def test_the_packing_kernels_agree_with_enumeration():

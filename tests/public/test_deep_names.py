@@ -53,7 +53,9 @@ def test_a_released_name_can_be_imported_in_every_way(path):
 def test_an_alias_works_as_a_programs_first_import_and_loads_nothing_until_then():
     script = """
 import sys, milebound
-assert {name for name in sys.modules if name.startswith("milebound.")} == {"milebound._aliases"}
+assert {name for name in sys.modules if name.startswith("milebound.")} == {
+    "milebound._aliases", "milebound._pyomo_plugin"
+}
 from milebound.data.clock import Deadline
 from milebound.runtime import deadlines
 assert Deadline is deadlines.Deadline and deadlines.__spec__.name == deadlines.__name__

@@ -14,8 +14,6 @@ from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, CUSTOMER, DROP_OFF, GATE, PICKUP, Consumption
 from milebound.runtime.arrays import Bools, Floats, Ints
 
-_MOST_STEPS = 200  # a stop that uses less than this share of a resource does not count as using it
-
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
@@ -72,19 +70,25 @@ def subproblems(network: Network, restriction: Restriction) -> list[Subproblem]:
 def by_key_alone(problem: Subproblem) -> Subproblem:
     """A relaxation without the other resource. Far fewer labels survive, and they seldom break its limits."""
     forward, nothing = problem.forward, np.zeros_like(problem.service)
+    visited = problem.arcs.any(axis=0) & (np.arange(len(nothing)) != problem.end)
+    most_steps = _most_steps(visited)
     if forward.by_time:
-        lasts = np.where(problem.arcs, forward.travel, np.inf)[problem.arcs.any(axis=0)].min(axis=0, initial=np.inf)
-        consumes = lasts * _MOST_STEPS >= problem.key_range[1] - problem.key_range[0]
+        lasts = np.where(problem.arcs, forward.travel, np.inf)[visited].min(axis=0, initial=np.inf)
+        consumes = lasts * most_steps >= problem.key_range[1] - problem.key_range[0]
         dropped: dict[str, Any] = {"demand": nothing}
         relaxed = replace(problem, start_loads=np.zeros_like(problem.start_loads))
     else:
-        consumes = forward.demand * _MOST_STEPS >= forward.capacity
+        consumes = forward.demand * most_steps >= forward.capacity
         dropped = {"travel": np.zeros_like(forward.travel), "open": nothing, "close": nothing}
         relaxed = replace(problem, departures=np.zeros_like(problem.departures), service=nothing)
-    visited = problem.arcs.any(axis=0) & (np.arange(len(nothing)) != problem.end)
     if problem.phased or not consumes[visited].all():
         return problem
     return replace(relaxed, forward=forward._replace(**dropped), backward=problem.backward._replace(**dropped))
+
+
+def _most_steps(visited: Bools) -> int:
+    """A stop that uses less than one such step of a resource does not count as using it."""
+    return max(200, 4 * int(visited.sum()))
 
 
 def _inner_nodes(network: Network, allowed: Bools, gated: bool, gate: int | None) -> Bools:
@@ -137,7 +141,7 @@ def _subproblem(network: Network, classes: Ints, inner: Bools, usable: Bools) ->
     narrow = np.count_nonzero((closes - earliest)[inner] < 0.5 * span) if has_limits else 0
     binding = fleet.capacity[classes].min() < nodes.demand[inner].sum()
     quickest = np.where(arcs, travel, np.inf)[inner].min(axis=0, initial=np.inf)
-    most_steps = max(_MOST_STEPS, 4 * int(inner.sum()))
+    most_steps = _most_steps(inner)
     takes_time = (quickest * most_steps >= span) if has_limits and span > 0 else np.zeros_like(inner)
     by_time = bool(
         not (network.prices_time or gated)
