@@ -151,14 +151,18 @@ class RouteTree(Tree):
         """The ascent takes hundreds of rounds, so they must be ours and cheap."""
         search, leaders = self.search, any(pricer.leads for pricer in self.generation.pricers)
         ours_alone = isinstance(search, Labelling) and not (search.dear_rounds or leaders)
-        guessable = bool(self.board.tours) and self.master.side.only_counts_costs
+        side = self.master.side  # if it can gain, duals between zero and the master's may give no bound at all
+        guessable = bool(self.board.tours) and side.only_counts_costs and side.never_gains
         return self.techniques.dual_ascent and ours_alone and guessable and self.is_at_slow_root
 
     def _climb(self, ascent: Ascent, deadline: Deadline) -> None:
         self.master.restrict(cast(Restriction, self.best_open))
         self.master.add_columns(self.board.columns)
         ascent.run(deadline, lambda bound: self.raise_root(bound, "ascent"))
-        self.generation.stabiliser.box_in(ascent.centre, _BOX_AFTER_ASCENT)
+        if self.techniques.dual_box:
+            self.generation.stabiliser.box_in(ascent.centre, _BOX_AFTER_ASCENT)
+        else:
+            self.master.set_box(None)
 
     def _round_off(self, relaxation: RouteRelaxation) -> bool:
         tours = _heaviest_tours(relaxation, self.board.network.job_count)

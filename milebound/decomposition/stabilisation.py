@@ -29,9 +29,8 @@ class Stabiliser:
 
     def box_in(self, centre: Floats, width: float = _BOX_WIDTH) -> None:
         """Hold the first rows' duals near a guess (Marsten, Hogan and Blankenship 1975)."""
-        self._width = width * float(centre.mean())
-        if self._width > 0:
-            self._master.set_box(Box(centre, self._width))
+        self._width = width * float(np.abs(centre).mean())
+        self._master.set_box(Box(centre, self._width) if self._width > 0 else None)
 
     def restart(self, enough: float, precise: bool) -> None:
         """Begin on a changed master. No bound above `enough` is needed, nor the last bit of one, unless `precise`."""
