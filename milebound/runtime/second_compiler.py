@@ -22,7 +22,8 @@ class SecondCompiler:
         """Each is a function at the top of a module."""
         if compilers and usable_cores() > 1 and sys.executable and not getattr(sys, "frozen", False):
             names = [f"{function.__module__}:{function.__qualname__}" for function in compilers]
-            same_modules = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            folders = (entry for entry in sys.path if isinstance(entry, str))  # `import` ignores the others too
+            same_modules = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
             with suppress(OSError):
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM, *names],
