@@ -82,7 +82,7 @@ class _UnlessConverged(Deadline):
 
     @property
     def remaining(self) -> float:
-        return super().remaining if self._tree.lp_bound is None else self._whole.remaining
+        return super().remaining if self._tree.is_at_slow_root else self._whole.remaining
 
 
 class RouteTree(Tree):
