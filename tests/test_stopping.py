@@ -164,6 +164,7 @@ def stuck(instance):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_the_command_saves_prints_and_leaves_nothing_behind(small, tmp_path, stop):
     mb.write(small, tmp_path / "small.json")
     (tmp_path / "mine.py").write_text(STUCK)

@@ -24,6 +24,7 @@ def test_known_optima(path, best, method):
 
 @each_method
 @each_family
+@pytest.mark.slow
 def test_the_tree_agrees_with_brute_force(make, method):
     for seed in range(30) if method == "auto" else range(30, 70):
         instance = make(seed)

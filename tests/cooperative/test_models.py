@@ -44,6 +44,7 @@ def test_known_optima(path, best, solver):
 
 @each_solver
 @pytest.mark.parametrize("make", [random_instance, dear_waiting, awkward_instance])
+@pytest.mark.slow
 def test_a_cold_solve_agrees_with_brute_force(make, solver):
     for seed in SEEDS[solver]:
         instance = make(seed)

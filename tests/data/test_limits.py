@@ -37,6 +37,7 @@ assert diagnose(read("largest.json")) is None
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+@pytest.mark.slow
 def test_under_a_memory_cap(tmp_path):
     row = "[" + "0," * limits.MATRIX_IDS + "0]"
     customers = [{"id": str(n), "x": 3, "y": 4} for n in range(limits.STOPS)]

@@ -47,6 +47,7 @@ def test_unknown_headers_are_not_blamed_on_the_encoding(saved):
         mb.read(saved("Kunde;Breite;Länge\nMüller;50,9;6,9\n".encode("cp1252")))
 
 
+@pytest.mark.slow
 def test_compare_takes_the_fleet_of_a_table(cli, saved, tmp_path):  # noqa: F811
     def compared(*flags):
         cli("compare", saved(TRIANGLE), "--methods", "two-index", "--workers", 1, "--out", "runs.csv", *flags)

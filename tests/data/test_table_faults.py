@@ -110,6 +110,7 @@ def spoilt(text):
 
 
 @pytest.mark.parametrize("kind", INPUTS)
+@pytest.mark.slow
 def test_one_unreadable_cell_or_row_is_one_fault(tmp_path, kind):
     for name, text in INPUTS[kind][0].items():
         for number, wrong in spoilt(text):

@@ -116,6 +116,7 @@ BY_THE_CLOCK = [table for table in TABLES if table not in ("mixed-fleet", "help-
 @pytest.mark.parametrize(
     ("table", "variant"), [*((t, v) for t in TABLES for v in VARIANTS), *((t, v) for t in BY_THE_CLOCK for v in DATED)]
 )
+@pytest.mark.slow
 def test_a_variant_gives_the_clean_result(tmp_path, table, variant):
     name = "Müller" if variant == "cp1252" else "渝北"
     (path := tmp_path / "table").write_bytes((VARIANTS | DATED)[variant](grid(table, name)))

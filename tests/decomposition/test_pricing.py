@@ -51,6 +51,7 @@ def priced_exactly(pricer, master, duals):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_elementary_labelling_finds_the_least_reduced_cost_wherever_the_directions_meet(kind):
     assert_labelling_is_exact([random_network(seed, **KINDS[kind]) for seed in range(30)])
 
@@ -84,6 +85,7 @@ def test_small_neighbourhoods_only_relax(kind):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_labelling_and_the_mip_agree_on_random_duals(kind, solver):
     for seed in range(3):
         network = random_network(seed, **KINDS[kind])

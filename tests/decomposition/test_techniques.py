@@ -46,6 +46,7 @@ def plain_statistics():
 
 
 @pytest.mark.parametrize("switch", NOTHING)
+@pytest.mark.slow
 def test_each_switch_on_alone_keeps_the_optimum(switch):
     statistics = settled_statistics(Techniques(**NOTHING | {switch: True}))
     if switch in EVIDENCE:

@@ -35,6 +35,7 @@ def test_the_model_alone_reaches_the_enumerated_optimum(seed, solver):
 
 
 @pytest.mark.parametrize("seed", range(15, 35))
+@pytest.mark.slow
 def test_the_method_proves_the_optimum_and_no_policy_beats_it(seed):
     data = tiny_day(seed)
     day, best = mb.parse(data), optimum(data)

@@ -86,6 +86,7 @@ def test_the_measures_follow_their_formulas(eta):
         assert first.dispersion(candidate) == pytest.approx(mean(pairs))
 
 
+@pytest.mark.slow
 def test_the_default_beats_the_published_policies():
     days = [mb.generate("dispatch", seed=seed, dataset=2, couriers=6, split_ratio=0.4) for seed in range(30)]
     metrics = {

@@ -92,6 +92,7 @@ def test_exact_sequence_is_the_best_permutation(kind):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_milp_agrees_with_the_kernel(solver, kind):
     for seed in range(solver == "scip", 14, 2):  # each solver gets every size
         stops = random_stops(seed, seed % 7, kind)

@@ -132,6 +132,7 @@ def test_no_prices_bring_the_bound_below_the_optimum(seed):
 
 @pytest.mark.parametrize("steps", [0, 120])
 @pytest.mark.parametrize(("seed", "pricing"), [(s, "labelling") for s in range(40)] + [(s, "mip") for s in range(4)])
+@pytest.mark.slow
 def test_plan_and_bound_enclose_the_optimum(seed, pricing, steps):
     instance = random_instance(seed)
     result, best = (

@@ -28,6 +28,7 @@ def read(name):
 
 
 @pytest.mark.parametrize(("path", "value"), SMALL)
+@pytest.mark.slow
 def test_known_optima(path, value):
     solver = SOLVERS[int(path.stem[-1]) % 2]
     assert_proves(mb.solve(mb.read(path), MODEL_FOR[path.stem[:-2]], solver=solver, time_limit=300), value)
@@ -43,6 +44,7 @@ def test_known_optima(path, value):
         ("m4", {"items": True, "orders_per_courier": 3}),
     ],
 )
+@pytest.mark.slow
 def test_models_match_enumeration(method, kind, seed):
     instance = random_instance(seed, **kind)
     result = mb.solve(instance, method, solver=SOLVERS[seed % 2])

@@ -30,6 +30,7 @@ def searched(network, iterations=3000, **options):
     return board
 
 
+@pytest.mark.slow
 def test_it_is_optimal_on_nearly_all_tiny_networks():
     misses = [seed for seed in range(96) if searched(mixed_network(seed)).cost != pytest.approx(mixed_optimum(seed))]
     assert len(misses) <= 1, misses

@@ -47,6 +47,7 @@ def assert_exact(result, optimum):
 @pytest.mark.parametrize("started", [False, True], ids=["cold", "poor start"])
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_the_files_reach_their_optima(name, solver, started):
     folder = INSTANCES / "magnitudes"
     with (folder / "optima.csv").open() as table:

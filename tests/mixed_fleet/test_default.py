@@ -18,6 +18,7 @@ def test_the_papers_pricing_models_prove_an_optimum():
     assert_proves(mb.solve(instance, "branch-and-price", pricing="mip", time_limit=300), 10.639846)
 
 
+@pytest.mark.slow
 def test_branch_and_price_equals_enumeration_on_every_kind_of_route():
     seen = Counter()
     for seed in range(120):
@@ -40,6 +41,7 @@ def test_the_compact_model_proves_an_eight_customer_row():
 
 
 @pytest.mark.parametrize("name", ["external-8-2-1", "external-8-2-2", "external-8-2-3", "internal-8-1", "internal-8-3"])
+@pytest.mark.slow
 def test_the_compact_model_agrees_with_the_listed_routes_on_part_of_the_other_rows(name):
     """Whole, they take it far longer. Set partitioning shares no constraint with it, and proves their known optima."""
     instance = mb.read(INSTANCES / "mixed-fleet" / f"{name}.json")

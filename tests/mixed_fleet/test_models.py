@@ -31,6 +31,7 @@ each_formulation = pytest.mark.parametrize(
 
 @each_formulation
 @pytest.mark.parametrize("solver", SEEDS)
+@pytest.mark.slow
 def test_a_cold_solve_agrees_with_brute_force(formulation, solver):
     for seed in SEEDS[solver][:: 4 if formulation is COMPACT_BIG_M else 1]:  # the printed rows take far longer
         instance = random_instance(seed)
@@ -87,6 +88,7 @@ def test_a_route_that_is_too_heavy_is_excluded():
 
 
 @pytest.mark.parametrize("solver", SEEDS)
+@pytest.mark.slow
 def test_the_pricing_mips_agree_with_labelling_on_random_duals_and_restrictions(solver):
     negative = 0
     for seed in SEEDS[solver]:

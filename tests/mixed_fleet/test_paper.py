@@ -60,6 +60,7 @@ def assert_honest(instance, result, best):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_every_method_brackets_the_optimum(seed):
     instance = random_instance(seed)
     results = {method: mb.solve(instance, method) for method in (*RULES, "dive", "swarm")}

@@ -67,6 +67,7 @@ def test_a_wide_gap_gives_no_false_bound(solver):
 
 
 @pytest.mark.parametrize("by", ["time", "nodes"])
+@pytest.mark.slow
 def test_stopped_early_it_claims_no_optimum(solver, by):
     if (solver, by) == ("glpk", "nodes"):
         pytest.skip("GLPK has no node limit")

@@ -80,6 +80,7 @@ def test_known_optima(path, optimum):
 
 @pytest.mark.parametrize("routine", [sampler, empty, junk, vandal, crashing])
 @pytest.mark.parametrize("problem", BRUTE_FORCE)
+@pytest.mark.slow
 def test_no_routine_changes_the_optimum(problem, routine):
     errors = calls = 0
     for seed in range(5):
@@ -96,6 +97,7 @@ def test_no_routine_changes_the_optimum(problem, routine):
 @pytest.mark.parametrize(
     "switches", [{}, {"capacity_cuts": False}, {"capacity_cuts": False, "subset_row_cuts": False}], ids=str
 )
+@pytest.mark.slow
 def test_a_complete_routine_misses_nothing_under_cuts_and_branches(crowd, switches):
     instance, optimum = crowd
     negative, plain = [], []

@@ -18,6 +18,7 @@ def test_the_fixture_sees_errors_requests_and_overflow(open_page, tmp_path):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_a_page_is_offline_clean_and_fits_any_window(open_page, tmp_path, problem):
     (path,) = mb.write_report(*hostile(problem), tmp_path / "page.html")
     visit = open_page(path)

@@ -168,6 +168,7 @@ def test_the_stop_table_has_each_part_of_each_state(result, tmp_path):
     assert list(planless.to_frame()) == list(result.to_frame())
 
 
+@pytest.mark.slow
 def test_the_commands_speak_of_the_variant(cli, folder):  # noqa: F811
     both = ["--resource", "rules.py:weighed", "--resource", "rules.py:apart"]
     optimum = 16 + 0.5 * 3 + 1 * 5  # the two goods need a route each

@@ -88,6 +88,7 @@ def line_of(function, text):
     return first + next(number for number, line in enumerate(lines) if text in line)
 
 
+@pytest.mark.slow
 def test_everyday_styles_compile_and_follow_a_changed_global(monkeypatch):
     rng = np.random.default_rng(1)
     data = (rng.random((7, 7)) < 0.15).T, rng.random(8, dtype=np.float32)[::2], np.zeros(0)

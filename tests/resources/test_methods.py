@@ -69,6 +69,7 @@ def test_a_model_of_the_plain_instance_is_checked_against_the_variant(variant):
     assert "its objective is another" in priced.statistics["note"]
 
 
+@pytest.mark.slow
 def test_a_counterexample_shrinks_with_its_resources():
     def plain_model(instance):
         return mb.formulate(instance.replace(resources=()), "set-partitioning")

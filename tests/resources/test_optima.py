@@ -84,6 +84,7 @@ def assert_proven(result, optimum, seed):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_branch_and_price_proves_the_enumerated_optimum(case, seeds=range(32)):
     changed = 0
     for seed, variant, optimum, start in cases(case, seeds):

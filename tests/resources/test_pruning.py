@@ -47,6 +47,7 @@ def test_elementary_labelling_finds_the_least_reduced_cost(kind):
 
 
 @pytest.mark.parametrize("kind", ["hard", "priced"])
+@pytest.mark.slow
 def test_a_resource_is_left_out_only_until_it_charges_or_forbids_a_tour(kind):
     repaired = 0
     for seed, network in enumerate(variants(kind)):
@@ -82,6 +83,7 @@ def test_shortcuts_and_completion_bounds_change_no_least_reduced_cost():
     ("kind", "neighbours", "lazy"),
     [("hard", 1, False), ("hard", 3, True), ("priced", 3, True), ("paired", 1, False), ("everything", 1, False)],
 )
+@pytest.mark.slow
 def test_narrowing_keeps_every_tour_below_the_gap(kind, neighbours, lazy):
     assert_narrowing_is_exact(variants(kind), neighbours, lazy_limits=lazy)
 
@@ -112,6 +114,7 @@ def test_a_cheaper_label_does_not_dominate_one_with_a_better_state_or_of_another
 
 
 @pytest.mark.parametrize("kind", SEEDS)
+@pytest.mark.slow
 def test_fixing_and_pools_keep_the_optimum(kind, monkeypatch):
     networks = {seed: with_resources(crowded_network(seed, **CROWDED.get(kind, {})), seed) for seed in SEEDS[kind]}
     assert_elimination_keeps_the_optimum(networks, monkeypatch)

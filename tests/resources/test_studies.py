@@ -54,6 +54,7 @@ def write_study(folder, resources, rate=1):
     return folder / "study.toml"
 
 
+@pytest.mark.slow
 def test_a_study_file_names_its_variants(tmp_path):
     path = write_study(tmp_path, '{ plain = [], tolled = "rules.py:tolls" }', rate=2)
     table = mb.run_study(path, workers=1)

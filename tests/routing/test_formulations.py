@@ -64,6 +64,7 @@ def random_plans(instance, rng):
 
 
 @pytest.mark.parametrize(("path", "least", "solver"), with_solvers(known_optima("routing")))
+@pytest.mark.slow
 def test_known_optima(path, least, solver):
     instance = read(path)
     for formulation in accepting(instance):
@@ -83,6 +84,7 @@ def test_lp_bound_and_optimum_agree_with_enumeration(seed):
 
 
 @each_formulation
+@pytest.mark.slow
 def test_a_loaded_plan_keeps_every_constraint_and_its_cost(formulation):
     loaded = 0
     for seed in range(50):
@@ -130,6 +132,7 @@ def test_times_may_start_anywhere(formulation, shift):
 @each_solver
 @each_formulation
 @pytest.mark.parametrize("excess", [0, 5e-7, 3e-6, 1e-4])
+@pytest.mark.slow
 def test_limits_hold_to_the_tolerance_despite_big_m(formulation, solver, excess):
     far = {"x": -1, "open": 9000, "close": 9001}
     late = on_a_line(
@@ -141,6 +144,7 @@ def test_limits_hold_to_the_tolerance_despite_big_m(formulation, solver, excess)
 
 
 @pytest.mark.parametrize("formulation", [THREE_INDEX, TWO_INDEX, COMMODITY_FLOW], ids=lambda f: f.name)
+@pytest.mark.slow
 def test_routes_and_cycles_that_slip_through_are_cut_off(formulation):
     def leaky(instance):
         model = formulation.build(instance)
@@ -159,6 +163,7 @@ def test_routes_and_cycles_that_slip_through_are_cut_off(formulation):
 
 @each_formulation
 @pytest.mark.parametrize("customers", [400, 1001])
+@pytest.mark.slow
 def test_a_large_instance_is_refused(formulation, customers):
     assert formulation.refusal(on_a_line([{"x": x} for x in range(customers)]))
 

@@ -14,12 +14,14 @@ from tests.store_day.brute_force import optimum, tiny_day
 
 
 @pytest.mark.parametrize(("method", "solver"), [("auto", "highs"), ("set-partitioning", "highs"), ("auto", "scip")])
+@pytest.mark.slow
 def test_tiny_days_are_solved_exactly(method, solver):
     for seed in range(30):
         day = tiny_day(seed)
         assert_proves(mb.solve(day, method, solver=solver), optimum(day))
 
 
+@pytest.mark.slow
 def test_without_the_exact_model_bound_and_plan_enclose_the_optimum(monkeypatch):
     monkeypatch.setattr(integrated, "MOST_SEQUENCES", 0)
     reached = feasible = 0

@@ -32,6 +32,7 @@ def day_at(places, store=None, **settings):
     return mb.StoreDayInstance(store=store or {"x": 0, "y": 0}, orders=orders, **settings)
 
 
+@pytest.mark.slow
 def test_bound_and_plan_enclose_the_optimum(every_day_is_large):
     feasible = planned = 0
     for seed in range(60):

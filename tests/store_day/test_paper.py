@@ -176,6 +176,7 @@ def test_an_infeasible_wtap_proves_nothing_about_the_day():
     assert result.status == "unknown" and "Other trips" in result.reason
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_manual_run():
     page = (Path(__file__).parents[2] / "docs" / "store-day-paper.md").read_text(encoding="utf-8")
     names = {}

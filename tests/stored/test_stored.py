@@ -128,6 +128,7 @@ def test_a_saved_run_is_found_under_its_own_versions(stored, folder, tmp_path, m
     assert row == saved["row"] and row["objective"] == 12
 
 
+@pytest.mark.slow
 def test_a_later_version_runs_the_study_in_its_folder_and_keeps_its_runs(stored, tmp_path, monkeypatch):
     later = journal.versions() | {"milebound": "later"}
     monkeypatch.setattr(journal, "versions", lambda: later)

@@ -65,6 +65,7 @@ def test_a_crash_is_a_row_and_no_contradiction(runs):
     assert crash["status"] == "error" and "out of ideas" in crash["error"] and pd.isna(crash["contradiction"])
 
 
+@pytest.mark.slow
 def test_all_six_problems(fresh_workers):
     def replay(instance):
         return mb.solve(instance, iterations=20, time_limit=5, workers=1).plan

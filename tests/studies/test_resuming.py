@@ -46,6 +46,7 @@ print(mb.run_study(study, workers=1, out="out")["objective"].tolist())
 
 
 @posix
+@pytest.mark.slow
 def test_after_a_kill_no_run_is_lost_or_redone(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     command, calls = [sys.executable, "script.py"], tmp_path / "calls"
@@ -149,6 +150,7 @@ def test_a_run_saved_in_format_1_is_used_unless_its_packages_differ(tmp_path, mo
 
 
 @posix
+@pytest.mark.slow
 def test_a_hang_or_a_death_is_a_row(monkeypatch):
     monkeypatch.setattr(watchdog, "GRACE_SECONDS", 4)
     methods = {

@@ -93,6 +93,7 @@ mb.run_study(study, workers=2, out="out")
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("outright", [False, True])
+@pytest.mark.slow
 def test_a_stopped_script_keeps_its_runs_and_leaves_no_worker(tmp_path, outright):
     (tmp_path / "unguarded.py").write_text("import signal; signal.signal(2, signal.default_int_handler)" + SCRIPT)
     options = {"cwd": tmp_path, "start_new_session": True, "stderr": subprocess.PIPE, "text": True}

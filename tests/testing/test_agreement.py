@@ -39,6 +39,7 @@ def test_disagreement(instance, methods, message):
 
 
 @pytest.mark.parametrize(("name", "cause"), [("loose", "lacks a constraint"), ("tight", "cuts off")])
+@pytest.mark.slow
 def test_a_wrong_formulation_shrinks_to_a_tiny_counterexample(name, cause):
     with pytest.raises(AssertionError, match=f"^Refuted: .*{cause}") as failure:
         assert_formulations_agree(COLD[name], COLD["right"], routing_instances(plain=True, max_size=4), seed=1)
@@ -94,6 +95,7 @@ def test_bad_input(arguments, keywords, cause):
         assert_formulations_agree(*arguments, **keywords)
 
 
+@pytest.mark.slow
 def test_hypothesis_is_optional_and_leaves_no_files(tmp_path):
     (tmp_path / "script.py").write_text("""
 import sys

@@ -68,6 +68,7 @@ def sample(strategy, count):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_switches_and_sizes(problem):
     sized, _, _, signs = PROBLEMS[problem]
     signs = signs | {"matrices": lambda i: i.matrix}
@@ -85,6 +86,7 @@ def test_switches_and_sizes(problem):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_built_in_exact_methods_agree(problem):
     _, first, second, _ = PROBLEMS[problem]
     assert assert_formulations_agree(first, second, instances(problem, min_size=2, max_size=3), examples=6) >= 4
