@@ -48,6 +48,7 @@ BRANCHING_RULES: list[BranchingRule] = [count_splits, job_splits, arc_splits]
 
 _BRANCHING_TRIALS = 8
 _ROOT_SECONDS_A_JOB = 0.015  # after which a root counts as slow
+_LONG_ROUTE = 14  # jobs; with fewer, the usual loop converges sooner than the ascent
 _BOX_AFTER_ASCENT = 0.05  # of the mean dual
 _PRECISE_ROOT_JOBS = 40  # up to this size, an exact `lp_bound` costs next to nothing
 
@@ -153,7 +154,8 @@ class RouteTree(Tree):
         ours_alone = isinstance(search, Labelling) and not (search.dear_rounds or leaders)
         side = self.master.side  # if it can gain, duals between zero and the master's may give no bound at all
         guessable = bool(self.board.tours) and side.only_counts_costs and side.never_gains
-        return self.techniques.dual_ascent and ours_alone and guessable and self.is_at_slow_root
+        long_routes = self.board.network.job_count >= _LONG_ROUTE * len(self.board.columns)
+        return self.techniques.dual_ascent and ours_alone and guessable and long_routes and self.is_at_slow_root
 
     def _climb(self, ascent: Ascent, deadline: Deadline) -> None:
         self.master.restrict(cast(Restriction, self.best_open))

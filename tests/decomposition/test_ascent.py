@@ -39,6 +39,7 @@ def test_from_any_guess_no_bound_passes_the_optimum(features):
 
 def test_a_tree_that_starts_with_the_ascent_and_a_poor_plan_finds_the_optimum(monkeypatch):
     monkeypatch.setattr("milebound.decomposition.routes._ROOT_SECONDS_A_JOB", 0)
+    monkeypatch.setattr("milebound.decomposition.routes._LONG_ROUTE", 0)
     phases = set()
     for seed in range(15):
         network = random_network(seed)
@@ -56,6 +57,7 @@ def test_a_tree_that_starts_with_the_ascent_and_a_poor_plan_finds_the_optimum(mo
 def test_a_master_whose_duals_cannot_shrink_does_not_climb(monkeypatch):
     """A free variable in the objective fixes its row's dual. At any other the bound is minus infinity."""
     monkeypatch.setattr("milebound.decomposition.routes._ROOT_SECONDS_A_JOB", 0)
+    monkeypatch.setattr("milebound.decomposition.routes._LONG_ROUTE", 0)
     instance = vans_and_trucks({"demand": 1, "x": 1}, {"capacity": 2}, {"capacity": 5})
     master = mb.master(instance)
     master.toll = pyo.Var()
@@ -72,6 +74,7 @@ def test_a_master_whose_duals_cannot_shrink_does_not_climb(monkeypatch):
 @pytest.mark.parametrize("dual_box", [True, False])
 def test_the_ascent_leaves_a_box_only_if_one_is_wanted(monkeypatch, dual_box):
     monkeypatch.setattr("milebound.decomposition.routes._ROOT_SECONDS_A_JOB", 0)
+    monkeypatch.setattr("milebound.decomposition.routes._LONG_ROUTE", 0)
     network = to_network(vans_and_trucks({"demand": 1, "x": 1}, {"capacity": 2}, {"capacity": 5}))
     board = Scoreboard(network)
     board.offer(Construction(network, ()).finish(), "construction")

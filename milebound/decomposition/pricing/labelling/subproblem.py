@@ -14,6 +14,9 @@ from milebound.decomposition.master.restriction import Restriction
 from milebound.decomposition.pricing.labelling.graph import AWAITS_GATE, CUSTOMER, DROP_OFF, GATE, PICKUP, Consumption
 from milebound.runtime.arrays import Bools, Floats, Ints
 
+_FEWEST_STEPS = 200
+_ROOMY_STOPS = 25  # of mean demand, on one vehicle
+
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
@@ -71,9 +74,11 @@ def by_key_alone(problem: Subproblem) -> Subproblem:
     """A relaxation without the other resource. Far fewer labels survive, and they seldom break its limits."""
     forward, nothing = problem.forward, np.zeros_like(problem.service)
     visited = problem.arcs.any(axis=0) & (np.arange(len(nothing)) != problem.end)
-    most_steps = _most_steps(visited)
+    # Leaving out a tight capacity lets paths grow long, so that is done only where time surely keeps them short.
+    roomy = forward.by_time and forward.capacity * visited.sum() >= _ROOMY_STOPS * forward.demand[visited].sum()
+    most_steps, tails = (_most_steps(visited), visited) if roomy else (_FEWEST_STEPS, problem.arcs.any(axis=0))
     if forward.by_time:
-        lasts = np.where(problem.arcs, forward.travel, np.inf)[visited].min(axis=0, initial=np.inf)
+        lasts = np.where(problem.arcs, forward.travel, np.inf)[tails].min(axis=0, initial=np.inf)
         consumes = lasts * most_steps >= problem.key_range[1] - problem.key_range[0]
         dropped: dict[str, Any] = {"demand": nothing}
         relaxed = replace(problem, start_loads=np.zeros_like(problem.start_loads))
@@ -88,7 +93,7 @@ def by_key_alone(problem: Subproblem) -> Subproblem:
 
 def _most_steps(visited: Bools) -> int:
     """A stop that uses less than one such step of a resource does not count as using it."""
-    return max(200, 4 * int(visited.sum()))
+    return max(_FEWEST_STEPS, 4 * int(visited.sum()))
 
 
 def _inner_nodes(network: Network, allowed: Bools, gated: bool, gate: int | None) -> Bools:
